@@ -1,0 +1,3 @@
+from fatiguebatch.cli import main
+
+main()

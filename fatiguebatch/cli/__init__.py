@@ -1,0 +1,76 @@
+"""The ``fatiguebatch`` command. Each subcommand is a module here that parses, calls and prints.
+
+Modules import only click at the top, so that ``--help`` loads neither Numba nor pandas.
+"""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from fatiguebatch._names import nearest
+from fatiguebatch._version import __version__
+from fatiguebatch.cli._output import FAILED, USAGE, fail
+from fatiguebatch.errors import FatigueError, InputError
+
+_COMMANDS = (
+    "demo",
+    "inspect",
+    "count",
+    "damage",
+    "convert",
+    "init",
+    "run",
+    "status",
+    "report",
+    "whatif",
+    "forget",
+    "fit",
+    "crack",
+    "check",
+    "curves",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in _COMMANDS:
+            ctx.fail(f"No such command {cmd_name!r}. {nearest(cmd_name, _COMMANDS)}")
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        as_json = "--json" in ctx.args
+        try:
+            return super().invoke(ctx)
+        except click.UsageError as error:
+            if not as_json:
+                raise
+            fail(error.format_message(), USAGE, as_json)
+        except InputError as error:
+            fail(str(error), USAGE, as_json)
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader of a pipe has gone.
+        except (FatigueError, OSError) as error:
+            fail(str(error), FAILED, as_json)
+        except KeyboardInterrupt:
+            fail("Interrupted.", FAILED, as_json)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fatiguebatch")
+def main() -> None:
+    """Fatigue damage and remaining life from measured load histories.
+
+    \b
+    Examples:
+      fatiguebatch demo my-first-fleet
+      fatiguebatch damage monday.csv --curve bsk:71
+      fatiguebatch run fleet.toml
+
+    Exit status: 0 done; 1 could not do the job; 2 wrong usage or job file; 3 done, but some logs
+    or channels failed; 4 done, and an alert limit is passed.
+    """

@@ -1,0 +1,103 @@
+"""Printing for people and for programs. Users' text is printed as text, never as markup."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any, NoReturn
+
+import click
+
+FAILED, USAGE, PARTIAL, ALERT = 1, 2, 3, 4
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else."
+)
+
+# Control characters and the marks that reverse the direction of text.
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def _plain(text: str) -> str:
+    shown = _CONTROL.sub(lambda match: ascii(match.group())[1:-1], text)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return shown.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def say(text: str = "") -> None:
+    """Print a line of the result."""
+    click.echo(_plain(text))
+
+
+def warn(text: str) -> None:
+    """Print a line on standard error."""
+    click.echo(_plain(text), err=True)
+
+
+def fail(message: str, status: int, as_json: bool) -> NoReturn:
+    """Print an error and end with `status`."""
+    warn(f"Error: {message}")
+    if as_json:
+        print_json({"error": message})
+    sys.exit(status)
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat() if value == value else None  # NaT differs from itself.
+    if hasattr(value, "tolist"):
+        return _strict(value.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    """Print strictly valid JSON: NaN and infinity become null, dates become ISO 8601 text."""
+    click.echo(json.dumps(_strict(result), indent=2, allow_nan=False))
+
+
+def cell(value: Any) -> str:
+    """A value as people read it: four significant digits, and a dash for what is unknown."""
+    if value is None or value != value:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+    return str(value)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print a table with numbers to the right. No cell is ever cut short."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    rows = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for at, heading in enumerate(headings):
+        numeric = any(isinstance(row[at], int | float) for row in rows)
+        table.add_column(
+            Text(_plain(heading)), justify="right" if numeric else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(_plain(cell(value))) for value in row))
+    if sys.stdout.isatty():
+        Console().print(table)
+        return
+    console = Console(width=10_000, color_system=None)
+    table.box = None
+    table.padding = (0, 2, 0, 0)
+    with console.capture() as captured:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))

@@ -1,0 +1,80 @@
+"""What every reader gives: a log's channels, its clock, and its samples in blocks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A numeric column other than time."""
+
+    name: str  # without the unit that the header appends
+    unit: str | None  # as the file spells it
+    header: str  # as in the file
+    column: int  # 1-based, among all the file's columns
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a block's ticks become seconds: ``origin + tick * ticks``.
+
+    An *absolute* clock gives seconds since 1970 UTC, and a *relative* one seconds since an unknown
+    start. With *none*, nothing is known of time and ticks are row numbers.
+    """
+
+    kind: Literal["absolute", "relative", "none"]
+    tick: float = 1.0
+    origin: float = 0.0
+
+    def seconds(self, ticks: NDArray[Any]) -> NDArray[np.float64]:
+        """The times of some ticks; NaN where there is no clock."""
+        if self.kind == "none":
+            return np.full(len(ticks), np.nan)
+        if self.tick < 1 and (1 / self.tick).is_integer():  # Keeps whole seconds whole.
+            return self.origin + ticks / (1 / self.tick)
+        return self.origin + ticks * self.tick
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rows of a log."""
+
+    row: int  # 0-based number of the first row
+    columns: Sequence[NDArray[Any]]  # as asked for; contiguous, in the file's type; NaN if missing
+    ticks: NDArray[Any] | None  # int64 or float64, never NaN; None means the row numbers
+
+
+class Log(ABC):
+    """An open log. Close it, or use it in a ``with`` statement."""
+
+    path: str
+    format: str
+    channels: Sequence[Channel]
+    notes: Sequence[str] = ()  # what was assumed or skipped; may grow while reading
+    part_rows: Sequence[int] = ()  # rows of each part that can be read alone; empty if none can
+
+    @abstractmethod
+    def clock(self, channel: Channel) -> Clock:
+        """The clock of a channel."""
+
+    @abstractmethod
+    def blocks(self, channels: Sequence[Channel], parts: range | None = None) -> Iterator[Block]:
+        """Stream channels of one time base, from all parts or from some."""
+
+    def time_base(self, channel: Channel) -> int:
+        """Channels with the same number here share their rows, and can be read together."""
+        return 0
+
+    def close(self) -> None:  # noqa: B027
+        """Release the file."""
+
+    def __enter__(self) -> "Log":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
