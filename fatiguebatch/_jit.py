@@ -25,3 +25,8 @@ def kernel(function: F) -> F:
 def summing_kernel(function: F) -> F:
     """Like `kernel`, but sums may be reordered, so that they vectorise. NaN keeps its meaning."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def inlined(function: F) -> F:
+    """Like `kernel`, for a small function that must be part of its caller's loop to vectorise."""
+    return _compile(function, forceinline=True, fastmath={"contract"})

@@ -1,0 +1,45 @@
+"""Whatever a user calls a history, as batches that the kernel can read."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fatiguebatch.errors import InputError
+
+BATCH = 1 << 18  # samples to a kernel call: the most that is ever copied
+
+
+def as_history(history: ArrayLike) -> NDArray[Any]:
+    """A one-dimensional array of real numbers, without a copy where the input is one already."""
+    try:
+        array = history if isinstance(history, np.ma.MaskedArray) else np.asarray(history)
+        if array.dtype == object and array.ndim == 1:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The history must hold only numbers: {error}") from None
+    if array.ndim != 1:
+        raise InputError(
+            f"The history must be one-dimensional, but it is {array.ndim}-D with shape "
+            f"{array.shape}. Count one channel at a time."
+        )
+    if array.dtype.kind not in "fiub":
+        raise InputError(f"The history must hold real numbers, not {array.dtype}.")
+    return array
+
+
+def batches(history: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    """Contiguous batches in the narrower of float32 and float64 that holds the samples exactly."""
+    dtype = np.float32 if np.can_cast(history.dtype, np.float32) else np.float64
+    for begin in range(0, len(history), BATCH):
+        batch = history[begin : begin + BATCH]
+        if isinstance(batch, np.ma.MaskedArray):
+            batch = batch.astype(dtype).filled(np.nan)
+        batch = np.ascontiguousarray(batch, dtype)
+        if not batch.flags.aligned:
+            batch = batch.copy()
+        # Numba compiles apart for read-only arrays, which is what Arrow gives: use only those.
+        batch = batch.view()
+        batch.flags.writeable = False
+        yield batch

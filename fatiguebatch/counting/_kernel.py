@@ -1,0 +1,221 @@
+"""The four-point rainflow kernel.
+
+A history is taken in blocks that stay in cache. Bit masks find a block's reversals, a few sweeps
+without branches remove nearly all of its cycles, and an ordinary stack takes the points left.
+The cycles, and the samples they start and end at, are those of the textbook loop.
+
+Indices are unsigned in the inner loops, which spares Numba's test for negative ones.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64 as u64
+from numpy.typing import NDArray
+
+from fatiguebatch._jit import kernel
+from fatiguebatch.counting._bits import WORD, exceeds, list_set_bits
+
+BLOCK = 8192  # steps from sample to sample; a multiple of WORD that fits a uint16
+_ROOM = BLOCK + 2 * WORD  # masks read up to a word past the last point
+_EVEN_BITS = u64(0x5555555555555555)
+_ONE, _TOP = u64(1), u64(WORD - 1)
+
+
+class Closed(NamedTuple):
+    """Full cycles, in no particular order."""
+
+    range: NDArray[np.float64]
+    mean: NDArray[np.float64]
+    start: NDArray[np.int64]
+    end: NDArray[np.int64]
+
+
+@kernel
+def _mark_reversals(samples: NDArray[Any], words: int, masks: NDArray[np.uint64]) -> bool:
+    """Set bit k where sample k + 1 is a reversal, or the last that moves. False if any is NaN.
+
+    A rise ends at a peak unless the next step that is not flat rises too. So each direction is
+    spread backward over flat runs, in six doublings, and a flat peak is marked at its first sample.
+    """
+    unordered = rising_after = falling_after = u64(0)
+    for word in range(words - 1, -1, -1):
+        at = word * WORD
+        rises, falls = exceeds(samples, at + 1, at), exceeds(samples, at, at + 1)
+        unordered |= rises & falls
+        flat = ~(rises | falls)
+        rising = rises | (flat & (rising_after << _TOP))
+        falling = falls | (flat & (falling_after << _TOP))
+        for distance in (1, 2, 4, 8, 16, 32):
+            rising |= flat & (rising >> u64(distance))
+            falling |= flat & (falling >> u64(distance))
+            flat &= flat >> u64(distance)
+        peaks = rises & ~((rising >> _ONE) | (rising_after << _TOP))
+        valleys = falls & ~((falling >> _ONE) | (falling_after << _TOP))
+        masks[word] = peaks | valleys
+        rising_after, falling_after = rising & _ONE, falling & _ONE
+    return bool(unordered == 0)
+
+
+@kernel
+def _find_reversals(
+    samples: NDArray[Any],
+    masks: NDArray[np.uint64],
+    points: NDArray[Any],
+    offsets: NDArray[np.uint16],
+) -> int:
+    """Gather the first sample and the reversals of a block. Zero if a sample is not finite."""
+    words = len(samples) // WORD
+    if not _mark_reversals(samples, words, masks):
+        return 0
+    found = 1 + list_set_bits(masks, words, offsets[1:])
+    offsets[0], points[0] = 0, samples[0]
+    for at in range(_ONE, u64(found)):
+        offsets[at] += 1
+        points[at] = samples[offsets[at]]
+    infinite = False
+    for at in range(u64(found)):  # An infinite sample is always among these.
+        infinite |= abs(points[at]) == np.inf
+    return 0 if infinite else found
+
+
+@kernel
+def _mark_enclosed(
+    points: NDArray[Any], size: int, closing: NDArray[np.uint64], kept: NDArray[np.uint64]
+) -> int:
+    """Mark each pair of points that its two neighbours enclose, and the points that stay.
+
+    Bit k of `closing` stands for the pair (k + 1, k + 2). It closes if point k + 2 falls short of
+    point k, and point k + 3 does not fall short of point k + 1. Values are compared, never their
+    rounded differences. The first test is strict, so marked pairs never share a point; the stack
+    settles the ties.
+    """
+    words = (size + WORD - 1) // WORD
+    peaks = _EVEN_BITS if points[0] > points[1] else ~_EVEN_BITS
+    short_after = u64(0)
+    for word in range(words - 1, -1, -1):
+        at = word * WORD
+        short = (exceeds(points, at, at + 2) & peaks) | (exceeds(points, at + 2, at) & ~peaks)
+        closing[word] = short & ~((short >> _ONE) | (short_after << _TOP))
+        short_after = short & _ONE
+    _clear_from(closing, size - 3, words)
+    before = u64(0)
+    for word in range(words):
+        pairs = closing[word]
+        carried = (before >> _TOP) | (before >> u64(WORD - 2))
+        kept[word] = ~((pairs << _ONE) | (pairs << u64(2)) | carried)
+        before = pairs
+    _clear_from(kept, size, words)
+    return words
+
+
+@kernel
+def _clear_from(masks: NDArray[np.uint64], bit: int, words: int) -> None:
+    """Clear every bit from `bit` to the end of ``masks[:words]``."""
+    for word in range(bit // WORD, words):
+        masks[word] &= (_ONE << u64(max(bit - word * WORD, 0))) - _ONE
+
+
+@kernel
+def _copy_block(
+    samples: NDArray[Any], block: NDArray[Any], sources: NDArray[np.uint16]
+) -> tuple[NDArray[Any], int]:
+    """Copy the finite samples, note where each was, and pad to whole words with a flat run."""
+    size = 0
+    for at in range(len(samples)):
+        block[u64(size)], sources[u64(size)] = samples[at], at
+        size += abs(samples[at]) < np.inf
+    padded = (size + WORD - 1) // WORD * WORD + 1
+    for at in range(size, padded):
+        block[at] = block[size - 1] if size else 0
+    return block[:padded], size
+
+
+@kernel
+def _push(
+    value: float,
+    row: int,
+    gate: float,
+    stack: NDArray[np.float64],
+    rows: NDArray[np.int64],
+    depth: int,
+    out: Closed,
+    closed: int,
+) -> tuple[int, int]:
+    """Put a point on the stack, and close what it encloses. Returns the new `depth` and `closed`.
+
+    The top of the stack is only the latest extreme: a point that goes on past it replaces it.
+    """
+    if depth > 0 and value == stack[depth - 1]:
+        return depth, closed
+    if depth > 1 and (value > stack[depth - 1]) == (stack[depth - 1] > stack[depth - 2]):
+        depth -= 1
+    while depth > 2:
+        a, b, c = stack[depth - 3], stack[depth - 2], stack[depth - 1]
+        if not ((a <= c and b <= value) if b > c else (a >= c and b >= value)):
+            break
+        if abs(b - c) >= gate:
+            out.range[closed], out.mean[closed] = abs(b - c), 0.5 * (b + c)
+            out.start[closed], out.end[closed] = rows[depth - 2], rows[depth - 1]
+            closed += 1
+        depth -= 2
+    stack[depth], rows[depth] = value, row
+    return depth + 1, closed
+
+
+@kernel
+def count_batch(
+    samples: NDArray[Any],
+    first_row: int,
+    scale: float,
+    offset: float,
+    gate: float,
+    stack: NDArray[np.float64],
+    rows: NDArray[np.int64],
+    depth: int,
+    out: Closed,
+) -> tuple[int, int, int]:
+    """Count ``scale * samples + offset`` onto a stack that holds `depth` points.
+
+    The stack needs room for every sample, and `out` for half of stack and samples together, and
+    one more. Returns the new depth, the number of cycles written, and the samples not finite.
+    """
+    block, points = np.empty(_ROOM, samples.dtype), np.empty(_ROOM, samples.dtype)
+    sources, offsets = np.empty(_ROOM, np.uint16), np.empty(_ROOM, np.uint16)
+    positions = np.empty(_ROOM, np.uint16)
+    closing, kept = np.empty(_ROOM // WORD, u64), np.empty(_ROOM // WORD, u64)
+    ranges, means, starts, ends = out
+    closed = missing = 0
+    for begin in range(0, len(samples), BLOCK):
+        # Neighbouring blocks share a sample, which the stack then takes for a flat run.
+        stretch = samples[begin : begin + BLOCK + 1]
+        size = _find_reversals(stretch, kept, points, offsets) if len(stretch) > BLOCK else 0
+        if size == 0:  # The last block, or one with a gap.
+            stretch = stretch[:BLOCK]
+            padded, finite = _copy_block(stretch, block, sources)
+            missing += len(stretch) - finite
+            size = _find_reversals(padded, kept, points, offsets) if finite else 0
+            for at in range(size):
+                offsets[at] = sources[offsets[at]]
+
+        row = first_row + begin
+        while size >= 8:
+            words = _mark_enclosed(points, size, closing, kept)
+            pairs = list_set_bits(closing, words, positions)
+            for pair in range(u64(pairs)):
+                # Every cycle is stored, and the next overwrites one that is below the gate.
+                first, slot = positions[pair] + _ONE, u64(closed)
+                a, b = points[first] * scale + offset, points[first + _ONE] * scale + offset
+                ranges[slot], means[slot] = abs(a - b), 0.5 * (a + b)
+                starts[slot], ends[slot] = row + offsets[first], row + offsets[first + _ONE]
+                closed += abs(a - b) >= gate
+            size = list_set_bits(kept, words, positions)
+            for to in range(u64(size)):
+                points[to], offsets[to] = points[positions[to]], offsets[positions[to]]
+            if pairs * 16 < size:  # Sweeping on would take quadratic time on a slow spiral.
+                break
+
+        for at in range(size):
+            value = points[at] * scale + offset
+            depth, closed = _push(value, row + offsets[at], gate, stack, rows, depth, out, closed)
+    return depth, closed, missing

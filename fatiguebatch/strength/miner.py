@@ -1,0 +1,138 @@
+"""The Palmgren-Miner sum."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fatiguebatch import strength
+from fatiguebatch._jit import summing_kernel
+from fatiguebatch.counting.counter import require_samples
+from fatiguebatch.counting.cycles import Cycles
+from fatiguebatch.counting.detector import Detector
+from fatiguebatch.counting.residue import check_rule, close_residue
+from fatiguebatch.errors import InputError
+from fatiguebatch.strength._power import power
+from fatiguebatch.strength.curve import SNCurve
+
+_Floats = NDArray[np.float64]
+
+
+def damage(
+    history: ArrayLike | Cycles,
+    curve: Any,
+    *,
+    method: str = "rainflow",
+    residue: str = "half",
+    gate: float = 0.0,
+    mean_stress: Any = None,
+) -> float:
+    """The Miner sum of a stress history in MPa, or of cycles already counted. Failure is at 1.
+
+    `curve` is a curve, its name or a fatpack curve, and `mean_stress` a correction or its name.
+    A static failure gives infinity. The other arguments are those of `count`.
+
+    >>> round(damage([0, 100, 0], "basquin:range=100,cycles=2e6,m=3") * 2e6, 9)
+    1.0
+    """
+    check_rule(method, residue)
+    table = segment_table(strength.sn_curve(curve))
+    correction = None if mean_stress is None else strength.mean_stress(mean_stress)
+
+    def of(ranges: _Floats, means: _Floats, counts: _Floats | None = None) -> float:
+        if correction is not None:
+            ranges = correction.equivalent_range(ranges, means)
+        return sum_damage(ranges, counts, table)
+
+    detector = Detector(gate)
+    if isinstance(history, Cycles):
+        keep = history.range >= gate
+        return of(history.range[keep], history.mean[keep], history.count[keep])
+    total = math.fsum(of(closed.range, closed.mean) for closed in detector.feed(history))
+    require_samples(detector)
+    last = close_residue(detector.residue()[0], method, residue, gate)
+    return total + of(last.range, last.mean, last.count)
+
+
+def miner_sum(ranges: ArrayLike, counts: ArrayLike, curve: Any) -> float:
+    """Σ count / life(range), for ranges in MPa."""
+    ranges, counts = _spectrum(ranges, counts)
+    return sum_damage(ranges, counts, segment_table(strength.sn_curve(curve)))
+
+
+def equivalent_range(
+    ranges: ArrayLike, counts: ArrayLike, slope: float = 3.0, cycles: float = 2e6
+) -> float:
+    """The constant range that does the spectrum's damage in `cycles`, on a curve of one slope.
+
+    >>> round(equivalent_range([100], [2e6 / 8], slope=3, cycles=2e6), 9)
+    50.0
+    """
+    if not (0 < slope < math.inf and 0 < cycles < math.inf):
+        raise InputError(f"The slope ({slope}) and the cycles ({cycles}) must be above zero.")
+    ranges, counts = _spectrum(ranges, counts)
+    return float(sum_damage(ranges, counts, np.array([[0.0, slope, cycles]])) ** (1 / slope))
+
+
+def _spectrum(ranges: ArrayLike, counts: ArrayLike) -> tuple[_Floats, _Floats]:
+    try:
+        both = np.broadcast_arrays(np.asarray(ranges, float), np.asarray(counts, float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Ranges and counts must be numbers of one length: {error}") from None
+    for name, values in zip(("ranges", "counts"), both, strict=True):
+        if not np.all(values >= 0):
+            raise InputError(f"The {name} must be zero or more, and none may be NaN.")
+    occurs = both[1] > 0
+    return both[0][occurs], both[1][occurs]
+
+
+def segment_table(curve: SNCurve) -> _Floats:
+    """A curve's segments as the rows of an array."""
+    return np.array(curve.segments, np.float64)
+
+
+@summing_kernel
+def _segment_sum(
+    ranges: _Floats, counts: _Floats | None, lowest: float, limit: float, slope: float
+) -> float:
+    """Σ count · range^slope over the ranges from `lowest` to below `limit`.
+
+    Every range is raised and the unwanted ones are masked, which vectorises where a branch would
+    not. Whole slopes up to 7 need only multiplications.
+    """
+    total = 0.0
+    whole = int(slope)
+    if whole == slope and whole < 8:
+        for at in range(len(ranges)):
+            x = ranges[at]
+            term = (x if whole & 1 else 1.0) * (x * x if whole & 2 else 1.0)
+            term *= (x * x) * (x * x) if whole & 4 else 1.0
+            if counts is not None:
+                term *= counts[at]
+            total += term if (x >= lowest) & (x < limit) else 0.0
+    else:
+        for at in range(len(ranges)):
+            x = ranges[at]
+            term = power(x, slope)
+            if counts is not None:
+                term *= counts[at]
+            total += term if (x >= lowest) & (x < limit) & (x > 0) else 0.0
+    return total
+
+
+@summing_kernel
+def sum_damage(ranges: _Floats, counts: _Floats | None, table: _Floats) -> float:
+    """The Miner sum on the rows of a `segment_table`; counts of None are ones.
+
+    A range that is infinite (static failure) or NaN gives infinity, and is never left out.
+    """
+    failed = False
+    for at in range(len(ranges)):
+        failed |= not ranges[at] < np.inf
+    total, limit = 0.0, np.inf
+    for row in range(len(table)):
+        lowest, slope, constant = table[row, 0], table[row, 1], table[row, 2]
+        total += _segment_sum(ranges, counts, lowest, limit, slope) / constant
+        limit = lowest
+    return np.inf if failed else total
