@@ -38,7 +38,7 @@ def exceeds(typing: Any, values: Any, left: Any, right: Any) -> Any:
     """A mask whose bit k says that ``values[left + k] > values[right + k]``, or one is NaN."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        lanes = 256 // values.dtype.bitwidth
+        lanes = 16  # measured best: wider vectors spill, and narrower need more shifts
         word = ir.IntType(WORD)
         mask = word(0)
         for lane in range(0, WORD, lanes):
@@ -81,17 +81,20 @@ def _add_eight(typing: Any, target: Any, at: Any, source: Any, start: Any, adden
 
 
 @kernel
-def list_set_bits(masks: NDArray[np.uint64], words: int, positions: NDArray[np.uint16]) -> int:
-    """Write the positions of the set bits in ``masks[:words]``, and return their number.
+def list_set_bits(
+    masks: NDArray[np.uint64], words: int, first: int, positions: NDArray[np.uint16]
+) -> int:
+    """Write the positions, counted from `first`, of the set bits in ``masks[:words]``.
 
-    Eight positions are stored for every byte, and the end advances by as many as were real, so
-    there is no branch to mispredict. `positions` needs room for eight more than there are.
+    Returns their number. Eight positions are stored for every byte, and the end advances by as
+    many as were real, so there is no branch to mispredict. `positions` needs room for eight more.
     """
     found = 0
     for word in range(words):
         mask = masks[word]
         for shift in range(0, WORD, 8):
             byte = (mask >> np.uint64(shift)) & np.uint64(255)
-            _add_eight(positions, found, _SET_BITS, byte * np.uint64(8), word * WORD + shift)
+            base = first + word * WORD + shift
+            _add_eight(positions, found, _SET_BITS, byte * np.uint64(8), base)
             found += popcount(byte)
     return found

@@ -37,11 +37,15 @@ def _mark_reversals(samples: NDArray[Any], words: int, masks: NDArray[np.uint64]
 
     A rise ends at a peak unless the next step that is not flat rises too. So each direction is
     spread backward over flat runs, in six doublings, and a flat peak is marked at its first sample.
+    The second half of `masks` is scratch space.
     """
+    falls_of = masks[len(masks) // 2 :]
+    for word in range(words):  # Forward, as the processor prefetches.
+        at = word * WORD
+        masks[word], falls_of[word] = exceeds(samples, at + 1, at), exceeds(samples, at, at + 1)
     unordered = rising_after = falling_after = u64(0)
     for word in range(words - 1, -1, -1):
-        at = word * WORD
-        rises, falls = exceeds(samples, at + 1, at), exceeds(samples, at, at + 1)
+        rises, falls = masks[word], falls_of[word]
         unordered |= rises & falls
         flat = ~(rises | falls)
         rising = rises | (flat & (rising_after << _TOP))
@@ -68,10 +72,9 @@ def _find_reversals(
     words = len(samples) // WORD
     if not _mark_reversals(samples, words, masks):
         return 0
-    found = 1 + list_set_bits(masks, words, offsets[1:])
-    offsets[0], points[0] = 0, samples[0]
-    for at in range(_ONE, u64(found)):
-        offsets[at] += 1
+    found = 1 + list_set_bits(masks, words, 1, offsets[1:])
+    offsets[0] = 0
+    for at in range(u64(found)):
         points[at] = samples[offsets[at]]
     infinite = False
     for at in range(u64(found)):  # An infinite sample is always among these.
@@ -183,7 +186,7 @@ def count_batch(
     block, points = np.empty(_ROOM, samples.dtype), np.empty(_ROOM, samples.dtype)
     sources, offsets = np.empty(_ROOM, np.uint16), np.empty(_ROOM, np.uint16)
     positions = np.empty(_ROOM, np.uint16)
-    closing, kept = np.empty(_ROOM // WORD, u64), np.empty(_ROOM // WORD, u64)
+    closing, kept = np.empty(_ROOM // WORD, u64), np.empty(2 * _ROOM // WORD, u64)
     ranges, means, starts, ends = out
     closed = missing = 0
     for begin in range(0, len(samples), BLOCK):
@@ -201,15 +204,15 @@ def count_batch(
         row = first_row + begin
         while size >= 8:
             words = _mark_enclosed(points, size, closing, kept)
-            pairs = list_set_bits(closing, words, positions)
+            pairs = list_set_bits(closing, words, 1, positions)
             for pair in range(u64(pairs)):
                 # Every cycle is stored, and the next overwrites one that is below the gate.
-                first, slot = positions[pair] + _ONE, u64(closed)
+                first, slot = u64(positions[pair]), u64(closed)
                 a, b = points[first] * scale + offset, points[first + _ONE] * scale + offset
                 ranges[slot], means[slot] = abs(a - b), 0.5 * (a + b)
                 starts[slot], ends[slot] = row + offsets[first], row + offsets[first + _ONE]
                 closed += abs(a - b) >= gate
-            size = list_set_bits(kept, words, positions)
+            size = list_set_bits(kept, words, 0, positions)
             for to in range(u64(size)):
                 points[to], offsets[to] = points[positions[to]], offsets[positions[to]]
             if pairs * 16 < size:  # Sweeping on would take quadratic time on a slow spiral.
