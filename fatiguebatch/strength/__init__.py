@@ -5,27 +5,47 @@ from typing import TYPE_CHECKING
 from fatiguebatch._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from fatiguebatch.strength.biaxial import biaxial_range, principal_stresses
     from fatiguebatch.strength.curve import Segment, SNCurve
     from fatiguebatch.strength.families import sn_curve
+    from fatiguebatch.strength.materials import CyclicMaterial, weld_material
+    from fatiguebatch.strength.mean import MeanStress, mean_stress
     from fatiguebatch.strength.miner import damage, equivalent_range, miner_sum
+    from fatiguebatch.strength.notch import StrainLife, strain_life
 
 __all__ = [
+    "CyclicMaterial",
+    "MeanStress",
     "SNCurve",
     "Segment",
+    "StrainLife",
+    "biaxial_range",
     "damage",
     "equivalent_range",
+    "mean_stress",
     "miner_sum",
+    "principal_stresses",
     "sn_curve",
+    "strain_life",
+    "weld_material",
 ]
 
 __getattr__ = lazy_exports(
     __name__,
     {
+        "biaxial_range": "biaxial",
+        "principal_stresses": "biaxial",
         "SNCurve": "curve",
         "Segment": "curve",
         "sn_curve": "families",
+        "CyclicMaterial": "materials",
+        "weld_material": "materials",
+        "MeanStress": "mean",
+        "mean_stress": "mean",
         "damage": "miner",
         "equivalent_range": "miner",
         "miner_sum": "miner",
+        "StrainLife": "notch",
+        "strain_life": "notch",
     },
 )
