@@ -1,0 +1,46 @@
+"""Checks of numbers that come from a caller or a job file."""
+
+import math
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fatiguebatch.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+def number(name: str, value: object, lowest: float = -math.inf, highest: float = math.inf) -> float:
+    """`value` as a finite float from `lowest` to `highest`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < math.inf:
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return float(numbers(name, float(value), lowest, highest))
+
+
+def positive(name: str, value: object) -> float:
+    """`value` as a finite float above zero."""
+    checked = number(name, value)
+    if checked <= 0:
+        raise InputError(f"{name} must be above zero, not {checked:g}.")
+    return checked
+
+
+def numbers(
+    name: str, values: ArrayLike, lowest: float = -math.inf, highest: float = math.inf
+) -> Floats:
+    """`values` as an array of finite floats from `lowest` to `highest`."""
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers.") from None
+    if array.size == 0:
+        return array
+    least, most = array.min(), array.max()
+    if not (math.isfinite(least) and math.isfinite(most)):
+        raise InputError(f"{name} must be finite, with no NaN or infinity.")
+    if least < lowest:
+        raise InputError(f"{name} must be at least {lowest:g}, not {least:g}.")
+    if most > highest:
+        raise InputError(f"{name} must be at most {highest:g}, not {most:g}.")
+    return array

@@ -1,0 +1,151 @@
+"""A crack under a loading, turned into the arrays that the kernels take."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.fracture import _integrate, _shapes
+from fatiguebatch.fracture._checks import Floats
+from fatiguebatch.fracture._spectrum import RateTable, rate_table
+from fatiguebatch.fracture.geometry import SMALLEST
+from fatiguebatch.fracture.laws import HIGH_RATIO
+from fatiguebatch.fracture.loading import Loading
+
+if TYPE_CHECKING:
+    from fatiguebatch.fracture.crack import Crack
+
+_HIGHEST_RATIO = 1 - 1e-9
+
+
+def effective_cycles(crack: "Crack", loading: Loading) -> tuple[Floats, Floats]:
+    """The part of each range that opens the crack, and its ratio at the tip (handbook 4.7.5)."""
+    ranges = loading.ranges
+    if crack.welded:
+        if crack.yield_strength is None:
+            return ranges, np.full(ranges.shape, HIGH_RATIO)
+        ratios = 1 - ranges / crack.yield_strength
+        return ranges, np.clip(ratios, crack._law.weld_ratio, _HIGHEST_RATIO)
+    if loading.means is None and ranges.size:
+        raise InputError(
+            "A detail that is not as-welded needs the cycles' means, since only the tensile part "
+            "of a cycle opens its crack."
+        )
+    means = (0.0 if loading.means is None else loading.means) + crack._residual_stress
+    highs, lows = np.maximum(means + ranges / 2, 0.0), np.maximum(means - ranges / 2, 0.0)
+    ratios = lows / np.maximum(highs, 1e-300)
+    return np.minimum(ranges, highs), np.minimum(ratios, _HIGHEST_RATIO)
+
+
+def peak_stresses(crack: "Crack", loading: Loading) -> Floats:
+    """The highest applied tension of each spectrum, or the crack's own where that is higher."""
+    ranges, occurs = np.atleast_2d(loading.ranges, loading.counts > 0)
+    given = [peak for peak in (crack.peak_stress, loading.peak_stress) if peak is not None]
+    if loading.peak_stress is not None or (given and loading.means is None):
+        return np.full(len(ranges), max(0.0, *given))
+    highs = ranges if loading.means is None else loading.means + ranges / 2
+    return (highs * occurs).max(axis=1, initial=max([0.0, *given]))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything about a crack's growth but its size."""
+
+    crack: "Crack"
+    loading: Loading
+    table: RateTable
+    peaks: Floats
+
+    @classmethod
+    def of(cls, crack: "Crack", loading: Loading, *, many: bool = False) -> "Problem":
+        """Tabulate `loading` for `crack`. It must be one spectrum, unless `many` is true."""
+        if not isinstance(loading, Loading):
+            raise InputError(f"loading must be a Loading, not {type(loading).__name__}.")
+        if loading.ranges.ndim > 1 and not many:
+            raise InputError("ranges must be one spectrum here; crack_lives takes many.")
+        ranges, ratios, counts = np.atleast_2d(*effective_cycles(crack, loading), loading.counts)
+        table = rate_table(crack._law, ranges, ratios, counts)
+        return cls(crack, loading, table, peak_stresses(crack, loading))
+
+    @property
+    def tolerance(self) -> float:
+        """The error allowed in a step. Each bin's onset is a jump, and fine ones may be blurred."""
+        is_smooth = self.table.onsets.shape[1] <= 32 or not any(self.crack._law.thresholds)
+        return 1e-10 if is_smooth else 1e-6
+
+    def cracks(self, a: ArrayLike, c: ArrayLike, toughness: ArrayLike | None = None) -> Floats:
+        """The rows that `grow_many` takes, broadcast over the arguments and the spectra."""
+        crack = self.crack
+        toughness = crack._toughness if toughness is None else toughness
+        with np.errstate(divide="ignore", over="ignore"):
+            intensity = np.minimum(
+                toughness / np.maximum(self.peaks + crack._residual_stress, 0.0),
+                self.table.instability / self.table.peaks.max(axis=1, initial=0.0),
+            )
+            net_stress = (crack.yield_strength or math.inf) / self.peaks
+        final, through = crack.final or math.inf, crack._geometry.largest_depth
+        columns = np.arange(self.peaks.size), a, c, final, through, intensity, net_stress
+        rows = np.empty((np.broadcast(*columns).size, len(columns)))
+        for at, column in enumerate(columns):
+            rows[:, at] = column
+        return rows
+
+    def grow(
+        self, cracks: Floats, passes: float = math.inf, tolerance: float | None = None
+    ) -> Floats:
+        """Rows of (a, c, passes, ending), at the end of life or after `passes`."""
+        shape = self.crack._geometry._shape
+        return _integrate.grow_many(shape, self.table, cracks, passes, tolerance or self.tolerance)
+
+    def half_lengths(self, depths: Floats, a: float, c: float) -> Floats:
+        """For cracks of these depths that have the same proportions as (a, c)."""
+        return depths * (c / a) if self.crack._geometry.has_length else np.ones_like(depths)
+
+    def critical(self, a: float, c: float, start: float = SMALLEST) -> tuple[float, int]:
+        """The least critical depth from `start` up, at the proportions of (a, c), and its end."""
+        shape, crack = self.crack._geometry._shape, self.cracks(a, c)[0]
+
+        def state(depths: Floats) -> Floats:
+            return _integrate.utilisations(shape, crack, depths, self.half_lengths(depths, a, c))
+
+        largest = self.crack._geometry.largest_depth
+        depth = min(first_depth(lambda depths: state(depths)[0] >= 1, start, largest), largest)
+        return depth, int(state(np.array([depth or start]))[1, 0])
+
+    def unit_intensities(self, depths: Floats, a: float, c: float) -> Floats:
+        """The highest on the front of cracks of these depths, at the proportions of (a, c)."""
+        shape = self.crack._geometry._shape
+        return _shapes.unit_intensities(shape, depths, self.half_lengths(depths, a, c)).max(axis=0)
+
+    def ending(self, code: float) -> str | None:
+        """What ended a life, in words, or None where nothing did."""
+        shape = self.crack._geometry._shape
+        is_open = shape.kind == _shapes.TABLE or math.isinf(shape.room)
+        return {
+            _integrate.FINAL: "final size",
+            _integrate.THROUGH: "end of geometry" if is_open else "break-through",
+            _integrate.FRACTURE: "fracture",
+            _integrate.YIELD: "net-section yield",
+        }.get(int(code))
+
+
+def first_depth(holds: Callable[[Floats], np.ndarray], low: float, high: float) -> float:
+    """The least depth at which `holds` is true: 0 if at the smallest crack, inf if at none.
+
+    It scans, since neither K nor its consequences need rise with the depth, and then scans the
+    interval found, again and again.
+    """
+    for points in (1024, 64, 64, 64, 64, 64):
+        depths = low * (high / low) ** np.linspace(0, 1, points)
+        depths[-1] = high
+        found = np.flatnonzero(holds(depths))
+        if found.size == 0:
+            return math.inf
+        if found[0] == 0:
+            return 0.0 if low <= SMALLEST else low
+        low, high = float(depths[found[0] - 1]), float(depths[found[0]])
+    return high

@@ -1,0 +1,222 @@
+"""Crack geometries: the factor Y in K = Y·σ·√(πa), and where its formula holds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatiguebatch._names import Name, nearest
+from fatiguebatch.errors import InputError
+from fatiguebatch.fracture import _shapes, _weld_toe
+from fatiguebatch.fracture._checks import Floats, number, numbers
+from fatiguebatch.fracture._shapes import Shape
+
+SMALLEST, LARGEST = 1e-6, 1e6
+"""The bounds of every length, in mm."""
+
+_NO_CURVE = np.empty((2, 0))
+_UNBOUNDED = Shape(_shapes.CONSTANT, 1.0, math.inf, math.inf, 0.0, _NO_CURVE, _NO_CURVE, _NO_CURVE)
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A crack in its plate. See `crack_geometry`.
+
+    A crack's *depth* is the `a` of the formulas: from the surface to the tip, but from the middle
+    to the tip for centre and embedded cracks. Its *length* is the whole of 2c.
+
+    Attributes:
+        thickness: Of the plate in mm, where the name gives it.
+        valid_depths: The depths between which the formula holds.
+    """
+
+    name: str
+    _shape: Shape = field(repr=False, compare=False)
+    thickness: float | None = None
+    valid_depths: tuple[float, float] = (0.0, math.inf)
+
+    @property
+    def has_length(self) -> bool:
+        """Whether the crack is elliptical, and grows in length as well as in depth."""
+        return self._shape.kind in (_shapes.SURFACE, _shapes.EMBEDDED)
+
+    @property
+    def largest_depth(self) -> float:
+        """The depth at which the crack is through, or at which its table ends."""
+        return min(self._shape.room, LARGEST)
+
+    def factor(self, depth: ArrayLike, length: ArrayLike | None = None) -> Floats:
+        """Y at the deepest point, with M_k and the ellipse's 1/√Q in it.
+
+        >>> round(float(crack_geometry("centre:width=100").factor(25)), 4)
+        1.1862
+        """
+        return self._factors(depth, length)[0]
+
+    def end_factor(self, depth: ArrayLike, length: ArrayLike) -> Floats:
+        """Y at the two ends of an elliptical crack. It too multiplies σ·√(πa)."""
+        return self._factors(depth, length)[1]
+
+    def problems(self, depth: ArrayLike, length: ArrayLike | None = None) -> tuple[str, ...]:
+        """The limits of the formula that cracks of these sizes pass, in words."""
+        depths, halves = self._sizes(depth, length)
+        least, most = self.valid_depths
+        limits = {
+            f"depth below {least:.4g} mm": depths < least,
+            f"depth above {most:.4g} mm": depths > most * (1 + 1e-6),
+        }
+        if self.has_length:
+            limits["depth above the length (a/c > 2)"] = depths > 2 * halves
+            limits["length above half the width"] = 4 * halves > self._shape.width
+        return tuple(words for words, passed in limits.items() if passed.any())
+
+    def _factors(self, depth: ArrayLike, length: ArrayLike | None) -> Floats:
+        depths, halves = self._sizes(depth, length)
+        self._require_fit(depths, halves)
+        intensities = _shapes.unit_intensities(self._shape, depths.flatten(), halves.flatten())
+        return intensities.reshape(2, *depths.shape) / np.sqrt(np.pi * depths / 1000)
+
+    def _sizes(self, depth: ArrayLike, length: ArrayLike | None) -> tuple[Floats, Floats]:
+        """Depths and half lengths. A crack with no length is given 1, which nothing reads."""
+        if self.has_length and length is None:
+            raise InputError(f"Geometry {self.name!r} needs the crack's length, in mm.")
+        if not self.has_length and length is not None:
+            raise InputError(
+                f"Geometry {self.name!r} takes no length; surface and embedded cracks do."
+            )
+        depths = numbers("depth", depth, SMALLEST)
+        halves = numbers("length", 2.0 if length is None else length, SMALLEST) / 2
+        try:
+            depths, halves = np.broadcast_arrays(depths, halves)
+        except ValueError:
+            raise InputError("depth and length must have the same shape.") from None
+        return depths, halves
+
+    def _require_fit(self, depths: Floats, halves: Floats) -> None:
+        if (depths > self.largest_depth).any():
+            raise InputError(
+                f"A crack {depths.max():g} mm deep does not fit geometry {self.name!r}, "
+                f"which ends at {self.largest_depth:g} mm."
+            )
+        if (2 * halves > self._shape.width).any():
+            raise InputError(
+                f"A crack {2 * halves.max():g} mm long does not fit geometry {self.name!r}, "
+                f"which is {self._shape.width:g} mm wide."
+            )
+
+
+def crack_geometry(name: str, factor: float = 1.0) -> Geometry:
+    """The geometry that `name` spells, such as ``surface:thickness=20``, with Y times `factor`.
+
+    The families are constant, edge, centre, surface, embedded and table; docs/cracks.md has their
+    options.
+    """
+    parsed = Name("geometry", name)
+    family = "centre" if parsed.family == "center" else parsed.family
+    if family not in _FAMILIES:
+        raise parsed.error(f"unknown family. {nearest(family, _FAMILIES)}")
+    base = _UNBOUNDED._replace(factor=number("geometry_factor", factor, 1e-3, 1e3))
+    geometry = _FAMILIES[family](parsed, base)
+    parsed.done()
+    return geometry
+
+
+def _dimension(name: Name, key: str, *, required: bool = False) -> float:
+    value = name.number(key) if required else name.optional(key)
+    if value is not None and not 1e-3 <= value <= LARGEST:
+        raise name.error(f"{key} must be from 0.001 to {LARGEST:g} mm, not {value:g}.")
+    return math.inf if value is None else value
+
+
+def _factor(name: Name, word: str) -> float:
+    value = name.to_number("a factor", word)
+    if not 1e-3 <= value <= 1e3:
+        raise name.error(f"a factor must be from 0.001 to 1000, not {value:g}.")
+    return value
+
+
+def _from_surface(name: Name, shape: Shape, valid_share: float) -> Geometry:
+    """Finish a crack that starts at a surface, and so may see bending and a weld toe."""
+    bending = name.optional("bending", 0.0, positive=False)
+    if not 0 <= bending <= 1:
+        raise name.error(f"bending is a share of the stress, from 0 to 1, not {bending:g}.")
+    source = name.choice("mk", ["none", "ssab", "bs7910"], "none")
+    attachment, throat = _dimension(name, "attachment"), _dimension(name, "throat")
+    thickness, least = shape.room, 0.0
+    if source != "bs7910" and math.isfinite(throat):
+        raise name.error("throat= needs mk=bs7910.")
+    if source == "none":
+        if math.isfinite(attachment):
+            raise name.error("attachment= needs mk=ssab or mk=bs7910.")
+        curves = _NO_CURVE, _NO_CURVE
+    elif math.isinf(thickness):
+        raise name.error("mk= needs thickness=.")
+    elif math.isfinite(throat):  # A load-carrying weld takes the rows of a long attachment.
+        curves = _weld_toe.bs7910_curves(thickness, math.inf, math.sqrt(thickness / throat))
+    elif math.isinf(attachment):
+        raise name.error("mk= needs attachment=, the distance from toe to toe in mm.")
+    elif source == "bs7910":
+        curves = _weld_toe.bs7910_curves(thickness, attachment)
+    else:
+        curves = _weld_toe.ssab_curves(thickness, attachment)
+        least = _weld_toe.SSAB_DEPTHS[0] * thickness
+    shape = shape._replace(bending=bending, toe_tension=curves[0], toe_bending=curves[1])
+    is_plate = shape.kind != _shapes.EDGE and math.isfinite(thickness)
+    valid_depths = (least, valid_share * thickness)
+    return Geometry(name.text, shape, thickness if is_plate else None, valid_depths)
+
+
+def _constant(name: Name, shape: Shape) -> Geometry:
+    factor = shape.factor * _factor(name, name.argument("factor"))
+    shape = shape._replace(factor=factor, room=_dimension(name, "thickness"))
+    return _from_surface(name, shape, valid_share=0.2)
+
+
+def _edge(name: Name, shape: Shape) -> Geometry:
+    shape = shape._replace(kind=_shapes.EDGE, room=_dimension(name, "width", required=True))
+    return _from_surface(name, shape, valid_share=1.0)
+
+
+def _surface(name: Name, shape: Shape) -> Geometry:
+    thickness, width = _dimension(name, "thickness", required=True), _dimension(name, "width")
+    shape = shape._replace(kind=_shapes.SURFACE, room=thickness, width=width)
+    return _from_surface(name, shape, valid_share=0.8)
+
+
+def _centre(name: Name, shape: Shape) -> Geometry:
+    room = _dimension(name, "width") / 2
+    return Geometry(name.text, shape._replace(kind=_shapes.CENTRE, room=room))
+
+
+def _embedded(name: Name, shape: Shape) -> Geometry:
+    thickness, width = _dimension(name, "thickness", required=True), _dimension(name, "width")
+    shape = shape._replace(kind=_shapes.EMBEDDED, room=thickness / 2, width=width)
+    return Geometry(name.text, shape, thickness, (0.0, 0.8 * shape.room))
+
+
+def _table(name: Name, shape: Shape) -> Geometry:
+    depths, factors = [], []
+    while row := name.argument("row", ""):
+        depth, slash, factor = row.partition("/")
+        if not slash:
+            raise name.error(f"write each row as depth/factor, such as 2/1.15, not {row!r}.")
+        depths.append(name.to_number("a depth", depth, positive=False))
+        factors.append(_factor(name, factor))
+    if len(depths) < 2:
+        raise name.error("a table needs two rows or more, as in table:1/1.12,10/1.4.")
+    if depths[0] < 0 or not 1e-3 <= depths[-1] <= LARGEST or np.diff(depths).min() <= 0:
+        raise name.error(f"the depths must rise from row to row, from 0 to {LARGEST:g} mm.")
+    shape = shape._replace(kind=_shapes.TABLE, room=depths[-1], table=np.array([depths, factors]))
+    return Geometry(name.text, shape, valid_depths=(depths[0], depths[-1]))
+
+
+_FAMILIES: dict[str, Callable[[Name, Shape], Geometry]] = {
+    "constant": _constant,
+    "edge": _edge,
+    "centre": _centre,
+    "surface": _surface,
+    "embedded": _embedded,
+    "table": _table,
+}

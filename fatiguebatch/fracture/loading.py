@@ -1,0 +1,71 @@
+"""The stresses that a crack sees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.fracture._checks import Floats, number, numbers
+
+LARGEST_STRESS = 1e6
+"""In MPa. Anything above it was given in another unit."""
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Loading:
+    """A spectrum of stress cycles in MPa, which repeats until the crack's life ends.
+
+    ``Loading(100)`` is a constant range. For `crack_lives`, the arrays may have a row for each
+    detail.
+
+    Attributes:
+        ranges: Peak to valley.
+        counts: How often each range occurs in one pass. They need not be whole.
+        means: Needed for a detail that is not as-welded.
+        hours: The duration of one pass. Without it, lives are in cycles only.
+        peak_stress: The highest tensile stress, without residual stress. Where it is not given,
+            it is found from the means, or else taken as the largest range.
+    """
+
+    ranges: Floats
+    counts: Floats
+    means: Floats | None
+    hours: float | None
+    peak_stress: float | None
+
+    def __init__(
+        self,
+        ranges: ArrayLike,
+        counts: ArrayLike = 1.0,
+        means: ArrayLike | None = None,
+        hours: float | None = None,
+        peak_stress: float | None = None,
+    ) -> None:
+        arrays = {
+            "ranges": np.atleast_1d(numbers("ranges", ranges, 0, LARGEST_STRESS)),
+            "counts": numbers("counts", counts, 0, 1e30),
+        }
+        if means is not None:
+            arrays["means"] = numbers("means", means, -LARGEST_STRESS, LARGEST_STRESS)
+        shape = arrays["ranges"].shape
+        if len(shape) > 2:
+            raise InputError(f"ranges must have one or two dimensions, not {len(shape)}.")
+        object.__setattr__(self, "means", None)
+        for name, array in arrays.items():
+            if array.shape not in ((), shape[-1:], shape):
+                raise InputError(f"{name} has shape {array.shape}, but ranges has {shape}.")
+            object.__setattr__(self, name, np.broadcast_to(array, shape))
+        if hours is not None:
+            hours = number("hours", hours, lowest=0)
+            if hours == 0 and self.counts.any():
+                raise InputError("hours must be above zero, since the loading has cycles.")
+        if peak_stress is not None:
+            peak_stress = number("peak_stress", peak_stress, -LARGEST_STRESS, LARGEST_STRESS)
+        object.__setattr__(self, "hours", hours)
+        object.__setattr__(self, "peak_stress", peak_stress)
+
+    @property
+    def cycles(self) -> Floats:
+        """The number of cycles in one pass."""
+        return self.counts.sum(axis=-1)

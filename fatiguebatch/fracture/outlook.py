@@ -1,0 +1,178 @@
+"""How long a crack has left, and what will end its life."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fatiguebatch.fracture import _integrate
+from fatiguebatch.fracture._checks import Floats
+from fatiguebatch.fracture._problem import Problem, effective_cycles
+from fatiguebatch.fracture.loading import Loading
+from fatiguebatch.fracture.toughness import plane_strain_size
+
+if TYPE_CHECKING:
+    from fatiguebatch.fracture.crack import Crack, CrackState
+
+_CURVE_POINTS = 31
+
+# Handbook 4.7.3: a crack of less than 1 mm can grow at any ΔK above 2 MPa√m.
+_SHORT_CRACK, _SHORT_CRACK_THRESHOLD = 1.0, 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The rest of a crack's life. Sizes are in mm. Hours are NaN where the loading has none.
+
+    Attributes:
+        critical_size: The depth at which the life ends.
+        ended_by: "fracture", "net-section yield", "break-through", "final size" or "end of
+            geometry"; None where the crack never gets there.
+        cycles_to_critical: Every cycle of the spectrum counts, also those below the threshold. It
+            is infinite where the crack never grows or stops, and 0 where it is already critical.
+        inspection_cycles: That life over the crack's safety factor.
+        depths: With `lengths`, `cycles` and `hours`, the growth curve.
+        flags: Short words for what the result should be read with.
+        notes: A sentence for each flag.
+    """
+
+    critical_size: float
+    ended_by: str | None
+    cycles_to_critical: float
+    hours_to_critical: float
+    inspection_cycles: float
+    inspection_hours: float
+    depths: Floats
+    lengths: Floats | None
+    cycles: Floats
+    hours: Floats
+    flags: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def assess_crack(crack: "Crack", loading: Loading, state: "CrackState | None" = None) -> Outlook:
+    """Grow `crack` to the end of its life, from `state` or else from its initial size.
+
+    >>> from fatiguebatch.fracture import Crack
+    >>> crack = Crack(initial=1, final=10, law="paris:C=3.9e-12,n=3,units=m")
+    >>> round(assess_crack(crack, Loading(100)).cycles_to_critical, -3)
+    1417000.0
+    """
+    problem = Problem.of(crack, loading)
+    state = state or crack.start()
+    a, c = crack._axes(state)
+    if state.ended_by:
+        curve, passes = np.array([[a, c, 0.0]]), 0.0
+        critical_size, ended_by = min(a, problem.critical(a, c)[0]), state.ended_by
+    else:
+        curve, passes, critical_size, ending = _follow(problem, a, c)
+        ended_by = problem.ending(ending)  # type: ignore[assignment]
+
+    depths = curve[:, 0]
+    lengths = 2 * curve[:, 1] if crack._geometry.has_length else None
+    pass_cycles = float(loading.cycles)
+    pass_hours = math.nan if loading.hours is None else loading.hours
+    cycles = math.inf if math.isinf(passes) else passes * pass_cycles
+    hours = passes if passes in (0, math.inf) else passes * pass_hours
+    remarks = _remarks(problem, depths, lengths, passes, critical_size)
+    return Outlook(
+        critical_size=critical_size,
+        ended_by=ended_by,
+        cycles_to_critical=cycles,
+        hours_to_critical=hours,
+        inspection_cycles=cycles / crack.safety_factor,
+        inspection_hours=hours / crack.safety_factor,
+        depths=depths,
+        lengths=lengths,
+        cycles=curve[:, 2] * pass_cycles,
+        hours=curve[:, 2] * pass_hours,
+        flags=tuple(remarks),
+        notes=tuple(remarks.values()),
+    )
+
+
+def _follow(problem: Problem, a: float, c: float) -> tuple[Floats, float, float, float]:
+    """The curve as rows of (a, c, passes), the passes to the end, the critical size, the ending."""
+    cracks = problem.cracks(a, c)
+    end_a, end_c, passes, ending = problem.grow(cracks)[0].tolist()
+    curve = np.array([[end_a, end_c, passes]])
+    if passes > 0:
+        span = math.log(end_a * end_c / (a * c)) / (_CURVE_POINTS - 1)
+        shape = problem.crack._geometry._shape
+        way = _integrate.trace(shape, problem.table, cracks[0], span, _CURVE_POINTS - 1, 1e-6)
+        way[:, 2] = np.minimum(way[:, 2], passes)
+        curve = np.concatenate([way, curve])
+    if ending == _integrate.ARRESTED:
+        return curve, math.inf, problem.critical(end_a, end_c, start=end_a)[0], ending
+    if passes == 0:
+        return curve, 0.0, min(a, problem.critical(a, c)[0]), ending
+    return curve, passes, end_a, ending
+
+
+def _remarks(
+    problem: Problem, depths: Floats, lengths: Floats | None, passes: float, critical_size: float
+) -> dict[str, str]:
+    crack, loading = problem.crack, problem.loading
+    remarks = {}
+    if passes == 0:
+        remarks["critical"] = "The crack is already at or beyond its critical size."
+    elif math.isinf(passes) and depths.size == 1:
+        remarks["no-growth"] = "No cycle takes the crack above the threshold, so it never grows."
+    elif math.isinf(passes):
+        remarks["arrested"] = f"The crack grows to {depths[-1]:.4g} mm, and stops there."
+    if problems := crack._geometry.problems(depths, lengths):
+        remarks["outside-formula"] = (
+            f"The crack leaves the range of its geometry formula: {'; '.join(problems)}."
+        )
+    if depths[0] < _SHORT_CRACK and _relies_on_threshold(problem, depths, lengths):
+        remarks["short-crack"] = (
+            "A crack below 1 mm can grow under the threshold used here. Add threshold=2 (MPa√m) "
+            "to the law to allow for that."
+        )
+    peak_is_known = crack.peak_stress, loading.peak_stress, loading.means
+    peak_matters = math.isfinite(crack._toughness) or crack.yield_strength is not None
+    if peak_matters and all(source is None for source in peak_is_known):
+        remarks["peak-assumed"] = (
+            f"No peak stress is given, so the largest range, {problem.peaks[0]:.4g} MPa, is taken."
+        )
+    return remarks | _toughness_remarks(crack, critical_size)
+
+
+def _relies_on_threshold(problem: Problem, depths: Floats, lengths: Floats | None) -> bool:
+    """Whether the law passes over some cycle that would grow a short crack."""
+    ranges, ratios = effective_cycles(problem.crack, problem.loading)
+    half = 1.0 if lengths is None else lengths[0] / 2
+    deltas = ranges * problem.unit_intensities(depths[:1], depths[0], half)
+    is_passed_over = deltas <= problem.crack._law.threshold(ratios)
+    return bool((is_passed_over & (deltas > _SHORT_CRACK_THRESHOLD)).any())
+
+
+def _toughness_remarks(crack: "Crack", critical_size: float) -> dict[str, str]:
+    if math.isinf(crack._toughness):
+        if crack.final is not None or math.isfinite(crack._law.instability):
+            return {}
+        return {"no-toughness": "No toughness is given, so fracture is not checked."}
+    if crack.yield_strength is None:
+        remarks = {
+            "validity-unchecked": "No yield strength is given, so neither net-section yield nor "
+            "the validity of linear fracture mechanics is checked."
+        }
+        if crack.welded and crack.residual_stress is None:
+            remarks["no-residual-stress"] = (
+                "The critical size leaves out the weld's residual stress. Give the yield strength "
+                "or the residual stress."
+            )
+        return remarks
+    needed = plane_strain_size(crack._toughness, crack.yield_strength)
+    if critical_size < needed:
+        return {
+            "ductile": f"The critical crack is smaller than the {needed:.3g} mm that linear "
+            "fracture mechanics needs, so the fracture check is approximate."
+        }
+    if (crack._geometry.thickness or math.inf) < needed:
+        return {
+            "thin-plate": f"The plate is thinner than the {needed:.3g} mm of plane strain, so the "
+            "toughness must be that of this thickness."
+        }
+    return {}
