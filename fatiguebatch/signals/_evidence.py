@@ -1,0 +1,140 @@
+"""What the health checks remember of a channel: one record of fixed size.
+
+Apart from the mean and the scatter, which no finding reads, every field is a count, an extreme or
+a list of the worst. So the order in which windows are added and records merged changes nothing.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguebatch._jit import kernel
+
+Evidence = NDArray[np.void]  # an array of one record, as Numba takes it
+
+LISTED = 64  # the worst events of a kind whose rows are kept
+OCTAVES = 128  # sizes are counted by powers of two, from 2**-64 up
+BINS = 128  # stretches of the log, for its envelope
+NO_ROW = np.iinfo(np.int64).max
+SPIKE, JUMP, SENTINEL = range(3)  # the kinds of event
+TOP, BOTTOM = range(2)  # Values at the bottom are stored negated, so that higher is further out.
+
+# What loggers write for "no reading", with either sign. So is everything from HUGE up.
+MARKS = np.array(
+    [
+        *(999, 999.25, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99_999, 999_999),
+        *(1e6, 9_999_999, 1e9, 2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1),
+    ]
+)
+HUGE = 1e18
+
+# name, type, shape, value when empty, and how two values merge (None: by a rule of its own)
+_FIELDS: list[tuple[str, Any, tuple[int, ...], float, Any]] = [
+    ("samples", np.int64, (), 0, np.add),
+    ("mean", np.float64, (), 0, None),
+    ("scatter", np.float64, (), 0, None),
+    ("low", np.float64, (), math.inf, np.minimum),
+    ("high", np.float64, (), -math.inf, np.maximum),
+    ("resolution", np.float64, (), math.inf, np.minimum),  # the smallest step
+    # The extremes of the calm windows, which no spike, jump or sentinel has widened.
+    ("calm", np.float64, (2,), -math.inf, np.maximum),
+    ("envelope", np.float64, (BINS, 2), -math.inf, None),
+    ("bin_shift", np.int64, (), 0, None),  # a bin is 2**bin_shift windows
+    # Calm windows by the octave of their range: all, the jagged, and the jagged with one tone.
+    ("windows", np.int64, (OCTAVES, 3), 0, np.add),
+    ("gap_starts", np.int64, (), 0, np.add),
+    ("first_gap", np.int64, (), NO_ROW, np.minimum),
+    ("freezes", np.int64, (2,), 0, np.add),  # starts and ends
+    ("first_freeze", np.int64, (2,), NO_ROW, np.minimum),
+    ("frozen_levels", np.float64, (2,), -math.inf, np.maximum),
+    ("flat_windows", np.int64, (), 0, np.add),
+    # The outermost level at which peaks are cut off, and the holds at that level.
+    ("clip_level", np.float64, (2,), -math.inf, None),
+    ("clip_holds", np.int64, (2,), 0, None),
+    ("clip_samples", np.int64, (2,), 0, None),
+    ("clip_row", np.int64, (2,), NO_ROW, None),
+    ("marks", np.int64, (), 0, np.add),  # sentinels that stand apart from their neighbours
+    ("lone_marks", np.int64, (), 0, np.add),  # those that have no neighbours to judge by
+    ("event_counts", np.int64, (3, OCTAVES), 0, np.add),
+    ("events", np.float64, (3, LISTED, 4), 0, None),  # size, first row, last row, value
+]
+_EMPTY = np.zeros(1, np.dtype([field[:3] for field in _FIELDS], align=True))
+for _name, _, _, _value, _ in _FIELDS:
+    _EMPTY[_name] = _value
+
+
+def copy(evidence: Evidence = _EMPTY) -> Evidence:
+    """A copy of a record, or an empty one. Copying bytes is far quicker than copying fields."""
+    return np.frombuffer(bytearray(evidence.tobytes()), _EMPTY.dtype)
+
+
+def merge(left: Evidence, right: Evidence) -> Evidence:
+    """The record of the windows of two records."""
+    merged, right = copy(left), copy(right)
+    a, b = merged[0], right[0]
+    samples = a["samples"] + b["samples"]
+    if b["samples"]:
+        with np.errstate(over="ignore", invalid="ignore"):
+            shift, share = b["mean"] - a["mean"], b["samples"] / samples
+            a["scatter"] += b["scatter"] + shift * share * a["samples"] * shift
+            a["mean"] += shift * share
+    for name, _, _, _, combine in _FIELDS:
+        if combine is not None:
+            a[name] = combine(a[name], b[name])
+
+    for record, other in ((a, b), (b, a)):
+        while record["bin_shift"] < other["bin_shift"]:
+            halve(record["envelope"])
+            record["bin_shift"] += 1
+    a["envelope"] = np.maximum(a["envelope"], b["envelope"])
+
+    for side in (TOP, BOTTOM):
+        if b["clip_level"][side] > a["clip_level"][side]:
+            for name in ("clip_level", "clip_holds", "clip_samples", "clip_row"):
+                a[name][side] = b[name][side]
+        elif b["clip_level"][side] == a["clip_level"][side]:
+            a["clip_holds"][side] += b["clip_holds"][side]
+            a["clip_samples"][side] += b["clip_samples"][side]
+            a["clip_row"][side] = min(a["clip_row"][side], b["clip_row"][side])
+
+    for kind in (SPIKE, JUMP, SENTINEL):
+        events = np.concatenate([a["events"][kind], b["events"][kind]])
+        a["events"][kind] = events[np.lexsort((events[:, 1], -events[:, 0]))[:LISTED]]
+    return merged
+
+
+@kernel
+def octave(size: float) -> int:
+    """The number of the bin that holds the sizes from one power of two up to the next."""
+    exponent = (np.float64(size).view(np.int64) >> 52) - 1023
+    return min(max(exponent + OCTAVES // 2, 0), OCTAVES - 1)
+
+
+@kernel
+def halve(envelope: NDArray[np.float64]) -> None:
+    """Merge the bins of an envelope in pairs, which frees its second half."""
+    for index in range(BINS):
+        for side in range(2):
+            if index < BINS // 2:
+                pair = envelope[2 * index, side], envelope[2 * index + 1, side]
+                envelope[index, side] = max(pair)
+            else:
+                envelope[index, side] = -math.inf
+
+
+@kernel
+def add_event(record: Any, kind: int, size: float, first: int, last: int, value: float) -> None:
+    """Count an event, and list it if it is among the largest. Of equals, the earlier wins."""
+    record.event_counts[kind, octave(size)] += 1
+    events = record.events[kind]
+    place = LISTED
+    while place > 0 and (size, -float(first)) > (events[place - 1, 0], -events[place - 1, 1]):
+        place -= 1
+    if place < LISTED:
+        for later in range(LISTED - 1, place, -1):
+            for column in range(4):
+                events[later, column] = events[later - 1, column]
+        events[place, 0], events[place, 1] = size, first
+        events[place, 2], events[place, 3] = last, value
