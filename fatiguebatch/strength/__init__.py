@@ -6,8 +6,9 @@ from fatiguebatch._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.strength.biaxial import biaxial_range, principal_stresses
-    from fatiguebatch.strength.curve import Segment, SNCurve
+    from fatiguebatch.strength.curve import SNCurve, Segment
     from fatiguebatch.strength.families import sn_curve
+    from fatiguebatch.strength.fitting import SNFit, fit_sn_curve
     from fatiguebatch.strength.materials import CyclicMaterial, weld_material
     from fatiguebatch.strength.mean import MeanStress, mean_stress
     from fatiguebatch.strength.miner import damage, equivalent_range, miner_sum
@@ -17,11 +18,13 @@ __all__ = [
     "CyclicMaterial",
     "MeanStress",
     "SNCurve",
+    "SNFit",
     "Segment",
     "StrainLife",
     "biaxial_range",
     "damage",
     "equivalent_range",
+    "fit_sn_curve",
     "mean_stress",
     "miner_sum",
     "principal_stresses",
@@ -38,6 +41,8 @@ __getattr__ = lazy_exports(
         "SNCurve": "curve",
         "Segment": "curve",
         "sn_curve": "families",
+        "SNFit": "fitting",
+        "fit_sn_curve": "fitting",
         "CyclicMaterial": "materials",
         "weld_material": "materials",
         "MeanStress": "mean",

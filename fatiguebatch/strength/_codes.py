@@ -120,11 +120,9 @@ def ec3(name: Name, form: str) -> SNCurve:
         segments = polyline(category, 2e6, 3, [(5e6, None)])
     curve = SNCurve(name.text, segments, "EN 1993-1-9:2005", (f"For {stress} stress.",))
     curve = _with_size_effect(curve, name, 0.2)
-    if name.word("assessment") is not None or _by_consequence(name):
-        factors = _tables.EC3_PARTIAL_FACTORS[
-            name.choice("assessment", _tables.EC3_PARTIAL_FACTORS)
-        ]
-        _by_consequence(name)
+    if _by_consequence(name) or name.word("assessment") is not None:
+        assessment = name.choice("assessment", _tables.EC3_PARTIAL_FACTORS)
+        factors = _tables.EC3_PARTIAL_FACTORS[assessment]
         gamma = factors[name.choice("consequence", factors)]
         curve = with_factor(curve, f"Partial factor {gamma}", 1 / gamma)
     return curve
@@ -138,7 +136,10 @@ def iiw(name: Name, form: str) -> SNCurve:
     knee = 1e7 if stress == "normal" else 1e8
     beyond = {"variable": 2 * slope - 1, "constant": 22.0, "limited": None}[form]
     segments = polyline(fat, 2e6, slope, [(knee, beyond)])
-    curve = SNCurve(name.text, segments, "IIW-1823-07", (f"For {stress} stress.",))
+    notes = [f"For {stress} stress."]
+    if fat == 160 and slope == 3:
+        notes.append("This has a weld's slope of 3; for parent metal, give m=5.")
+    curve = SNCurve(name.text, segments, "IIW-1823-07", tuple(notes))
     return _with_size_effect(curve, name, None)
 
 

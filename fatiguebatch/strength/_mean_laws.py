@@ -29,8 +29,8 @@ def line(ranges: Floats, means: Floats, shift: float, constants: Constants, out:
 def gerber(ranges: Floats, means: Floats, shift: float, constants: Constants, out: Floats) -> None:
     (ultimate,) = constants
     for at in range(len(ranges)):
-        mean = max(means[at] + shift, 0.0)
-        out[at] = ranges[at] * (ultimate * ultimate / ((ultimate - mean) * (ultimate + mean)))
+        share = max(means[at] + shift, 0.0) / ultimate
+        out[at] = ranges[at] / (1 - share * share)
 
 
 @kernel

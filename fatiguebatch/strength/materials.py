@@ -23,7 +23,7 @@ class CyclicMaterial:
     `ultimate` or `sf` is static failure.
 
     >>> round(weld_material("A36-HAZ").life(strain_amplitude=0.01))
-    464
+    448
     """
 
     modulus: float

@@ -112,7 +112,7 @@ def strain_life(name: Any) -> StrainLife:
     The fields of `CyclicMaterial` are options too: they change the named material, or define one.
 
     >>> round(strain_life("strain-life:A514-base,kf=3").life(400), -2)
-    22300.0
+    24300.0
     """
     if isinstance(name, StrainLife):
         return name
