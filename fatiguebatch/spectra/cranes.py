@@ -1,0 +1,101 @@
+"""How severe a duty is: one number to rank machines by, and the classes of the crane codes."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from fatiguebatch._names import choose
+from fatiguebatch.counting import Cycles
+from fatiguebatch.spectra._levels import checked, occurring
+from fatiguebatch.strength._numbers import positive
+
+# Each class, with its upper limit.
+_U_2016 = (1.6e4, 3.15e4, 6.3e4, 1.25e5, 2.5e5, 5e5, 1e6, 2e6, 4e6, 8e6)
+_U_1986 = (1.6e4, 3.2e4, 6.3e4, 1.25e5, 2.5e5, 5e5, 1e6, 2e6, 4e6, float("inf"))
+_ISO_4301_U = {
+    "2016": {f"U{number}": limit for number, limit in enumerate(_U_2016)},
+    "1986": {f"U{number}": limit for number, limit in enumerate(_U_1986)},
+}
+_ISO_4301_Q = {
+    "2016": {"Qp0": 0.0313, "Qp1": 0.0625, "Qp2": 0.125, "Qp3": 0.25, "Qp4": 0.5, "Qp5": 1.0},
+    "1986": {"Q1": 0.125, "Q2": 0.25, "Q3": 0.5, "Q4": 1.0},
+}
+_EN_13001_S = {
+    **{"below S02": 0.001, "S02": 0.002, "S01": 0.004, "S0": 0.008, "S1": 0.016, "S2": 0.032},
+    **{"S3": 0.063, "S4": 0.125, "S5": 0.25, "S6": 0.5, "S7": 1.0, "S8": 2.0, "S9": 4.0},
+}
+_REFERENCE_CYCLES = 2e6
+
+
+@dataclass(frozen=True)
+class Severity:
+    """A duty over the design life, on a slope of 3.
+
+    `equivalent_range` does the life's damage in 2e6 cycles, and is the number to rank by. The
+    others are relative to `max_range`, so they tell the duty's shape and length, not its level:
+    ISO 4301-1's `spectrum_factor` with its Q class, the `cycles` with their U class, and
+    EN 13001-3-1's `history_parameter` s₃ with its S class.
+    """
+
+    equivalent_range: float
+    max_range: float
+    cycles: float
+    spectrum_factor: float
+    history_parameter: float
+    q_class: str
+    u_class: str
+    s_class: str
+
+
+def severity(
+    ranges: ArrayLike | Cycles,
+    counts: ArrayLike | None = None,
+    hours: float = 1.0,
+    *,
+    design_hours: float | None = None,
+    gate: float = 0.0,
+    largest: float | None = None,
+    edition: str = "2016",
+) -> Severity:
+    """Classify cycles counted in `hours`, for a life of `design_hours` (by default, the same).
+
+    Cycles below `gate` are not working cycles: they are left out of the number, and their damage
+    is kept. Pass a `Fit`'s gate, or noise will raise the U class and lower the Q class. `largest`
+    is the range at rated load, or the exact largest range behind a histogram. `edition` is that
+    of ISO 4301-1: "2016", or "1986", whose classes FEM 1.001 shares.
+
+    >>> duty = severity([100, 50], [100, 800], hours=10, design_hours=10_000)
+    >>> round(duty.spectrum_factor, 3), duty.q_class, duty.u_class, duty.s_class
+    (0.222, 'Qp3', 'U6', 'S4')
+    """
+    edition = choose("edition of ISO 4301-1", str(edition), _ISO_4301_Q)
+    hours = positive("number of hours", hours)
+    factor = 1.0 if design_hours is None else positive("design hours", design_hours) / hours
+    spectrum = checked(ranges, counts)
+    working = occurring(spectrum, positive("gate", gate, or_zero=True))
+    cycles = factor * float(spectrum.counts @ working)
+    cubes = factor * float(spectrum.counts @ spectrum.ranges**3)
+    top = float(spectrum.ranges.max(initial=0, where=occurring(spectrum)))
+    if largest is not None:
+        top = max(top, positive("largest", largest, or_zero=True))
+    full_cycles = cubes / top**3 if top else 0.0
+    spectrum_factor = min(full_cycles / cycles, 1.0) if cycles else 0.0
+    return Severity(
+        equivalent_range=(cubes / _REFERENCE_CYCLES) ** (1 / 3),
+        max_range=top,
+        cycles=cycles,
+        spectrum_factor=spectrum_factor,
+        history_parameter=full_cycles / _REFERENCE_CYCLES,
+        q_class=_class_of(spectrum_factor, _ISO_4301_Q[edition]),
+        u_class=_class_of(cycles, _ISO_4301_U[edition]),
+        s_class=_class_of(full_cycles / _REFERENCE_CYCLES, _EN_13001_S),
+    )
+
+
+def _class_of(value: float, limits: Mapping[str, float]) -> str:
+    """A value on a limit, rounding aside, belongs to the class below it."""
+    names = list(limits)
+    at = bisect_left(list(limits.values()), value * (1 - 1e-12))
+    return names[at] if at < len(names) else f"above {names[-1]}"
