@@ -13,6 +13,7 @@ from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Detector
 from fatiguebatch.counting.residue import check_rule, close_residue
 from fatiguebatch.errors import InputError
+from fatiguebatch.strength._numbers import finite, not_negative, positive
 from fatiguebatch.strength._power import power
 from fatiguebatch.strength.curve import SNCurve
 
@@ -36,7 +37,7 @@ def damage(
     >>> round(damage([0, 100, 0], "basquin:range=100,cycles=2e6,m=3") * 2e6, 9)
     1.0
     """
-    check_rule(method, residue)
+    rule = check_rule(method, residue)
     table = segment_table(strength.sn_curve(curve))
     correction = None if mean_stress is None else strength.mean_stress(mean_stress)
 
@@ -47,6 +48,8 @@ def damage(
 
     detector = Detector(gate)
     if isinstance(history, Cycles):
+        if rule != ("rainflow", "half"):
+            raise InputError("These cycles are already counted: give the rule to `count` instead.")
         keep = history.range >= gate
         return of(history.range[keep], history.mean[keep], history.count[keep])
     total = math.fsum(of(closed.range, closed.mean) for closed in detector.feed(history))
@@ -69,22 +72,19 @@ def equivalent_range(
     >>> round(equivalent_range([100], [2e6 / 8], slope=3, cycles=2e6), 9)
     50.0
     """
-    if not (0 < slope < math.inf and 0 < cycles < math.inf):
-        raise InputError(f"The slope ({slope}) and the cycles ({cycles}) must be above zero.")
+    slope, cycles = positive("slope", slope), positive("number of cycles", cycles)
     ranges, counts = _spectrum(ranges, counts)
     return float(sum_damage(ranges, counts, np.array([[0.0, slope, cycles]])) ** (1 / slope))
 
 
 def _spectrum(ranges: ArrayLike, counts: ArrayLike) -> tuple[_Floats, _Floats]:
-    try:
-        both = np.broadcast_arrays(np.asarray(ranges, float), np.asarray(counts, float))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Ranges and counts must be numbers of one length: {error}") from None
-    for name, values in zip(("ranges", "counts"), both, strict=True):
-        if not np.all(values >= 0):
-            raise InputError(f"The {name} must be zero or more, and none may be NaN.")
-    occurs = both[1] > 0
-    return both[0][occurs], both[1][occurs]
+    both = not_negative("ranges", ranges), not_negative("counts", finite("counts", counts))
+    # A column against a row would broadcast to every pairing of the two.
+    if both[0].shape != both[1].shape and both[0].size != 1 and both[1].size != 1:
+        shapes = f"{both[0].shape} and {both[1].shape}"
+        raise InputError(f"Ranges and counts must have one shape, not {shapes}.")
+    ranges, counts = np.broadcast_arrays(*both)
+    return ranges[counts > 0], counts[counts > 0]
 
 
 def segment_table(curve: SNCurve) -> _Floats:
