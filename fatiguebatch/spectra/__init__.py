@@ -1,8 +1,29 @@
 """Spectrum shapes and fits, extrapolation, test programmes and crane classes."""
 
 from fatiguebatch.spectra._levels import Spectrum
+from fatiguebatch.spectra.blocks import Programme, block_programme
+from fatiguebatch.spectra.comparing import Candidate, compare_fits
 from fatiguebatch.spectra.cranes import Severity, severity
 from fatiguebatch.spectra.fitted import Fit, exceedance
 from fatiguebatch.spectra.fitting import fit_spectrum
+from fatiguebatch.spectra.handbook import DesignSpectrum, design_spectrum
+from fatiguebatch.spectra.life import Duty, Extrapolation, extrapolate, mix_duties
 
-__all__ = ["Fit", "Severity", "Spectrum", "exceedance", "fit_spectrum", "severity"]
+__all__ = [
+    "Candidate",
+    "DesignSpectrum",
+    "Duty",
+    "Extrapolation",
+    "Fit",
+    "Programme",
+    "Severity",
+    "Spectrum",
+    "block_programme",
+    "compare_fits",
+    "design_spectrum",
+    "exceedance",
+    "extrapolate",
+    "fit_spectrum",
+    "mix_duties",
+    "severity",
+]

@@ -73,7 +73,7 @@ def likelihood(problem: Problem, start: Floats | None = None) -> Floats:
 
     def objective(point: Floats) -> tuple[float, Floats, Floats]:
         logs, slopes = with_slopes(log_chances, point)
-        return -shares @ logs, -slopes @ shares, (slopes * np.exp(logs)) @ slopes.T
+        return -float(shares @ logs), -slopes @ shares, (slopes * np.exp(logs)) @ slopes.T
 
     # A hundredth of a standard error, within what the differences can resolve.
     tolerance = 1e-4 / min(max(problem.cycles, 1e3), 1e9)

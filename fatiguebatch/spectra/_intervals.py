@@ -4,14 +4,12 @@ With Student's t it holds its level from a handful of logs, where a bootstrap's 
 narrow, and it needs 20 refits where a bootstrap needs hundreds.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._estimators import Estimator, Problem
 from fatiguebatch.spectra._models import FRACTIONS
+from fatiguebatch.spectra._parts import without_each
 from fatiguebatch.strength._numbers import Floats
 
 MOST_PARTS = 20
@@ -21,41 +19,6 @@ STUDENT = (
     *(12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228),
     *(2.201, 2.179, 2.160, 2.145, 2.131, 2.120, 2.110, 2.101, 2.093),
 )
-
-
-def log_numbers(logs: ArrayLike, rows: int) -> NDArray[Any]:
-    """Each row's log, as a number from zero."""
-    try:
-        labels = np.asarray(logs)
-        if labels.shape == (rows,):
-            return np.unique(labels, return_inverse=True)[1]
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"`logs` must be {rows:,} numbers or names, one for each range.")
-
-
-def parts_by_log(
-    columns: NDArray[Any], counts: Floats, logs: NDArray[Any], shape: tuple[int, int]
-) -> Floats:
-    """A table of counts with a row to a log. Where rows are too few, neighbouring logs share."""
-    present, logs = np.unique(logs, return_inverse=True)
-    parts, width = min(len(present), shape[0]), shape[1]
-    cells = logs * parts // len(present) * width + columns
-    return np.bincount(cells, counts, parts * width).reshape(parts, width).astype(np.float64)
-
-
-def parts_at_random(counts: Floats, parts: int) -> Floats:
-    """A table of the counts dealt into rows, cycle by cycle, the same way every time."""
-    random = np.random.default_rng(0)
-    whole = np.floor(np.minimum(counts, 1e18))
-    dealt = random.multinomial(whole.astype(np.int64), np.full(parts, 1 / parts)).T.astype(float)
-    dealt[random.integers(parts, size=len(counts)), np.arange(len(counts))] += counts - whole
-    return dealt
-
-
-def without_each(parts: Floats) -> Floats:
-    """For each row, the sum of the others."""
-    return (1 - np.eye(len(parts))) @ parts
 
 
 def jackknife(

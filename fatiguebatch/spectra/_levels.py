@@ -32,7 +32,7 @@ def checked(ranges: ArrayLike | Cycles, counts: ArrayLike | None) -> Spectrum:
     if isinstance(ranges, Cycles):
         if counts is not None:
             raise InputError("Cycles carry their own counts: give no others with them.")
-        ranges, counts = ranges.range, ranges.count
+        counts, ranges = ranges.count, ranges.range
     ranges = _column("ranges", ranges)
     counts = np.ones(len(ranges)) if counts is None else _column("counts", counts)
     if len(ranges) != len(counts):
@@ -63,6 +63,17 @@ def gated(spectrum: Spectrum, gate: float = 0.0) -> Spectrum:
     return spectrum if keep.all() else Spectrum(spectrum.ranges[keep], spectrum.counts[keep])
 
 
+def sum_by(keys: NDArray[Any], values: Floats) -> Floats:
+    """The sum of the values for each key from zero up."""
+    return np.asarray(np.bincount(keys, values), np.float64)
+
+
+def exact_levels(spectrum: Spectrum) -> Spectrum:
+    """The spectrum in rising order, with equal ranges merged."""
+    ranges, level_of = np.unique(spectrum.ranges, return_inverse=True)
+    return Spectrum(ranges, sum_by(level_of, spectrum.counts))
+
+
 def levels_of(spectrum: Spectrum) -> Spectrum:
     """The spectrum in rising order, with ranges within about 0.02% merged at their mean."""
     ranges, counts = spectrum
@@ -73,11 +84,11 @@ def levels_of(spectrum: Spectrum) -> Spectrum:
         return spectrum
     else:
         keys = np.unique(keys, return_inverse=True)[1]
-    totals = np.bincount(keys, counts)
+    totals = sum_by(keys, counts)
     # Averaging the offsets from one member keeps a level of equal ranges exact.
     member = np.zeros(len(totals))
     member[keys] = ranges
-    offsets = np.bincount(keys, counts * (ranges - member[keys]))
+    offsets = sum_by(keys, counts * (ranges - member[keys]))
     used = totals > 0
     return Spectrum(member[used] + offsets[used] / totals[used], totals[used])
 

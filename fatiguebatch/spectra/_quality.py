@@ -34,16 +34,15 @@ def coarseness(levels: Spectrum, damages: Floats) -> float:
     return min(float(np.average(steps, weights=levels.counts * damages)), _MOST_EXCUSED)
 
 
-def misplaced(classes: Classes, expected: Floats) -> float:
-    """The largest error in the damage done above any edge, as a share of all counted damage.
+def misplaced(counts: Floats, classes: Classes, expected: Floats) -> float:
+    """The largest error in the damage done above any edge, by `counts` cycles in the classes.
 
     `expected` is the fitted number of cycles at or above each edge. This is Kolmogorov's distance,
     with each cycle weighted by its damage.
     """
-    surplus = expected[:-1] - expected[1:] - classes.counts
+    surplus = expected[:-1] - expected[1:] - counts
     surplus[-1] += expected[-1]
-    errors = from_top(surplus * classes.damages)
-    return float(np.abs(errors).max() / (classes.counts @ classes.damages))
+    return float(np.abs(from_top(surplus * classes.damages)).max())
 
 
 class Quality(NamedTuple):
@@ -67,9 +66,9 @@ class Quality(NamedTuple):
 
 def judge(classes: Classes, expected: Floats, damage: float) -> Quality:
     """Compare a fit's exceedance at the edges, and its damage, with the classes."""
-    counted = classes.counts @ classes.damages
+    counted = float(classes.counts @ classes.damages)
     return Quality(
-        misplaced=misplaced(classes, expected),
+        misplaced=misplaced(classes.counts, classes, expected) / counted,
         log_ratio=math.log(damage / counted) if damage > 0 else -math.inf,
         sampling=effective_cycles(classes.counts, classes.damages) ** -0.5,
     )

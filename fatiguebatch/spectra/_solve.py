@@ -35,7 +35,7 @@ def squares(residuals: Callable[[Floats], Floats]) -> Objective:
 
     def objective(point: Floats) -> tuple[float, Floats, Floats]:
         values, slopes = with_slopes(residuals, point)
-        return 0.5 * values @ values, slopes @ values, slopes @ slopes.T
+        return 0.5 * float(values @ values), slopes @ values, slopes @ slopes.T
 
     return objective
 

@@ -10,31 +10,25 @@ from numpy.typing import ArrayLike
 from fatiguebatch._names import choose
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra import _intervals
+from fatiguebatch.spectra import _intervals, _parts
 from fatiguebatch.spectra._estimators import ESTIMATORS, Problem, pose
 from fatiguebatch.spectra._levels import (
     Classes,
     Spectrum,
     checked,
     classes_of,
-    from_top,
     gated,
-    levels_of,
-    negligible,
     occurring,
 )
 from fatiguebatch.spectra._models import MODELS, Model
-from fatiguebatch.spectra._quality import Quality, coarseness, effective_cycles, judge
+from fatiguebatch.spectra._quality import Quality, coarseness, judge
+from fatiguebatch.spectra._sample import Sample, guiding_curve, share_to_omit
 from fatiguebatch.spectra.fitted import Fit
-from fatiguebatch.strength import Segment, SNCurve, sn_curve
+from fatiguebatch.strength import SNCurve
 from fatiguebatch.strength._numbers import Floats, positive
 from fatiguebatch.strength.miner import segment_table, sum_damage
 
-SLOPE_3 = SNCurve("slope 3", (Segment(lowest=0.0, slope=3.0, constant=1.0),))
-
 _FEW_CYCLES = 100  # that are fitted
-_FEW_DAMAGING = 10  # equal cycles that would make the damage as certain
-_FEWEST_KEPT = 10  # when noise is left out
 _FEWEST_LEVELS = 4  # to be taken for classes of a smooth spectrum, and not for exact ranges
 
 
@@ -71,15 +65,15 @@ def fit_spectrum(
     """
     model = choose("spectrum model", model, MODELS)
     estimator = choose("estimator", estimator, ["auto", *ESTIMATORS])
-    curve = SLOPE_3 if curve is None else sn_curve(curve)
+    curve = guiding_curve(curve)
     gate, omit = positive("gate", gate, or_zero=True), share_to_omit(omit)
     given = checked(ranges, counts)
-    numbers = None if logs is None else _intervals.log_numbers(logs, len(given.ranges))
+    numbers = None if logs is None else _parts.log_numbers(logs, len(given.ranges))
     spectrum = gated(given, gate)
     largest = float(spectrum.ranges.max()) if largest is None else positive("largest", largest)
 
     with np.errstate(all="ignore"):
-        sample = _Sample.of(spectrum, curve, gate)
+        sample = Sample.of(spectrum, curve, gate)
         found = _search(sample, model, estimator, omit)
         bounds = _find_intervals(found, given, numbers) if intervals else {}
         counted = sum_damage(*spectrum, segment_table(curve))
@@ -103,48 +97,6 @@ def fit_spectrum(
         goodness=max(0.0, 1 - found.quality.misplaced),
         flags=tuple(flag for flag, holds in raised.items() if holds),
     )
-
-
-def share_to_omit(omit: float) -> float:
-    """A share of damage, checked."""
-    if positive("share of damage to omit", omit, or_zero=True) >= 1:
-        raise InputError(f"The share of damage to omit must be below 1 (0.01 is 1%), not {omit:g}.")
-    return float(omit)
-
-
-@dataclass(frozen=True, eq=False)
-class _Sample:
-    """Levels at or above a gate, with the damage of one cycle of each on the guiding curve."""
-
-    levels: Spectrum
-    damages: Floats
-    guide: SNCurve
-    gate: float
-    few_damaging: bool
-
-    @staticmethod
-    def of(spectrum: Spectrum, curve: SNCurve, gate: float) -> "_Sample":
-        """Where hardly any cycles do damage, the curve's first slope guides the fit instead."""
-        levels = levels_of(spectrum)
-        damages = 1 / curve.life(levels.ranges)
-        few = effective_cycles(levels.counts, damages) < _FEW_DAMAGING
-        if few and levels.counts @ (damages > 0) < _FEW_DAMAGING:
-            curve = SNCurve(curve.name, (curve.segments[0]._replace(lowest=0.0),))
-            damages = 1 / curve.life(levels.ranges)
-        return _Sample(levels, damages, curve, gate, few)
-
-    def without_noise(self, omit: float, fewest_levels: int) -> "_Sample":
-        ranges, counts = self.levels
-        first = min(
-            negligible(counts * self.damages, omit) if omit else 0,
-            np.count_nonzero(from_top(counts) >= _FEWEST_KEPT) - 1,
-            len(ranges) - fewest_levels,
-        )
-        if first <= 0:
-            return self
-        kept = Spectrum(ranges[first:], counts[first:])
-        gate = float(ranges[first - 1] + ranges[first]) / 2
-        return _Sample(kept, self.damages[first:], self.guide, gate, self.few_damaging)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +124,7 @@ def _damage(problem: Problem, point: Floats) -> float:
     return float(problem.cycles * moments[0, 0])
 
 
-def _search(sample: _Sample, name: str, estimator: str, omit: float) -> _Found:
+def _search(sample: Sample, name: str, estimator: str, omit: float) -> _Found:
     model, levels = MODELS[name], len(sample.levels.ranges)
     fewest = 1 if name == "kappa" else len(model.names) + 1
     if levels < fewest:
@@ -189,7 +141,7 @@ def _search(sample: _Sample, name: str, estimator: str, omit: float) -> _Found:
     return _estimate(sample.without_noise(omit, fewest), model, estimator)
 
 
-def _estimate(sample: _Sample, model: Model, estimator: str) -> _Found:
+def _estimate(sample: Sample, model: Model, estimator: str) -> _Found:
     classes = classes_of(sample.levels, sample.damages, sample.gate)
     problem = pose(model, classes, segment_table(sample.guide))
     if len(classes.counts) == 1:  # A constant range: κ is 1, with no spread at all.
@@ -211,7 +163,7 @@ def _find_intervals(found: _Found, given: Spectrum, logs: Any) -> dict[str, tupl
         rows = occurring(given, found.gate)
         shape = (_intervals.MOST_PARTS, len(classes.counts))
         columns = classes.index(given.ranges[rows])
-        parts = _intervals.parts_by_log(columns, given.counts[rows], logs[rows], shape)
+        parts = _parts.by_log(columns, given.counts[rows], logs[rows], shape)
     if len(parts) < 2:
-        parts = _intervals.parts_at_random(classes.counts, _intervals.MOST_PARTS)
+        parts = _parts.at_random(classes.counts, _intervals.MOST_PARTS)
     return _intervals.jackknife(problem, ESTIMATORS[found.estimator], found.point, parts)

@@ -1,0 +1,103 @@
+"""Ranking models and estimators by the damage that they predict for cycles they have not seen."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatiguebatch.counting import Cycles
+from fatiguebatch.errors import InputError
+from fatiguebatch.spectra import _parts
+from fatiguebatch.spectra._estimators import ESTIMATORS
+from fatiguebatch.spectra._levels import checked, classes_of, gated, occurring, sum_by
+from fatiguebatch.spectra._models import MODELS
+from fatiguebatch.spectra._quality import misplaced
+from fatiguebatch.spectra._sample import Sample, guiding_curve, share_to_omit
+from fatiguebatch.spectra.fitted import Fit
+from fatiguebatch.spectra.fitting import fit_spectrum
+from fatiguebatch.strength._numbers import Floats, positive
+
+_FOLDS = 5
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One model and estimator, with its `fit` to all the cycles, or else the `problem` it met.
+
+    `error` ranks them: the largest error in the damage predicted for a held-out part, in all or
+    above any range, as a share of a part's mean damage (the root mean square over the parts).
+    `held_out_ratio` is the damage predicted for all parts over that counted.
+    """
+
+    model: str
+    estimator: str
+    error: float
+    held_out_ratio: float
+    fit: Fit | None
+    problem: str | None = None
+
+
+def compare_fits(
+    ranges: ArrayLike | Cycles,
+    counts: ArrayLike | None = None,
+    *,
+    curve: Any = None,
+    gate: float = 0.0,
+    omit: float = 0.01,
+    logs: ArrayLike | None = None,
+) -> list[Candidate]:
+    """Every model with every estimator, best first. The arguments are those of `fit_spectrum`.
+
+    The cycles are divided into five parts: runs of whole logs where there are several, and
+    otherwise at random. Each part is predicted, for its number of cycles, from the others.
+    """
+    given = checked(ranges, counts)
+    gate, omit = positive("gate", gate, or_zero=True), share_to_omit(omit)
+    sample = Sample.of(gated(given, gate), guiding_curve(curve), gate)
+    levels = sample.levels.ranges
+    folds = np.empty(0)
+    if logs is not None:
+        rows = occurring(given, gate)
+        numbers = _parts.log_numbers(logs, len(rows))[rows]
+        columns = ((levels[1:] + levels[:-1]) / 2).searchsorted(given.ranges[rows])
+        folds = _parts.by_log(columns, given.counts[rows], numbers, (_FOLDS, len(levels)))
+    if len(folds) < 2:
+        folds = _parts.at_random(sample.levels.counts, _FOLDS)
+    folds = folds[folds.any(axis=1)]
+    if len(folds) < 2:
+        raise InputError("There are too few cycles to hold some out.")
+
+    candidates = []
+    for model, estimator in product(MODELS, ESTIMATORS):
+        fit = partial(fit_spectrum, model=model, estimator=estimator, gate=gate, omit=omit)
+        try:
+            whole = fit(*given, curve=curve, intervals=False)
+            fits = [
+                fit(levels, rest, curve=sample.guide, intervals=False)
+                for rest in _parts.without_each(folds)
+            ]
+        except InputError as problem:
+            candidates.append(Candidate(model, estimator, math.inf, math.nan, None, str(problem)))
+        else:
+            candidates.append(Candidate(model, estimator, *_score(sample, folds, fits), whole))
+    return sorted(candidates, key=lambda candidate: candidate.error)
+
+
+def _score(sample: Sample, folds: Floats, fits: list[Fit]) -> tuple[float, float]:
+    counted = folds @ sample.damages
+    sizes = folds.sum(axis=1)
+    scales = sizes / (sizes.sum() - sizes)
+    predicted = scales * [fit.damage(sample.guide) for fit in fits]
+
+    classes = classes_of(sample.levels, sample.damages, sample.gate)
+    columns = classes.index(sample.levels.ranges)
+    errors = np.abs(predicted - counted)
+    for at, (fit, fold) in enumerate(zip(fits, folds, strict=True)):
+        expected = scales[at] * fit.exceedance(classes.edges)
+        errors[at] = max(errors[at], misplaced(sum_by(columns, fold), classes, expected))
+    error = math.sqrt(np.mean(errors**2)) / counted.mean()
+    return float(error), float(predicted.sum() / counted.sum())
