@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 import rainflow
 from hypothesis import given
-from pylife.stress.rainflow import FourPointDetector, FullRecorder
 
 import fatiguebatch as fb
+from benchmarks._peers import CUBES, PEERS, pylife_cycles
+from benchmarks._signals import SIGNALS
 from fatiguebatch import simulate
 from tests.counting import textbook
 from tests.counting.textbook import rows, tie_heavy, totals
@@ -22,9 +23,8 @@ def full_cycles(pairs):
 
 
 def assert_pylife(history):
-    recorder = FullRecorder()
-    FourPointDetector(recorder=recorder).process(np.array(history, float))
-    pairs = zip(recorder.values_from, recorder.values_to, strict=True)
+    starts, ends, _ = pylife_cycles(np.array(history, float))
+    pairs = zip(starts, ends, strict=True)
     assert totals(rows(fb.count(history, residue="none"))) == full_cycles(pairs)
 
 
@@ -54,6 +54,20 @@ def test_a_long_quantised_history(kind):
     history = simulate.history(kind, 100_000).tolist()
     assert_pylife(history)
     assert_rainflow(history)
+
+
+# rfcnt bins, and the other two are not exact on these signals.
+INEXACT = ("rfcnt", "OpenRainflow", "rust-fatigue")
+
+
+@pytest.mark.parametrize("signal", SIGNALS)
+@pytest.mark.parametrize(
+    "peer", [peer for peer in PEERS if peer.name not in INEXACT], ids=lambda peer: peer.name
+)
+def test_the_benchmarks_peers_find_our_damage(peer, signal):
+    pytest.importorskip(peer.module, reason="it is in the bench extra")
+    history = SIGNALS[signal](30_000).astype(peer.dtype)
+    assert peer.cubes(history) == pytest.approx(fb.damage(history, CUBES), rel=1e-7)
 
 
 def read_public(folder, name):
