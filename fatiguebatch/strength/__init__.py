@@ -6,7 +6,7 @@ from fatiguebatch._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.strength.biaxial import biaxial_range, principal_stresses
-    from fatiguebatch.strength.curve import SNCurve, Segment
+    from fatiguebatch.strength.curve import Segment, SNCurve
     from fatiguebatch.strength.families import sn_curve
     from fatiguebatch.strength.fitting import SNFit, fit_sn_curve
     from fatiguebatch.strength.materials import CyclicMaterial, weld_material

@@ -10,7 +10,7 @@ from fatiguebatch._jit import kernel
 from fatiguebatch.strength._numbers import Floats
 
 MEAN_RULES = ("morrow", "swt", "none")
-_MORROW, _SWT = MEAN_RULES.index("morrow"), MEAN_RULES.index("swt")
+MORROW, SWT = MEAN_RULES.index("morrow"), MEAN_RULES.index("swt")
 
 
 class Constants(NamedTuple):
@@ -79,7 +79,7 @@ def loop_damage(
         return np.inf
     if strain_amplitude == 0:
         return 0.0
-    if of.rule == _SWT:
+    if of.rule == SWT:
         peak = mean + stress_amplitude
         if peak <= 0:
             return 0.0
@@ -87,7 +87,7 @@ def loop_damage(
         log_plastic = math.log(of.sf) + math.log(of.ef)
         log_target = math.log(peak) + math.log(strain_amplitude)
         return 2 * _solve(log_elastic, -2 * of.b, log_plastic, -of.b - of.c, log_target)
-    strength = of.sf - mean if of.rule == _MORROW else of.sf
+    strength = of.sf - mean if of.rule == MORROW else of.sf
     log_elastic = math.log(strength) - math.log(of.modulus)
     return 2 * _solve(log_elastic, -of.b, math.log(of.ef), -of.c, math.log(strain_amplitude))
 

@@ -37,7 +37,8 @@ def gerber(ranges: Floats, means: Floats, shift: float, constants: Constants, ou
 def swt(ranges: Floats, means: Floats, shift: float, constants: Constants, out: Floats) -> None:
     """Twice √(max · amplitude)."""
     for at in range(len(ranges)):
-        out[at] = math.sqrt(ranges[at] * (ranges[at] + 2 * max(means[at] + shift, 0.0)))
+        amplitude = ranges[at] / 2
+        out[at] = 2 * math.sqrt(amplitude * (amplitude + max(means[at] + shift, 0.0)))
 
 
 @kernel

@@ -18,7 +18,7 @@ def floats(what: str, values: ArrayLike) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
         if isinstance(values, np.ma.MaskedArray):
-            return np.asarray(values.astype(np.float64).filled(np.nan))
+            return np.asarray(np.ma.filled(values.astype(np.float64), np.nan))
         return np.asarray(values, np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The {what} must be a number or an array of numbers: {error}") from None

@@ -54,7 +54,7 @@ class SNCurve:
         return self.segments[-1].lowest
 
     @overload
-    def life(self, range: float) -> float: ...  # type: ignore[overload-overlap]
+    def life(self, range: float) -> float: ...
     @overload
     def life(self, range: ArrayLike) -> NDArray[np.float64]: ...
     def life(self, range: ArrayLike) -> Any:
@@ -67,7 +67,7 @@ class SNCurve:
         return unwrap(lives)
 
     @overload
-    def strength(self, cycles: float) -> float: ...  # type: ignore[overload-overlap]
+    def strength(self, cycles: float) -> float: ...
     @overload
     def strength(self, cycles: ArrayLike) -> NDArray[np.float64]: ...
     def strength(self, cycles: ArrayLike) -> Any:
@@ -140,7 +140,7 @@ def polyline(
 def _constant(range: float, cycles: float, slope: float) -> float:
     try:
         return cycles * math.pow(range, slope)
-    except OverflowError:
+    except (OverflowError, ValueError):
         return math.inf  # which SNCurve refuses by name
 
 

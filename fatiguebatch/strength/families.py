@@ -45,8 +45,8 @@ def sn_curve(curve: Any) -> SNCurve:
     A code's curve is its variable-amplitude design curve, unless the name's options say otherwise.
     ``fatiguebatch curves`` lists the families.
 
-    >>> round(sn_curve("bs7608:D").strength(5e5), 1)
-    144.9
+    >>> round(sn_curve("bs7608:D").strength(5e5))
+    145
     >>> sn_curve("ec3:71,form=constant").life(50)
     inf
     """

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +19,14 @@ CODES = tuple(word for word, family in FAMILIES.items() if family.classes)
 
 _REFERENCE_CYCLES = 2e6
 _FEW_FRACTURES = 10
+
+
+class Specimens(NamedTuple):
+    """Constant-amplitude test results, in the order of `fit_sn_curve`'s arguments."""
+
+    ranges: Floats
+    cycles: Floats
+    runouts: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -101,8 +101,8 @@ _BOUNDS = {
     "c": (-3, -0.05),
 }
 
-# Stephens et al., Metal Fatigue in Engineering, Table 12.1, from tests by Higashida, Burk and
-# Lawrence. The table has no modulus: these are the usual values.
+# From tests by Higashida, Burk and Lawrence. The table has no modulus: these are the usual values.
+WELD_MATERIALS_SOURCE = "Stephens et al., Metal Fatigue in Engineering, Table 12.1"
 _STEEL, _ALUMINIUM = 210_000.0, 70_000.0
 WELD_MATERIALS = {
     "A36-HAZ": CyclicMaterial(_STEEL, 1490, 0.215, 720, -0.070, 0.22, -0.49, 667),

@@ -1,6 +1,6 @@
 """Strain-life damage at a notch, from a history of nominal stress."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,12 @@ from fatiguebatch.counting.residue import RESIDUES
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import _local
 from fatiguebatch.strength._numbers import Floats, finite, not_negative, positive, together, unwrap
-from fatiguebatch.strength.materials import CyclicMaterial, kernel_constants, weld_material
+from fatiguebatch.strength.materials import (
+    WELD_MATERIALS_SOURCE,
+    CyclicMaterial,
+    kernel_constants,
+    weld_material,
+)
 
 FAMILY = "strain-life"
 
@@ -33,6 +38,7 @@ class StrainLife:
     material: CyclicMaterial
     kf: float = 1.0
     mean: str = "morrow"
+    edition: str = "The user's own"
 
     def __post_init__(self) -> None:
         if not isinstance(self.material, CyclicMaterial):
@@ -80,6 +86,19 @@ class StrainLife:
                 1 / _local.steady_damages(*elastic, self._constants).reshape(ranges.shape)
             )
 
+    def strength(self, cycles: ArrayLike) -> Any:
+        """The nominal range that is endured for each number of cycles, at a mean of zero."""
+        lives = finite("number of cycles", cycles)
+        if (lives < 0.5).any():
+            raise InputError("A strain-life curve starts at one reversal, which is 0.5 cycles.")
+        # Neuber's rule makes the elastic amplitude √(E σ ε), and SWT's curve is one of σ ε itself.
+        strain = self.material.strain_amplitude(lives)
+        if self._constants.rule == _local.SWT:
+            stress = self.material.sf * (2 * lives) ** self.material.b
+        else:
+            stress = self.material.stress(strain)
+        return unwrap(2 * np.sqrt(self.material.modulus * stress * strain) / self.kf)
+
     @cached_property
     def negligible_range(self) -> float:
         """The nominal range below which life exceeds 1e12 cycles, at any mean short of failure."""
@@ -121,7 +140,7 @@ def strain_life(name: Any) -> StrainLife:
         raise parsed.error(f"it must start with {FAMILY}:, as in {FAMILY}:A36-HAZ,kf=2.5.")
     label = parsed.argument("material", "")
     constants = asdict(weld_material(label)) if label else {}
-    keys = list(CyclicMaterial.__dataclass_fields__)
+    keys = [field.name for field in fields(CyclicMaterial)]
     for key in keys:
         if (value := parsed.optional(key, positive=False)) is not None:
             constants[key] = value
@@ -129,4 +148,5 @@ def strain_life(name: Any) -> StrainLife:
     parsed.done()
     if missing := [f"{key}=" for key in keys if key not in constants and key != "ultimate"]:
         raise parsed.error(f"name a material, such as A36-HAZ, or give {', '.join(missing)}.")
-    return StrainLife(parsed.text, CyclicMaterial(**constants), kf, mean)
+    method = StrainLife(parsed.text, CyclicMaterial(**constants), kf, mean)
+    return replace(method, edition=WELD_MATERIALS_SOURCE) if label else method

@@ -131,6 +131,12 @@ def test_constant_amplitude_life_is_that_of_a_history(mean):
     assert notch().life(200, mean) == approx(1 / notch().history_damage(history, "repeat"))
 
 
+@pytest.mark.parametrize("rule", RULES)
+def test_nominal_life_and_strength_are_inverse(rule):
+    lives = np.geomspace(10, 1e12, 12)
+    assert notch(rule).life(notch(rule).strength(lives)) == approx(lives, rel=1e-9)
+
+
 def test_an_overload_leaves_a_residual_stress_of_the_other_sign():
     def damage_after(overload):
         return notch().history_damage([overload, 0, *[150, 0] * 10, 1], "none")
