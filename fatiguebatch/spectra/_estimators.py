@@ -116,9 +116,12 @@ def equal_damage(problem: Problem, start: Floats | None = None) -> Floats:
         matched[moved] = found
         return cost, matched
 
-    if start is None:
-        guess = next(model.guesses(classes))
-        start = np.array(guess) if model is MODELS["kappa"] else likelihood(problem)
+    if model is MODELS["mixture"]:  # Two equations leave three coordinates to the likelihood.
+        start = likelihood(problem, start)
+    elif start is None and model is MODELS["kappa"]:  # Its guess is all but the likeliest point.
+        start = np.array(next(model.guesses(classes)))
+    elif start is None:
+        start = likelihood(problem)
     cost, point = match(start, list(model.sizes))
     if cost > 1e-8:
         cost, point = match(point, [model.sizes[-1]])

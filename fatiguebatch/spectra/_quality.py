@@ -60,7 +60,7 @@ class Quality(NamedTuple):
     @property
     def poor(self) -> bool:
         """Whether the fit would mislead."""
-        allowed = _POOR + min(2 * self.sampling, _MOST_EXCUSED - _POOR)
+        allowed = _POOR + min(self.sampling, _POOR)
         return not (self.misplaced <= allowed and abs(self.log_ratio) <= allowed)
 
 

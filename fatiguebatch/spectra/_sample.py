@@ -13,8 +13,8 @@ from fatiguebatch.strength._numbers import Floats, positive
 
 _SLOPE_3 = SNCurve("slope 3", (Segment(lowest=0.0, slope=3.0, constant=1.0),))
 
-_FEW_DAMAGING = 10  # equal cycles that would make the damage as certain
-_FEWEST_KEPT = 10  # when noise is left out
+_FEW_DAMAGING = 25  # equal cycles that would make the damage as certain
+_FEWEST_KEPT = 10  # cycles, when noise is left out
 
 
 def guiding_curve(curve: Any) -> SNCurve:
@@ -45,20 +45,21 @@ class Sample:
         levels = levels_of(spectrum)
         damages = 1 / curve.life(levels.ranges)
         few = effective_cycles(levels.counts, damages) < _FEW_DAMAGING
-        if few and levels.counts @ (damages > 0) < _FEW_DAMAGING:
+        if few and levels.counts @ (damages > 0) < _FEWEST_KEPT:
             curve = SNCurve(curve.name, (curve.segments[0]._replace(lowest=0.0),))
             damages = 1 / curve.life(levels.ranges)
         return Sample(levels, damages, curve, gate, few)
 
-    def without_noise(self, omit: float, fewest_levels: int) -> "Sample":
-        """The sample gated above the small cycles that do the share `omit` of the damage."""
+    def without_noise(self, omit: float, fewest_levels: int, times: float) -> "Sample":
+        """The sample gated above the small cycles that do the share `omit` of the damage.
+
+        The gate is then lowered to keep `times` as many cycles.
+        """
         ranges, counts = self.levels
-        first = min(
-            negligible(counts * self.damages, omit) if omit else 0,
-            int(np.count_nonzero(from_top(counts) >= _FEWEST_KEPT)) - 1,
-            len(ranges) - fewest_levels,
-        )
-        if first <= 0:
+        above = from_top(counts)
+        wanted = max(times * above[negligible(counts * self.damages, omit)], _FEWEST_KEPT)
+        first = min(int(np.count_nonzero(above >= wanted)) - 1, len(ranges) - fewest_levels)
+        if first <= 0 or omit == 0:
             return self
         kept = Spectrum(ranges[first:], counts[first:])
         gate = float(ranges[first - 1] + ranges[first]) / 2

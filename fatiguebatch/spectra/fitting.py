@@ -29,6 +29,7 @@ from fatiguebatch.strength._numbers import Floats, positive
 from fatiguebatch.strength.miner import segment_table, sum_damage
 
 _FEW_CYCLES = 100  # that are fitted
+_WITH_VIBRATION = 5  # times the work cycles, that a mixture keeps when noise is left out
 _FEWEST_LEVELS = 4  # to be taken for classes of a smooth spectrum, and not for exact ranges
 
 
@@ -138,7 +139,8 @@ def _search(sample: Sample, name: str, estimator: str, omit: float) -> _Found:
             keep = estimator in ("auto", "likelihood")
             return likeliest if keep else _estimate(sample, model, estimator)
     estimator = "damage" if estimator == "auto" else estimator
-    return _estimate(sample.without_noise(omit, fewest), model, estimator)
+    times = _WITH_VIBRATION if name == "mixture" else 1
+    return _estimate(sample.without_noise(omit, fewest, times), model, estimator)
 
 
 def _estimate(sample: Sample, model: Model, estimator: str) -> _Found:

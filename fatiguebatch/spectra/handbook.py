@@ -51,8 +51,9 @@ def design_spectrum(
 
     Ranges that are below the cut-off of `curve`, when multiplied by `load_factor`, are dropped.
     So are the life's 100 largest, if a design `yield_strength` is given and none is above it.
-    κ is then fitted to σ/σ_max against log N / log n_t, with a weight that grows with log N.
-    The standard κ is the lowest sixth that is no lower than the fit, and does no less damage.
+    κ is then fitted to σ/σ_max against log N / log n_t, by least squares over the cycles, which
+    favours high cycle numbers. The standard κ is the lowest sixth that is no lower than the fit,
+    and does no less damage.
 
     >>> exceeded = np.arange(1, 100_001)
     >>> ranges = 300 * (1 - 0.6 * np.log(exceeded) / np.log(100_000))
@@ -91,13 +92,15 @@ def design_spectrum(
 
 
 def _fit_kappa(life: Spectrum) -> float:
-    """Minimise ∫ u·(σ/σ_max − 1 + (1 − κ)·u)² du over u = log N / log n_t, a level at a time."""
-    logs = np.log(np.maximum(from_top(life.counts), 1))
-    if logs[0] < math.log(2):
+    """Minimise ∫ (σ/σ_max − 1 + (1 − κ)·ln N / ln n_t)² dN from 1 to n_t, a level at a time."""
+    exceeded = np.append(np.maximum(from_top(life.counts), 1), 1.0)
+    cycles, logs = exceeded[0], np.log(exceeded)
+    if cycles < 2:
         return 1.0
-    cubes = np.append(logs / logs[0], 0.0) ** 3
+    of_log = -np.diff(exceeded * (logs - 1))  # ∫ ln N dN over each level
+    of_square = cycles * (logs[0] ** 2 - 2 * logs[0] + 2) - 2  # ∫ ln² N dN over all
     fall = 1 - life.ranges / life.ranges[-1]
-    return max(1 - 4 / 3 * float(fall @ -np.diff(cubes)), 0.0)
+    return max(1 - float(logs[0] * (fall @ of_log) / of_square), 0.0)
 
 
 def _safe_standard(kappa: float, life: Spectrum, curve: SNCurve) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from fatiguebatch.spectra.fitted import Fit
 from fatiguebatch.spectra.fitting import fit_spectrum
 from fatiguebatch.strength._numbers import Floats, positive
 
-_TAIL_CYCLES = (50, 1000)  # the fewest and the most that the tail is fitted to
+_TAIL_CYCLES = (100, 1000)  # the fewest and the most that the tail is fitted to
 _RAISED = 10  # the number of largest measured cycles that the fitted tail may raise
 _STEPS = 256
 
@@ -81,7 +81,7 @@ def extrapolate(
 
     Every count is multiplied. A longer life also holds larger ranges than were measured, so
     `model` is fitted to the tail, and raises the rarest cycles. It never lowers a measured one.
-    The tail is the cycles that do the upper half of Σ range³, but from 50 to 1,000 of them.
+    The tail is the cycles that do the upper half of Σ range³, but from 100 to 1,000 of them.
     """
     factor = positive("factor on the measured time", factor)
     levels = levels_of(gated(checked(ranges, counts)))
