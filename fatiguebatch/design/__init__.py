@@ -1,12 +1,58 @@
-"""Handbook procedures for design against fatigue: BSK, BS 7608, AWS and Shigley."""
+"""Handbook procedures for design against fatigue: BSK, BS 7608, AWS and Shigley.
+
+Each procedure has a case, which holds its inputs and whose ``check()`` gives a `Sheet`.
+"""
 
 from typing import TYPE_CHECKING
 
 from fatiguebatch._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from fatiguebatch.design.aws_case import AWSCase, CombinedStress
+    from fatiguebatch.design.bs7608_case import BS7608Case
+    from fatiguebatch.design.bsk_case import BSKCase, CombinedRanges, SpotWeld
+    from fatiguebatch.design.joints import Joint, find_joints, joint
+    from fatiguebatch.design.sheet import Criterion, Sheet, Step
+    from fatiguebatch.design.shigley_case import Loading, ShigleyCase
     from fatiguebatch.design.spectrum import spectrum_life, spectrum_strength
 
-__all__ = ["spectrum_life", "spectrum_strength"]
+__all__ = [
+    "AWSCase",
+    "BS7608Case",
+    "BSKCase",
+    "CombinedRanges",
+    "CombinedStress",
+    "Criterion",
+    "Joint",
+    "Loading",
+    "Sheet",
+    "ShigleyCase",
+    "SpotWeld",
+    "Step",
+    "find_joints",
+    "joint",
+    "spectrum_life",
+    "spectrum_strength",
+]
 
-__getattr__ = lazy_exports(__name__, {"spectrum_life": "spectrum", "spectrum_strength": "spectrum"})
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "AWSCase": "aws_case",
+        "CombinedStress": "aws_case",
+        "BS7608Case": "bs7608_case",
+        "BSKCase": "bsk_case",
+        "CombinedRanges": "bsk_case",
+        "SpotWeld": "bsk_case",
+        "Joint": "joints",
+        "find_joints": "joints",
+        "joint": "joints",
+        "Criterion": "sheet",
+        "Sheet": "sheet",
+        "Step": "sheet",
+        "Loading": "shigley_case",
+        "ShigleyCase": "shigley_case",
+        "spectrum_life": "spectrum",
+        "spectrum_strength": "spectrum",
+    },
+)

@@ -36,7 +36,7 @@ def spectrum_strength(curve: Any, kappa: ArrayLike, cycles: ArrayLike) -> Any:
     # Every cycle at the largest range is too severe, and that one cycle alone too mild.
     low = np.asarray(curve.strength(lives))
     high = np.full(low.shape, curve.strength(1.0))
-    found = _bisect(lambda largest: _damage(curve, kappas, lives, largest) > 1, low, high)
+    found = bisect(lambda largest: _damage(curve, kappas, lives, largest) > 1, low, high)
     return unwrap(np.where(kappas == 1, low, found))
 
 
@@ -53,7 +53,7 @@ def spectrum_life(curve: Any, kappa: ArrayLike, max_range: ArrayLike) -> Any:
     kappas, ranges = together("kappa and the largest range", _kappas(kappa), ranges)
     constant = np.asarray(curve.life(ranges))
     low, high = np.ones(ranges.shape), np.full(ranges.shape, _LONGEST_LIFE)
-    found = _bisect(lambda lives: _damage(curve, kappas, lives, ranges) > 1, low, high)
+    found = bisect(lambda lives: _damage(curve, kappas, lives, ranges) > 1, low, high)
     found = np.where(_damage(curve, kappas, high, ranges) > 1, found, np.inf)
     return unwrap(np.where((kappas == 1) | (constant <= 1), constant, found))
 
@@ -87,7 +87,7 @@ def _damage(curve: SNCurve, kappa: Floats, cycles: Floats, largest: Floats) -> F
     return total
 
 
-def _bisect(fails: Callable[[Floats], NDArray[np.bool_]], low: Floats, high: Floats) -> Floats:
+def bisect(fails: Callable[[Floats], NDArray[np.bool_]], low: Floats, high: Floats) -> Floats:
     """The highest value that does not fail, by halving the interval in logarithms."""
     for _ in range(56):
         middle = np.sqrt(low * high)
