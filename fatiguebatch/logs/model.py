@@ -24,19 +24,22 @@ class Clock:
     """How a block's ticks become seconds: ``origin + tick * ticks``.
 
     An *absolute* clock gives seconds since 1970 UTC, and a *relative* one seconds since an unknown
-    start. With *none*, nothing is known of time and ticks are row numbers.
+    start. With *none*, nothing is known of time and ticks are row numbers. Where the log
+    has times that cannot be used, `problem` says why, for whoever needs them to raise.
     """
 
     kind: Literal["absolute", "relative", "none"]
     tick: float = 1.0
     origin: float = 0.0
+    problem: str | None = None
 
     def seconds(self, ticks: NDArray[Any]) -> NDArray[np.float64]:
         """The times of some ticks; NaN where there is no clock."""
         if self.kind == "none":
             return np.full(len(ticks), np.nan)
-        if self.tick < 1 and (1 / self.tick).is_integer():  # Keeps whole seconds whole.
-            return self.origin + ticks / (1 / self.tick)
+        per_second = round(1 / self.tick)
+        if per_second and 1 / per_second == self.tick:  # Keeps whole seconds whole.
+            return self.origin + ticks / per_second
         return self.origin + ticks * self.tick
 
 
@@ -55,6 +58,7 @@ class Log(ABC):
     path: str
     format: str
     channels: Sequence[Channel]
+    others: Sequence[tuple[Channel, str]] = ()  # the remaining columns, and what each is instead
     notes: Sequence[str] = ()  # what was assumed or skipped; may grow while reading
     part_rows: Sequence[int] = ()  # rows of each part that can be read alone; empty if none can
 

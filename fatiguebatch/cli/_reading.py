@@ -1,0 +1,43 @@
+"""The options that say how logs are read, shared by every command that takes logs."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from fatiguebatch.logs.options import DATE_ORDERS, TIME_UNITS, ReadOptions
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = (
+    click.option("--sample-rate", type=float, metavar="HZ", help="For logs without times."),
+    click.option("--time-column", metavar="NAME", help="The column of times, or 'none'."),
+    click.option(
+        "--time-unit", metavar="UNIT", help=f"Of times that are numbers: {', '.join(TIME_UNITS)}."
+    ),
+    click.option("--timezone", metavar="ZONE", help="Of times that carry none.  [default: UTC]"),
+    click.option("--date-order", metavar="ORDER", help=f"Of dates: {', '.join(DATE_ORDERS)}."),
+    click.option("--decimal", metavar="MARK", help="The decimal mark: '.' or ','."),
+    click.option("--delimiter", metavar="SIGN", help="Between columns: a sign, tab or space."),
+    click.option("--encoding", metavar="NAME", help="Of text, such as cp1251."),
+    click.option(
+        "--header-line", type=int, metavar="N", help="The line of column names; 0 for none."
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--channel-column", metavar="NAME", help="A long table's channel names."),
+    click.option("--value-column", metavar="NAME", help="A long table's values."),
+)
+
+
+def reading_options(command: F) -> F:
+    """Add the options to a command, which takes them as ``**kwargs``."""
+    for add in reversed(_OPTIONS):
+        command = add(command)
+    return command
+
+
+def pop_read_options(kwargs: dict[str, Any]) -> ReadOptions:
+    """Take the options of `reading_options` out of a command's keyword arguments."""
+    given = {field.name: kwargs.pop(field.name, None) for field in fields(ReadOptions)}
+    return ReadOptions(**{key: value for key, value in given.items() if value is not None})

@@ -1,0 +1,35 @@
+"""Wall-clock times → UTC, also through the hour that autumn repeats."""
+
+from datetime import datetime, timedelta, tzinfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+_EPOCH = datetime(1970, 1, 1)
+_QUARTER_HOUR = 900  # Clocks are changed only on these.
+
+
+def to_utc(
+    wall: NDArray[np.int64], per_second: int, zone: tzinfo, previous: int | None
+) -> NDArray[np.int64]:
+    """Ticks since 1970 UTC. `previous` is the result for the row before these.
+
+    A time that occurs twice is the earlier one until the clock is seen to go back.
+    """
+    if (fixed := zone.utcoffset(None)) is not None:
+        return wall - int(fixed.total_seconds()) * per_second if fixed else wall
+    quarters = wall // (_QUARTER_HOUR * per_second)
+    # Runs of rows that stay in one quarter of an hour and never go back.
+    breaks = np.flatnonzero((np.diff(quarters) != 0) | (np.diff(wall) < 0)) + 1
+    utc = np.empty_like(wall)
+    for start, stop in zip([0, *breaks], [*breaks, len(wall)], strict=True):
+        moment = _EPOCH + timedelta(seconds=int(quarters[start]) * _QUARTER_HOUR)
+        first, second = (
+            int((zone.utcoffset(moment.replace(fold=fold)) or timedelta()).total_seconds())
+            * per_second
+            for fold in (0, 1)
+        )
+        went_back = previous is not None and previous - (wall[start] - first) > (first - second) / 2
+        utc[start:stop] = wall[start:stop] - (second if first > second and went_back else first)
+        previous = int(utc[stop - 1])
+    return utc
