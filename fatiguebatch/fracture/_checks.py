@@ -2,20 +2,22 @@
 
 import math
 from numbers import Real
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
+from fatiguebatch.strength._numbers import floats
 
 Floats = NDArray[np.float64]
 
 
 def number(name: str, value: object, lowest: float = -math.inf, highest: float = math.inf) -> float:
     """`value` as a finite float from `lowest` to `highest`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < math.inf:
-        raise InputError(f"{name} must be a finite number, not {value!r}.")
-    return float(numbers(name, float(value), lowest, highest))
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    return float(numbers(name, cast(float, value), lowest, highest))
 
 
 def positive(name: str, value: object) -> float:
@@ -30,10 +32,7 @@ def numbers(
     name: str, values: ArrayLike, lowest: float = -math.inf, highest: float = math.inf
 ) -> Floats:
     """`values` as an array of finite floats from `lowest` to `highest`."""
-    try:
-        array = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be numbers.") from None
+    array = floats(name, values)
     if array.size == 0:
         return array
     least, most = array.min(), array.max()

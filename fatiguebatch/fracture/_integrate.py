@@ -119,7 +119,8 @@ def grow(
             step /= 2
             continue
         error = max(abs(rough.passes / there.passes - 1), abs(rough.a / there.a - 1))
-        if error > 15 * tolerance and step > (_CLOSE if trials < _PATIENCE else _COARSE_STEP):
+        shortest = _CLOSE if trials < _PATIENCE else _COARSE_STEP
+        if error > 15 * tolerance and step > shortest:
             step /= 2
             continue
         next_used, next_ending = utilisation(shape, limits, there.a, there.c)
@@ -132,7 +133,7 @@ def grow(
 
         here, used, ending = there, next_used, next_ending
         span -= step
-        if error < tolerance:
+        if error < tolerance or step < shortest:
             step = min(2 * step, _LONGEST_STEP)
     return here, ending
 
@@ -176,9 +177,9 @@ def trace(
 
 @kernel
 def utilisations(shape: Shape, crack: Floats, a: Floats, c: Floats) -> Floats:
-    """`utilisation` at many sizes, as two rows, for a crack as `grow_many` takes it."""
+    """`utilisation` at many sizes, for a crack as `grow_many` takes it."""
     limits = Limits(crack[3], crack[4], crack[5], crack[6])
-    results = np.empty((2, a.size))
+    results = np.empty(a.size)
     for at in range(a.size):
-        results[0, at], results[1, at] = utilisation(shape, limits, a[at], c[at])
+        results[at] = utilisation(shape, limits, a[at], c[at])[0]
     return results

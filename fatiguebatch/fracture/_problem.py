@@ -105,21 +105,26 @@ class Problem:
         """For cracks of these depths that have the same proportions as (a, c)."""
         return depths * (c / a) if self.crack._geometry.has_length else np.ones_like(depths)
 
-    def critical(self, a: float, c: float, start: float = SMALLEST) -> tuple[float, int]:
-        """The least critical depth from `start` up, at the proportions of (a, c), and its end."""
+    def critical_size(self, a: float, c: float, start: float = SMALLEST) -> float:
+        """The least critical depth from `start` up, at the proportions of (a, c)."""
         shape, crack = self.crack._geometry._shape, self.cracks(a, c)[0]
 
-        def state(depths: Floats) -> Floats:
-            return _integrate.utilisations(shape, crack, depths, self.half_lengths(depths, a, c))
+        def is_critical(depths: Floats) -> np.ndarray:
+            halves = self.half_lengths(depths, a, c)
+            return _integrate.utilisations(shape, crack, depths, halves) >= 1
 
-        largest = self.crack._geometry.largest_depth
-        depth = min(first_depth(lambda depths: state(depths)[0] >= 1, start, largest), largest)
-        return depth, int(state(np.array([depth or start]))[1, 0])
+        return first_true(is_critical, start, self.crack._geometry.largest_depth)
 
     def unit_intensities(self, depths: Floats, a: float, c: float) -> Floats:
         """The highest on the front of cracks of these depths, at the proportions of (a, c)."""
         shape = self.crack._geometry._shape
         return _shapes.unit_intensities(shape, depths, self.half_lengths(depths, a, c)).max(axis=0)
+
+    def life(self, passes: float) -> tuple[float, float]:
+        """So many passes as cycles and as hours. The hours are NaN where they cannot be known."""
+        if passes in (0, math.inf):
+            return passes, passes
+        return passes * float(self.loading.cycles), passes * self.loading._pass_hours
 
     def ending(self, code: float) -> str | None:
         """What ended a life, in words, or None where nothing did."""
@@ -133,19 +138,23 @@ class Problem:
         }.get(int(code))
 
 
-def first_depth(holds: Callable[[Floats], np.ndarray], low: float, high: float) -> float:
-    """The least depth at which `holds` is true: 0 if at the smallest crack, inf if at none.
+def first_true(
+    holds: Callable[[Floats], np.ndarray],
+    low: float,
+    high: float,
+    scans: tuple[int, ...] = (1024, 64, 64, 64, 64, 64),
+) -> float:
+    """The least value at which `holds` is true: inf if at none, and 0 if at the smallest of all.
 
-    It scans, since neither K nor its consequences need rise with the depth, and then scans the
-    interval found, again and again.
+    It scans rather than bisects, since K need not rise with the depth. Each scan looks at so many
+    points of the interval that the one before has found.
     """
-    for points in (1024, 64, 64, 64, 64, 64):
-        depths = low * (high / low) ** np.linspace(0, 1, points)
-        depths[-1] = high
-        found = np.flatnonzero(holds(depths))
+    for points in scans:
+        values = np.geomspace(low, high, points)
+        found = np.flatnonzero(holds(values))
         if found.size == 0:
             return math.inf
         if found[0] == 0:
             return 0.0 if low <= SMALLEST else low
-        low, high = float(depths[found[0] - 1]), float(depths[found[0]])
+        low, high = float(values[found[0] - 1]), float(values[found[0]])
     return high

@@ -21,52 +21,41 @@ class RateTable(NamedTuple):
 
     onsets: Floats  # Rising unit intensities.
     exponents: Floats
-    sums: Floats  # [row, exponent, onset]: the factor of gⁿ above that onset.
+    sums: Floats  # [row, onset, exponent]: the factor of gⁿ above that onset.
     instability: float  # Forman's Kc.
     peaks: Floats  # Each cycle's highest stress, for Forman's law only.
 
 
-class _Onset(NamedTuple):
-    """Above `intensity`, each cycle changes the sum of some exponents by a weight."""
-
-    intensity: Floats
-    changes: list[tuple[int, Floats]]
-
-
 def rate_table(law: GrowthLaw, ranges: Floats, ratios: Floats, counts: Floats) -> RateTable:
     """Tabulate cycles whose effective ranges and ratios are given, a row for each spectrum."""
-    is_idle = (ranges == 0) | (counts == 0)
-    with np.errstate(over="ignore"):
-        inverses = 1 / np.where(is_idle, 1.0, np.maximum(ranges, 1e-100))
-    first = np.where(is_idle, np.inf, law.threshold(ratios) * inverses)
-    is_forman = math.isfinite(law.instability)
-    if is_forman:  # (1 − R)·Kc − ΔK is (1 − R)·(Kc − K_max).
+    is_active = (ranges > 1e-100) & (counts > 0)
+
+    def intensity_for(delta: Floats) -> Floats:
+        return np.divide(delta, ranges, out=np.full(ranges.shape, np.inf), where=is_active)
+
+    thresholds = law.threshold(ratios)
+    onsets = intensity_for(thresholds)
+    bands = [law.stages, law.high_ratio_stages] if law.high_ratio_stages else [law.stages]
+    band = (ratios >= HIGH_RATIO) & bool(law.high_ratio_stages)
+    if len(law.stages) == 2:
+        transitions = np.where(band, _transition(bands[-1]), _transition(bands[0]))
+        onsets = np.hstack([onsets, intensity_for(np.maximum(transitions, thresholds))])
+    order = np.argsort(onsets, axis=1)
+
+    peaks = np.empty((len(ranges), 0))
+    if math.isfinite(law.instability):  # Forman's (1 − R)·Kc − ΔK is (1 − R)·(Kc − K_max).
         counts = counts / (1 - ratios)
+        peaks = np.take_along_axis(is_active * ranges / (1 - ratios), order, axis=1)
     driving = ranges if law.gamma == 1 else ranges / (1 - ratios) ** (1 - law.gamma)
-
-    if len(law.stages) == 1:
-        constant, exponent = law.stages[0]
-        onsets = [_Onset(first, [(0, counts * constant * driving**exponent)])]
-    else:
-        onsets = _two_stages(law, driving, ratios >= HIGH_RATIO, counts, first, inverses)
-    exponents = np.array([stage.exponent for stage in law.stages + law.high_ratio_stages])
-
-    rows, cycles = ranges.shape
-    intensities = np.concatenate([onset.intensity for onset in onsets], axis=1)
-    weights = np.zeros((rows, exponents.size, intensities.shape[1]))
-    for at, onset in enumerate(onsets):
-        for column, weight in onset.changes:
-            weights[:, column, at * cycles : (at + 1) * cycles] = weight
-    order = np.argsort(intensities, axis=1)
-    peaks = np.empty((rows, 0))
-    if is_forman:
-        peaks = np.take_along_axis(np.where(is_idle, 0.0, ranges / (1 - ratios)), order, axis=1)
+    stages = np.array(bands)
+    # Numba would compile the kernel anew for a read-only or a strided array.
+    driving, counts, band = (np.require(x, requirements="CW") for x in (driving, counts, band))
     return RateTable(
-        np.take_along_axis(intensities, order, axis=1),
-        exponents,
-        _running_sums(weights, order),
-        law.instability,
-        peaks,
+        onsets=np.ascontiguousarray(np.take_along_axis(onsets, order, axis=1)),
+        exponents=stages[:, :, 1].flatten(),
+        sums=_running_sums(driving, counts, band, stages, order),
+        instability=law.instability,
+        peaks=np.ascontiguousarray(peaks),
     )
 
 
@@ -75,32 +64,33 @@ def _transition(stages: tuple[Stage, ...]) -> float:
     return (upper.constant / lower.constant) ** (1 / (lower.exponent - upper.exponent))
 
 
-def _two_stages(
-    law: GrowthLaw,
-    ranges: Floats,
-    is_high: np.ndarray,
-    counts: Floats,
-    first: Floats,
-    inverses: Floats,
-) -> list[_Onset]:
-    transitions = np.where(is_high, _transition(law.high_ratio_stages), _transition(law.stages))
-    start, switch = _Onset(first, []), _Onset(np.maximum(first, transitions * inverses), [])
-    for column, stages, chosen in ((0, law.stages, ~is_high), (2, law.high_ratio_stages, is_high)):
-        lower, upper = (chosen * counts * constant * ranges**power for constant, power in stages)
-        start.changes.append((column, lower))
-        switch.changes.extend([(column, -lower), (column + 1, upper)])
-    return [start, switch]
-
-
 @kernel
-def _running_sums(weights: Floats, order: np.ndarray) -> Floats:
-    sums = np.empty_like(weights)
-    for row in range(weights.shape[0]):
-        for column in range(weights.shape[1]):
-            total = 0.0
-            for at in range(weights.shape[2]):
-                total += weights[row, column, order[row, at]]
-                sums[row, column, at] = total
+def _running_sums(
+    ranges: Floats, counts: Floats, band: np.ndarray, stages: Floats, order: np.ndarray
+) -> Floats:
+    """`stages` is C and n by [band of ratios, stage]. `order` runs over the stages' onsets."""
+    rows, cycles = ranges.shape
+    bands, steps = stages.shape[:2]
+    sums = np.empty((rows, order.shape[1], bands * steps))
+    weights = np.empty((cycles, steps))
+    for row in range(rows):
+        for cycle in range(cycles):
+            for step in range(steps):
+                constant = stages[int(band[row, cycle]), step, 0]
+                exponent = stages[int(band[row, cycle]), step, 1]
+                size = ranges[row, cycle]
+                power = size**3 if exponent == 3 else size**exponent
+                weights[cycle, step] = counts[row, cycle] * constant * power
+        totals = np.zeros(bands * steps)
+        for at, onset in enumerate(order[row]):
+            step = int(onset >= cycles)
+            cycle = onset - step * cycles
+            column = int(band[row, cycle]) * steps + step
+            totals[column] += weights[cycle, step]
+            if step:
+                totals[column - 1] -= weights[cycle, 0]
+            for column in range(totals.size):
+                sums[row, at, column] = totals[column]
     return sums
 
 
@@ -113,7 +103,7 @@ def growth_per_pass(table: RateTable, row: int, intensity: float) -> float:
     growth = 0.0
     if math.isinf(table.instability):
         for column in range(table.exponents.size):
-            factor = table.sums[row, column, active - 1]
+            factor = table.sums[row, active - 1, column]
             if factor > 0:
                 growth += factor * intensity ** table.exponents[column]
         return growth
@@ -121,6 +111,6 @@ def growth_per_pass(table: RateTable, row: int, intensity: float) -> float:
     before = 0.0
     for at in range(active):
         reserve = table.instability - table.peaks[row, at] * intensity
-        growth += (table.sums[row, 0, at] - before) / max(reserve, 1e-12 * table.instability)
-        before = table.sums[row, 0, at]
+        growth += (table.sums[row, at, 0] - before) / max(reserve, 1e-12 * table.instability)
+        before = table.sums[row, at, 0]
     return growth * intensity ** table.exponents[0]

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.errors import InputError
@@ -58,7 +57,8 @@ class Crack:
             of a detail that is not as-welded. By default it is the yield strength at a weld, and
             zero elsewhere.
         peak_stress: A stress in MPa that the crack must bear, even if the loading stays below it.
-        safety_factor: The remaining life over the inspection interval.
+        safety_factor: The remaining life over the inspection interval, and the tolerable size
+            over the permissible one.
     """
 
     initial: float
@@ -170,7 +170,7 @@ class Crack:
     def _toughness(self) -> float:
         if self.charpy is not None:
             return charpy_toughness(self.charpy)
-        return self.toughness or np.inf
+        return self.toughness or math.inf
 
     @property
     def _residual_stress(self) -> float:

@@ -69,3 +69,22 @@ class Loading:
     def cycles(self) -> Floats:
         """The number of cycles in one pass."""
         return self.counts.sum(axis=-1)
+
+    def scaled(self, factor: float) -> "Loading":
+        """The same cycles with every stress multiplied by `factor`."""
+        factor = number("factor", factor, lowest=0)
+        return Loading(
+            factor * self.ranges,
+            self.counts,
+            None if self.means is None else factor * self.means,
+            self.hours,
+            None if self.peak_stress is None else factor * self.peak_stress,
+        )
+
+    @property
+    def _largest_range(self) -> float:
+        return float(self.ranges.max(where=self.counts > 0, initial=0.0))
+
+    @property
+    def _pass_hours(self) -> float:
+        return np.nan if self.hours is None else self.hours

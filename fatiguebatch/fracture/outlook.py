@@ -62,19 +62,21 @@ def assess_crack(crack: "Crack", loading: Loading, state: "CrackState | None" = 
     problem = Problem.of(crack, loading)
     state = state or crack.start()
     a, c = crack._axes(state)
+    ended_by: str | None
     if state.ended_by:
-        curve, passes = np.array([[a, c, 0.0]]), 0.0
-        critical_size, ended_by = min(a, problem.critical(a, c)[0]), state.ended_by
+        curve, passes, ended_by = np.array([[a, c, 0.0]]), 0.0, state.ended_by
     else:
-        curve, passes, critical_size, ending = _follow(problem, a, c)
-        ended_by = problem.ending(ending)  # type: ignore[assignment]
+        curve, passes, ending = _follow(problem, a, c)
+        ended_by = problem.ending(ending)
+    critical_size, last_c = curve[-1, :2].tolist()
+    if passes == 0:
+        critical_size = min(a, problem.critical_size(a, c))
+    elif math.isinf(passes):
+        critical_size = problem.critical_size(critical_size, last_c, start=critical_size)
 
     depths = curve[:, 0]
     lengths = 2 * curve[:, 1] if crack._geometry.has_length else None
-    pass_cycles = float(loading.cycles)
-    pass_hours = math.nan if loading.hours is None else loading.hours
-    cycles = math.inf if math.isinf(passes) else passes * pass_cycles
-    hours = passes if passes in (0, math.inf) else passes * pass_hours
+    cycles, hours = problem.life(passes)
     remarks = _remarks(problem, depths, lengths, passes, critical_size)
     return Outlook(
         critical_size=critical_size,
@@ -85,15 +87,15 @@ def assess_crack(crack: "Crack", loading: Loading, state: "CrackState | None" = 
         inspection_hours=hours / crack.safety_factor,
         depths=depths,
         lengths=lengths,
-        cycles=curve[:, 2] * pass_cycles,
-        hours=curve[:, 2] * pass_hours,
+        cycles=curve[:, 2] * loading.cycles,
+        hours=curve[:, 2] * loading._pass_hours,
         flags=tuple(remarks),
         notes=tuple(remarks.values()),
     )
 
 
-def _follow(problem: Problem, a: float, c: float) -> tuple[Floats, float, float, float]:
-    """The curve as rows of (a, c, passes), the passes to the end, the critical size, the ending."""
+def _follow(problem: Problem, a: float, c: float) -> tuple[Floats, float, float]:
+    """The curve as rows of (a, c, passes), the passes to the end, and the ending."""
     cracks = problem.cracks(a, c)
     end_a, end_c, passes, ending = problem.grow(cracks)[0].tolist()
     curve = np.array([[end_a, end_c, passes]])
@@ -103,11 +105,7 @@ def _follow(problem: Problem, a: float, c: float) -> tuple[Floats, float, float,
         way = _integrate.trace(shape, problem.table, cracks[0], span, _CURVE_POINTS - 1, 1e-6)
         way[:, 2] = np.minimum(way[:, 2], passes)
         curve = np.concatenate([way, curve])
-    if ending == _integrate.ARRESTED:
-        return curve, math.inf, problem.critical(end_a, end_c, start=end_a)[0], ending
-    if passes == 0:
-        return curve, 0.0, min(a, problem.critical(a, c)[0]), ending
-    return curve, passes, end_a, ending
+    return curve, math.inf if ending == _integrate.ARRESTED else passes, ending
 
 
 def _remarks(

@@ -1,0 +1,149 @@
+"""Many lives at once: of many details, or of one crack whose data scatter."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.fracture import _integrate
+from fatiguebatch.fracture._checks import Floats, number, numbers
+from fatiguebatch.fracture._problem import Problem
+from fatiguebatch.fracture.crack import Crack
+from fatiguebatch.fracture.geometry import SMALLEST
+from fatiguebatch.fracture.loading import Loading
+
+_MOST_SAMPLES = 10_000_000
+_SAMPLING_TOLERANCE = 1e-4  # Far below the error of sampling itself.
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """The life of each crack, as in `Outlook`, and the depth in mm at which its growth ends."""
+
+    cycles: Floats
+    hours: Floats
+    depths: Floats
+    ended_by: tuple[str | None, ...]
+
+    def failure_probability(
+        self, *, cycles: ArrayLike | None = None, hours: ArrayLike | None = None
+    ) -> Floats:
+        """The share of the cracks that are critical after so many cycles, or so many hours."""
+        if hours is None and cycles is not None:
+            lives, times = self.cycles, numbers("cycles", cycles, lowest=0)
+        elif cycles is None and hours is not None:
+            lives, times = self.hours, numbers("hours", hours, lowest=0)
+        else:
+            raise InputError("Give either cycles or hours.")
+        if np.isnan(lives).any():
+            raise InputError("A probability against hours needs a loading that has hours.")
+        return np.searchsorted(np.sort(lives), times, side="right") / lives.size
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scatter:
+    """Independent log-normal scatter. The crack's own values are the medians.
+
+    Attributes:
+        rate: The standard deviation of log10 C. The default is that of the handbook's percentiles.
+        initial: The coefficient of variation of the initial size.
+        toughness: The coefficient of variation of the toughness.
+    """
+
+    rate: float = 0.30
+    initial: float = 0.0
+    toughness: float = 0.0
+
+    def __post_init__(self) -> None:
+        for key in ("rate", "initial", "toughness"):
+            number(f"The scatter of {key}", getattr(self, key), 0, 3)
+
+
+def crack_lives(
+    crack: Crack,
+    loading: Loading,
+    *,
+    initial: ArrayLike | None = None,
+    toughness: ArrayLike | None = None,
+    rate_factor: ArrayLike = 1.0,
+) -> Lives:
+    """The lives of many cracks that are like `crack`, but for what is given here.
+
+    The loading may have a row for each crack, and each keyword a value for each. `rate_factor`
+    multiplies the law's C. Elliptical cracks keep the proportions of `crack`.
+
+    >>> crack = Crack(initial=1, final=10, law="ssab:mean")
+    >>> crack_lives(crack, Loading([[100], [200]]), initial=[1, 2]).cycles.round(-3)
+    array([1417000.,  101000.])
+    """
+    problem = Problem.of(crack, loading, many=True)
+    depths = numbers("initial", crack.initial if initial is None else initial, SMALLEST)
+    toughness = numbers("toughness", toughness, 0.1, 1e3) if toughness is not None else None
+    rate_factor = numbers("rate_factor", rate_factor, 1e-30, 1e30)
+    given = problem.peaks, depths, toughness, rate_factor
+    shapes = {each.shape for each in given if each is not None} - {(), (1,)}
+    if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):
+        raise InputError(
+            "The loading's rows, initial, toughness and rate_factor must each be one value, or "
+            f"lists of one length, not of shapes {sorted(shapes)}."
+        )
+    depths = np.broadcast_to(depths, shapes.pop() if shapes else 1)
+    halves = problem.half_lengths(depths, *crack._axes(crack.start()))
+    crack._geometry._require_fit(depths, halves)
+    return _lives(problem, depths, toughness, rate_factor, problem.tolerance)
+
+
+def sample_lives(
+    crack: Crack,
+    loading: Loading,
+    scatter: Scatter = Scatter(),
+    *,
+    samples: int = 10_000,
+    seed: int = 0,
+) -> Lives:
+    """Monte Carlo lives. Take a mean law, such as ``ssab:mean``: an upper bound is pessimistic."""
+    problem = Problem.of(crack, loading)
+    if not isinstance(samples, Integral) or not 1 <= samples <= _MOST_SAMPLES:
+        raise InputError(f"samples must be a whole number from 1 to 1e7, not {samples!r}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
+    if scatter.toughness and math.isinf(crack._toughness):
+        raise InputError("A scatter of toughness needs toughness or charpy.")
+    rate, initial, toughness = np.random.default_rng(seed).standard_normal((3, samples))
+
+    def factors(variation: float, normals: Floats) -> Floats:
+        return np.exp(math.sqrt(math.log1p(variation**2)) * normals)
+
+    return _lives(
+        problem,
+        crack.initial * factors(scatter.initial, initial),
+        crack._toughness * factors(scatter.toughness, toughness),
+        10 ** (scatter.rate * rate),
+        _SAMPLING_TOLERANCE,
+    )
+
+
+def _lives(
+    problem: Problem,
+    depths: Floats,
+    toughness: Floats | None,
+    rate_factor: Floats,
+    tolerance: float,
+) -> Lives:
+    crack, loading = problem.crack, problem.loading
+    halves = problem.half_lengths(depths, *crack._axes(crack.start()))
+    ends = problem.grow(problem.cracks(depths, halves, toughness), tolerance=tolerance)
+    endings = ends[:, 3].astype(int)
+    # C only sets the pace: a crack takes the same way at any value of it.
+    passes = ends[:, 2] / rate_factor
+    never = endings == _integrate.ARRESTED
+    words = {code: problem.ending(code) for code in set(endings.tolist())}
+    return Lives(
+        cycles=np.where(never, np.inf, passes * loading.cycles),
+        hours=np.where(never, np.inf, np.where(passes == 0, 0.0, passes * loading._pass_hours)),
+        depths=ends[:, 0].copy(),
+        ended_by=tuple(words[code] for code in endings.tolist()),
+    )
