@@ -32,8 +32,10 @@ FAMILIES = {
     "ec3": Family("Eurocode 3", "ec3:71", _codes.ec3, _tables.EC3_CATEGORIES["normal"]),
     "iiw": Family("IIW", "iiw:90", _codes.iiw, _tables.IIW_CLASSES),
     "dnv": Family("DNV", "dnv:D", _codes.dnv, tuple(_tables.DNV_2016)),
-    "aws": Family("AWS allowables", "aws:", _handbook),
-    "shigley": Family("Machine parts", "shigley:", _handbook),
+    "aws": Family("AWS allowables", "aws:butt-tension,steel=a36,ratio=-1", _handbook),
+    "shigley": Family(
+        "Machine parts", "shigley:ultimate=690,finish=machined,diameter=32", _handbook
+    ),
     "basquin": Family("By slope", "basquin:range=100,cycles=2e6,m=3", _own.basquin),
     "points": Family("By points", "points:400@1e4,100@2e6,70@1e7", _own.points),
 }
