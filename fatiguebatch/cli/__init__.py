@@ -28,6 +28,7 @@ _COMMANDS = (
     "fit",
     "crack",
     "check",
+    "joints",
     "curves",
 )
 
