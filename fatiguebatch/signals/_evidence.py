@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import inlined, kernel
 
 Evidence = NDArray[np.void]  # an array of one record, as Numba takes it
 
@@ -18,16 +18,17 @@ LISTED = 64  # the worst events of a kind whose rows are kept
 OCTAVES = 128  # sizes are counted by powers of two, from 2**-64 up
 BINS = 128  # stretches of the log, for its envelope
 NO_ROW = np.iinfo(np.int64).max
-SPIKE, JUMP, SENTINEL = range(3)  # the kinds of event
-TOP, BOTTOM = range(2)  # Values at the bottom are stored negated, so that higher is further out.
+SPIKE, JUMP, SENTINEL = np.arange(3)  # the kinds of event
+TOP, BOTTOM = np.arange(2)  # Values at the bottom are negated, so that higher is further out.
 
 # What loggers write for "no reading", with either sign. So is everything from HUGE up.
-MARKS = np.array(
+_MARKS = np.array(
     [
         *(999, 999.25, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99_999, 999_999),
         *(1e6, 9_999_999, 1e9, 2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1),
     ]
 )
+MARKS = np.array(sorted({*_MARKS.tolist(), *_MARKS.astype(np.float32).tolist()}))
 HUGE = 1e18
 
 # name, type, shape, value when empty, and how two values merge (None: by a rule of its own)
@@ -42,7 +43,7 @@ _FIELDS: list[tuple[str, Any, tuple[int, ...], float, Any]] = [
     ("calm", np.float64, (2,), -math.inf, np.maximum),
     ("envelope", np.float64, (BINS, 2), -math.inf, None),
     ("bin_shift", np.int64, (), 0, None),  # a bin is 2**bin_shift windows
-    # Calm windows by the octave of their range: all, the jagged, and the jagged with one tone.
+    # Calm windows by the octave of their range: all, the jagged, and the jagged that are no noise.
     ("windows", np.int64, (OCTAVES, 3), 0, np.add),
     ("gap_starts", np.int64, (), 0, np.add),
     ("first_gap", np.int64, (), NO_ROW, np.minimum),
@@ -105,10 +106,10 @@ def merge(left: Evidence, right: Evidence) -> Evidence:
     return merged
 
 
-@kernel
+@inlined
 def octave(size: float) -> int:
     """The number of the bin that holds the sizes from one power of two up to the next."""
-    exponent = (np.float64(size).view(np.int64) >> 52) - 1023
+    exponent: Any = (np.float64(size).view(np.int64) >> 52) - 1023
     return min(max(exponent + OCTAVES // 2, 0), OCTAVES - 1)
 
 

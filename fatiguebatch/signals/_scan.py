@@ -1,10 +1,11 @@
 """The statistics of one window of samples: the only pass that reads every sample.
 
-The fast form is written in LLVM's portable vector types. Numba does not vectorise minima and
-maxima, and a fixed order of summing gives the same findings on every processor.
+The fast form is written in LLVM's portable vector types, because Numba does not vectorise
+minima and maxima. It also fixes the order of summing, whatever the window's place in memory.
 """
 
 import math
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +15,12 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import inlined, kernel
 
 WINDOW = 256  # samples
-_GROUP = 32  # steps; every hold of twice as many samples covers a whole group
+GROUP = 32  # steps; every hold of twice as many samples covers a whole group
 _VECTOR_BITS = 256
+_INTEGER = ir.IntType(64)
 
 
 class Window(NamedTuple):
@@ -49,7 +51,7 @@ class _Vectors:
         return self.type([value] * self.lanes)
 
     def load(self, data: Any, offset: int) -> Any:
-        pointer = self.builder.gep(data, [ir.IntType(64)(offset)])
+        pointer = self.builder.gep(data, [_INTEGER(offset)])
         return self.builder.load(self.builder.bitcast(pointer, self.type.as_pointer()), align=1)
 
     def shuffle(self, vector: Any, order: list[int]) -> Any:
@@ -60,6 +62,10 @@ class _Vectors:
         unsigned = self.bits([2 ** (self.bits.element.width - 1) - 1] * self.lanes)
         bits = self.builder.and_(self.builder.bitcast(vector, self.bits), unsigned)
         return self.builder.bitcast(bits, self.type)
+
+    def count(self, truths: Any) -> Any:
+        mask = self.builder.bitcast(truths, ir.IntType(self.lanes))
+        return self.builder.ctpop(self.builder.zext(mask, _INTEGER))
 
     def add(self, a: Any, b: Any) -> Any:
         return self.builder.fadd(a, b)
@@ -80,24 +86,29 @@ class _Vectors:
         return self.builder.fpext(first, ir.DoubleType())
 
 
-def _emit_group(v: _Vectors, data: Any, origin: Any) -> tuple[list[Any], Any]:
-    """The terms of one group of samples, a list for each statistic, and whether it is flat."""
+def _emit_terms(v: _Vectors, data: Any, offset: int, origin: Any) -> tuple[list[Any], Any]:
+    """What one vector of samples adds to each statistic, and how many of its steps are zero."""
     builder = v.builder
-    rows, flat = [], None
-    for offset in range(0, _GROUP, v.lanes):
-        x = v.load(data, offset)
-        deviation = builder.fsub(x, origin)
-        step = v.absolute(builder.fsub(v.load(data, offset + 1), x))
-        repeat = builder.fcmp_ordered("==", step, v.all(0.0))
-        flat = repeat if flat is None else builder.and_(flat, repeat)
-        # All bits set are a NaN, which `lower` passes over: cheaper than a select.
-        bits = builder.or_(builder.bitcast(step, v.bits), builder.sext(repeat, v.bits))
-        change = builder.bitcast(bits, v.type)
-        counted = builder.select(repeat, v.all(1.0), v.all(0.0))
-        square = builder.fmul(deviation, deviation)
-        rows.append((x, x, deviation, square, step, step, change, counted))
-    mask = builder.bitcast(flat, ir.IntType(v.lanes))
-    return list(zip(*rows, strict=True)), builder.icmp_signed("==", mask, mask.type(-1))
+    x = v.load(data, offset)
+    deviation = builder.fsub(x, origin)
+    step = v.absolute(builder.fsub(v.load(data, offset + 1), x))
+    repeat = builder.fcmp_ordered("==", step, v.all(0.0))
+    # All bits set are a NaN, which `lower` passes over: cheaper than a select.
+    bits = builder.or_(builder.bitcast(step, v.bits), builder.sext(repeat, v.bits))
+    change = builder.bitcast(bits, v.type)
+    terms = [x, x, deviation, builder.fmul(deviation, deviation), step, step, change]
+    return terms, v.count(repeat)
+
+
+def _open(context: Any, builder: Any, kind: Any, arguments: Any, steps: int) -> tuple[Any, Any]:
+    """Vector operations for an array, and a pointer into it. It honours Numba's bounds checking."""
+    array, index = context.make_array(kind)(context, builder, arguments[0]), arguments[1]
+    if context.enable_boundscheck:
+        for end in (index, builder.add(index, index.type(steps))):
+            cgutils.do_boundscheck(context, builder, end, array.nitems)
+    lanes = _VECTOR_BITS // kind.dtype.bitwidth
+    vectors = _Vectors(builder, context.get_data_type(kind.dtype), lanes)
+    return vectors, builder.gep(array.data, [index])
 
 
 @intrinsic
@@ -106,51 +117,66 @@ def _window_sums(typing: Any, values: Any, start: Any) -> Any:
     result = types.UniTuple(types.float64, 9)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array, index = context.make_array(values)(context, builder, arguments[0]), arguments[1]
-        if context.enable_boundscheck:
-            for end in (index, builder.add(index, index.type(WINDOW))):
-                cgutils.do_boundscheck(context, builder, end, array.nitems)
-        lanes = _VECTOR_BITS // values.dtype.bitwidth
-        v = _Vectors(builder, context.get_data_type(values.dtype), lanes)
-        data = builder.gep(array.data, [index])
-        origin = v.shuffle(v.load(data, 0), [0] * lanes)
-
-        combiners = (v.lower, v.higher, v.add, v.add, v.add, v.higher, v.lower, v.add)
-        starts = (math.inf, -math.inf, 0.0, 0.0, 0.0, 0.0, math.inf, 0.0)
+        v, data = _open(context, builder, values, arguments, WINDOW)
+        origin = v.shuffle(v.load(data, 0), [0] * v.lanes)
+        combiners = (v.lower, v.higher, v.add, v.add, v.add, v.higher, v.lower)
+        starts = (math.inf, -math.inf, 0.0, 0.0, 0.0, 0.0, math.inf)
         totals = [cgutils.alloca_once_value(builder, v.all(value)) for value in starts]
-        flats = cgutils.alloca_once_value(builder, index.type(0))
-        with cgutils.for_range(builder, index.type(WINDOW // _GROUP)) as loop:
-            group = builder.gep(data, [builder.mul(loop.index, index.type(_GROUP))])
-            statistics, flat = _emit_group(v, group, origin)
-            for total, combine, terms in zip(totals, combiners, statistics, strict=True):
-                for term in terms:
+        counters = [cgutils.alloca_once_value(builder, _INTEGER(0)) for _ in range(2)]
+
+        with cgutils.for_range(builder, _INTEGER(WINDOW // GROUP)) as loop:
+            group = builder.gep(data, [builder.mul(loop.index, _INTEGER(GROUP))])
+            repeats = _INTEGER(0)
+            for offset in range(0, GROUP, v.lanes):
+                terms, more = _emit_terms(v, group, offset, origin)
+                repeats = builder.add(repeats, more)
+                for total, combine, term in zip(totals, combiners, terms, strict=True):
                     builder.store(combine(term, builder.load(total)), total)
-            builder.store(builder.add(builder.load(flats), builder.zext(flat, index.type)), flats)
+            flat = builder.udiv(repeats, _INTEGER(GROUP))
+            for counter, more in zip(counters, (repeats, flat), strict=True):
+                builder.store(builder.add(builder.load(counter), more), counter)
 
         sums = [v.across(c, builder.load(t)) for c, t in zip(combiners, totals, strict=True)]
-        sums.append(builder.sitofp(builder.load(flats), ir.DoubleType()))
+        sums += [builder.sitofp(builder.load(counter), ir.DoubleType()) for counter in counters]
         return context.make_tuple(builder, result, sums)
 
     return result(values, types.intp), generate
 
 
-@kernel
+@intrinsic
+def _count_changes(typing: Any, values: Any, group: Any) -> Any:
+    """How many steps of the group that starts at `group` are not zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        v, data = _open(context, builder, values, arguments, GROUP)
+        counts = []
+        for offset in range(0, GROUP, v.lanes):
+            differ = builder.fcmp_unordered("!=", v.load(data, offset), v.load(data, offset + 1))
+            counts.append(v.count(differ))
+        return reduce(builder.add, counts)
+
+    return types.intp(values, types.intp), generate
+
+
+count_changes: Any = _count_changes  # Its callers do not pass `typing`.
+
+
+@inlined
 def scan_whole(values: NDArray[Any], start: int) -> Window:
     """The statistics of a window. Unless `scatter` and `travel` are finite, use `scan_gappy`."""
-    low, high, total, squares, travel, largest, smallest, repeats, flat = _window_sums(
-        values, start
-    )
+    sums: tuple[float, ...] = _window_sums(values, start)  # type: ignore[call-arg]
+    low, high, total, squares, travel, largest, smallest, repeats, flat = sums
     mean, scatter = values[start] + total / WINDOW, squares - total * total / WINDOW
     size = float(WINDOW)
     return Window(low, high, mean, scatter, travel, largest, smallest, repeats, flat, size, size)
 
 
 @kernel
-def scan_gappy(x: NDArray[np.float64], start: int) -> Window:
-    """The statistics of a window with NaN in it, one sample at a time."""
+def scan_gappy(x: NDArray[np.float64]) -> Window:
+    """The statistics of a window with NaN in it, which starts `x`, one sample at a time."""
     low, high, smallest, origin = math.inf, -math.inf, math.inf, 0.0
     total = squares = travel = largest = repeats = samples = steps = 0.0
-    for at in range(start, start + WINDOW):
+    for at in range(WINDOW):
         if math.isnan(x[at]):
             continue
         if samples == 0:
@@ -167,7 +193,7 @@ def scan_gappy(x: NDArray[np.float64], start: int) -> Window:
             smallest = min(smallest, step if step > 0 else math.inf)
             repeats += step == 0
     mean, scatter = origin + total / samples, squares - total * total / samples
-    flat = repeats // _GROUP  # at most
+    flat = repeats // GROUP  # at most
     return Window(
         low, high, mean, scatter, travel, largest, smallest, repeats, flat, samples, steps
     )

@@ -6,6 +6,7 @@ side, in float64 with NaN for missing samples, and the caller provides that many
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +15,18 @@ from fatiguebatch._jit import kernel
 
 Samples = NDArray[np.float64]
 
+# Constants that are passed to kernels are NumPy integers: for each plain one, Numba would
+# compile the callee anew.
+FORWARDS: Any = np.int64(1)
+BACKWARDS: Any = np.int64(-1)
+
 MARGIN = 136
-WIDEST_SPIKE = 3  # samples
-SHORTEST_FREEZE = 64  # samples
+WIDEST_SPIKE = 4  # samples
+FEWEST_CHANGES = 14  # beside a freeze, in _AROUND steps; twice as many beside the shortest
 _LONGEST_HOLD = 128  # samples; no hold is followed further
 _ADJACENT = 4  # steps to each side in which ringing would show
 _AROUND = 32  # steps to each side that give the usual step
+_SKIRT = 6  # zigzags to each side of a filtered pulse
 _FEWEST_AROUND = 12  # with fewer steps around it, nothing can be called unusual
 _OVER_ADJACENT = 3.0
 _OVER_USUAL = 8.0
@@ -43,25 +50,39 @@ def _stands_alone(x: Samples, before: int, after: int, size: float) -> bool:
 
 
 @kernel
+def _is_filtered(x: Samples, before: int, after: int) -> bool:
+    """Whether a pulse has the skirts that an anti-aliasing filter gives a blow of a hammer.
+
+    They zigzag from sample to sample on both sides, and fade with distance.
+    """
+    near = far = 0.0
+    for edge, way in ((before, BACKWARDS), (after, FORWARDS)):
+        for k in range(_SKIRT):
+            at, beyond = edge + way * k, edge + way * (k + _AROUND)
+            if not (x[at + way] - x[at]) * (x[at + 2 * way] - x[at + way]) < 0:
+                return False
+            near += abs(x[at + way] - x[at])
+            far += abs(x[beyond + way] - x[beyond])
+    return near > 2 * far
+
+
+@kernel
 def spike_at(x: Samples, first: int) -> tuple[int, float]:
     """The width and height of a spike that starts at `first`, or zeros."""
-    before = x[first - 1]
-    low, high = math.inf, -math.inf
     for width in range(1, WIDEST_SPIKE + 1):
-        value, after = x[first + width - 1], x[first + width]
-        if math.isnan(value):
+        before, after = x[first - 1], x[first + width]
+        if width == 1:  # At the edge of a gap, one neighbour must do.
+            before = after if math.isnan(before) else before
+            after = before if math.isnan(after) else after
+        if math.isnan(before + after + x[first + width - 1]):
             break
-        low, high = min(low, value), max(high, value)
-        if width == 1 and math.isnan(before) != math.isnan(after):  # at the edge of a gap
-            height = abs(value - (after if math.isnan(before) else before))
-        elif math.isnan(before) or math.isnan(after):
-            break
-        else:
-            height = max(low - max(before, after), min(before, after) - high)
-            if height < 2 * abs(after - before):  # It does not come back.
-                continue
-        if height > 0 and _stands_alone(x, first - 1, first + width, height):
-            return width, height
+        least, most = math.inf, 0.0
+        for at in range(first, first + width):
+            departure = max(x[at] - max(before, after), min(before, after) - x[at])
+            least, most = min(least, departure), max(most, departure)
+        comes_back = least > 2 * abs(after - before)
+        if comes_back and _stands_alone(x, first - 1, first + width, least):
+            return (0, 0.0) if _is_filtered(x, first - 1, first + width) else (width, most)
     return 0, 0.0
 
 
@@ -78,10 +99,10 @@ def jump_after(x: Samples, last: int) -> float:
 
 
 @kernel
-def hold_length(x: Samples, edge: int, direction: int) -> int:
-    """How many equal samples run from `edge`, forwards (1) or backwards (-1)."""
+def hold_length(x: Samples, edge: int, direction: int, limit: int) -> int:
+    """How many equal samples run from `edge`, `FORWARDS` or `BACKWARDS`, up to `limit`."""
     length = 1
-    while length < _LONGEST_HOLD and x[edge + direction * length] == x[edge]:
+    while length < limit and x[edge + direction * length] == x[edge]:
         length += 1
     return length
 
@@ -102,10 +123,10 @@ def freezes_at(x: Samples, edge: int, direction: int) -> bool:
 
     An idle machine read by a coarse converter also holds its value, but comes to rest gradually.
     """
-    length = hold_length(x, edge, direction)
-    if length < SHORTEST_FREEZE:
+    length = hold_length(x, edge, direction, _LONGEST_HOLD)
+    if length < _LONGEST_HOLD // 2:
         return False
-    return length * _changes_beside(x, edge, direction) >= 14 * _LONGEST_HOLD
+    return length * _changes_beside(x, edge, direction) >= FEWEST_CHANGES * _LONGEST_HOLD
 
 
 @kernel
@@ -115,11 +136,11 @@ def cut_off_at(x: Samples, first: int, sign: float, resolution: float) -> int:
     A parabola that stays within one step of the converter for three samples is at most ten
     steps lower two samples before them.
     """
-    length = hold_length(x, first, 1)
+    length = hold_length(x, first, FORWARDS, _LONGEST_HOLD)
     if length < 3 or not sign * (x[first] - x[first - 1]) > 0:
         return 0
     steep = sign * (x[first] - x[first - 2]) > 12 * resolution and x[first - 1] != x[first - 2]
-    stilled = length >= 16 and _changes_beside(x, first, 1) >= 20
+    stilled = length >= 16 and _changes_beside(x, first, FORWARDS) >= 20
     return length if steep or stilled else 0
 
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import inlined, kernel
 from fatiguebatch.signals._evidence import (
     BINS,
     BOTTOM,
@@ -30,12 +30,16 @@ from fatiguebatch.signals._evidence import (
     halve,
     octave,
 )
-from fatiguebatch.signals._scan import WINDOW, Window, scan_gappy, scan_whole
+from fatiguebatch.signals._scan import GROUP, WINDOW, Window, count_changes, scan_gappy, scan_whole
 from fatiguebatch.signals._shapes import (
+    BACKWARDS,
+    FEWEST_CHANGES,
+    FORWARDS,
     MARGIN,
     Samples,
     cut_off_at,
     freezes_at,
+    hold_length,
     jump_after,
     spike_at,
 )
@@ -43,8 +47,8 @@ from fatiguebatch.signals._shapes import (
 SPAN = WINDOW + 2 * MARGIN  # the samples that one verdict reads
 NEGLIGIBLE = 1 / 16  # of the calm range: no smaller spike or jump is reported
 _CALM = 6.0  # the largest step over the mean step; about 4.8 standard deviations of white noise
-_JAGGED = math.sin(math.pi / 5.5)  # largest step over range, for a sine of 5.5 samples a cycle
-_ONE_TONE = 3.2  # range over standard deviation: 2.8 for a sine, 3.5 and more for noise
+_JAGGED = math.sin(math.pi / 6)  # largest step over range, for a sine of 6 samples a cycle
+_BOUNDED = 4.6  # a window's range over its standard deviation: 2.8 for a sine, 5.6 for noise
 _END = MARGIN + WINDOW
 
 
@@ -54,77 +58,106 @@ def survey(values: NDArray[Any], first_row: int, evidence: Evidence) -> None:
     record = evidence[0]
     x = np.empty(SPAN)
     for start in range(MARGIN + -(first_row + MARGIN) % WINDOW, len(values) - _END + 1, WINDOW):
-        row = first_row + start
         window = scan_whole(values, start)
         whole = math.isfinite(window.scatter + window.travel)
-        if whole and not _deserves_look(record, window):
+        if whole and not _deserves_look(record, window, values, start):
             _add_samples(record, window)
-            _add_shape(record, window, row)
-        else:
-            source = values[start - MARGIN : start + _END]
-            for at in range(SPAN):
-                x[at] = source[at] if math.isfinite(source[at]) else np.nan
-            _look_closely(record, x, window, whole, row - MARGIN)
+            _add_shape(record, window, first_row + start)
+            continue
+        present = 0
+        for at in range(SPAN):
+            value = values[np.uintp(start - MARGIN + at)]
+            x[at] = value if abs(value) < math.inf else math.nan
+            present += abs(value) < math.inf
+        if present:
+            _look_closely(record, x, window, whole, first_row + start - MARGIN)
 
 
-@kernel
-def _deserves_look(record: Any, window: Window) -> bool:
-    return (
-        _may_step(record, window)
-        or _may_freeze(window)
-        or _may_clip(record, window, TOP, window.high)
-        or _may_clip(record, window, BOTTOM, -window.low)
-        or _is_mark(window.low)
-        or _is_mark(window.high)
-    )
+@inlined
+def _deserves_look(record: Any, window: Window, values: NDArray[Any], start: int) -> bool:
+    """Whether a close look might find anything."""
+    if _may_step(record, window) or _has_mark(window):
+        return True
+    if window.flat_groups > 0 and _is_lively_beside_flat(values, start):
+        return True
+    top, bottom = _clip_limit(record, window, TOP), _clip_limit(record, window, BOTTOM)
+    if window.high >= top or -window.low >= bottom:
+        return _holds_beyond(values, start, -bottom, top)
+    return False
 
 
-@kernel
+@inlined
+def _is_lively_beside_flat(values: NDArray[Any], start: int) -> bool:
+    """Whether a group without changes has many in the two groups before it or the two after."""
+    earlier = previous = 0
+    flat_before = flat_earlier = False
+    for group in range(start - 2 * GROUP, start + WINDOW + 2 * GROUP, GROUP):
+        changes = count_changes(values, group)
+        if changes == 0 and earlier + previous >= FEWEST_CHANGES:
+            return True
+        if flat_earlier and previous + changes >= FEWEST_CHANGES:
+            return True
+        earlier, previous = previous, changes
+        flat_earlier, flat_before = flat_before, changes == 0
+    return False
+
+
+@inlined
+def _holds_beyond(values: NDArray[Any], start: int, low: float, high: float) -> bool:
+    """Whether three equal samples reach `low` or `high`."""
+    found = False
+    for at in range(start, start + WINDOW):
+        a, b, c = values[np.uintp(at)], values[np.uintp(at + 1)], values[np.uintp(at + 2)]
+        found |= (a == b) & (b == c) & ((a <= low) | (a >= high))
+    return found
+
+
+@inlined
 def _flickers(window: Window) -> bool:
     """Whether the signal only moves to and fro by single steps of the converter."""
     largest = window.largest_step
     return largest < 2.5 * window.smallest_step and window.travel > 6.5 * largest
 
 
-@kernel
+@inlined
 def _is_calm(window: Window) -> bool:
     return window.largest_step * window.steps <= _CALM * window.travel or _flickers(window)
 
 
-@kernel
+@inlined
 def _negligible(record: Any) -> float:
     return NEGLIGIBLE * max(record.calm[TOP] + record.calm[BOTTOM], 0.0)
 
 
-@kernel
+@inlined
 def _may_step(record: Any, window: Window) -> bool:
     return window.largest_step >= _negligible(record) and not _is_calm(window)
 
 
-@kernel
-def _may_freeze(window: Window) -> bool:
-    """Whether a hold may begin or end here, beside enough changes to make it odd."""
-    return window.repeats > 0 and window.flat_groups > 0 and window.travel > 0
+@inlined
+def _clip_limit(record: Any, window: Window, side: int) -> float:
+    """The level from which a flat peak in this window would count."""
+    if window.repeats > 0 and window.largest_step > 2.5 * window.smallest_step:
+        return max(record.calm[side], record.clip_level[side])
+    return math.inf
 
 
-@kernel
-def _may_clip(record: Any, window: Window, side: int, extreme: float) -> bool:
-    outermost = extreme >= record.calm[side] and extreme >= record.clip_level[side]
-    return outermost and window.repeats > 0 and window.largest_step > 2.5 * window.smallest_step
+@inlined
+def _has_mark(window: Window) -> bool:
+    if max(window.high, -window.low) < MARKS[0]:
+        return False
+    return _is_mark(window.low) or _is_mark(window.high)
 
 
 @kernel
 def _is_mark(value: float) -> bool:
-    size = abs(value)
-    if not size >= MARKS[0]:
-        return False
-    found = size >= HUGE
-    for mark in MARKS:
-        found |= (size == mark) | (size == np.float32(mark))
+    found = abs(value) >= HUGE
+    for index in range(len(MARKS)):
+        found |= abs(value) == MARKS[index]
     return found
 
 
-@kernel
+@inlined
 def _add_samples(record: Any, window: Window) -> None:
     """Update the sample statistics, the moments by Chan's formula."""
     share = window.samples / (record.samples + window.samples)
@@ -135,7 +168,7 @@ def _add_samples(record: Any, window: Window) -> None:
     record.low, record.high = min(record.low, window.low), max(record.high, window.high)
 
 
-@kernel
+@inlined
 def _add_shape(record: Any, window: Window, row: int) -> None:
     """Add a window to the calm range, the envelope and the counts of jagged windows."""
     record.resolution = min(record.resolution, window.smallest_step)
@@ -153,32 +186,32 @@ def _add_shape(record: Any, window: Window, row: int) -> None:
         record.calm[side] = max(record.calm[side], extreme)
         record.envelope[stretch, side] = max(record.envelope[stretch, side], extreme)
 
-    jagged = window.largest_step > _JAGGED * extent
-    one_tone = extent * extent * window.samples < _ONE_TONE**2 * window.scatter
+    jagged = window.largest_step > _JAGGED * extent and window.repeats < WINDOW // 8
+    bounded = extent * extent * window.samples < _BOUNDED**2 * window.scatter
     size = octave(extent)
     record.windows[size, 0] += 1
     record.windows[size, 1] += jagged
-    record.windows[size, 2] += jagged & one_tone
+    record.windows[size, 2] += jagged & bounded
 
 
 @kernel
 def _look_closely(record: Any, x: Samples, window: Window, whole: bool, row: int) -> None:
     """Judge the window in the middle of `x`, whose first sample is the log's row `row`."""
     if not whole:
-        window = scan_gappy(x, MARGIN)
+        window = scan_gappy(x[MARGIN:])
         _find_gaps(record, x, row)
         if window.samples == 0:
             return
     _add_samples(record, window)
-    if (_is_mark(window.low) or _is_mark(window.high)) and _remove_marks(record, x, row):
-        window = scan_gappy(x, MARGIN)
+    if _has_mark(window) and _remove_marks(record, x, row):
+        window = scan_gappy(x[MARGIN:])
     _add_shape(record, window, row + MARGIN)
     if _may_step(record, window):
         _find_steps(record, x, window, row)
-    if _may_freeze(window):
+    if window.flat_groups > 0:
         _find_freezes(record, x, row)
     for side, extreme in ((TOP, window.high), (BOTTOM, -window.low)):
-        if _may_clip(record, window, side, extreme):
+        if extreme >= _clip_limit(record, window, side):
             _find_clipping(record, x, side, window.smallest_step, row)
 
 
@@ -239,15 +272,17 @@ def _find_steps(record: Any, x: Samples, window: Window, row: int) -> None:
 
 @kernel
 def _find_freezes(record: Any, x: Samples, row: int) -> None:
-    """Record where the signal freezes and where it thaws."""
-    for at in range(MARGIN, _END):
-        if x[at] != x[at + 1]:
-            for end, edge, direction in ((0, at + 1, 1), (1, at, -1)):
-                if x[edge] == x[edge + 16 * direction] and freezes_at(x, edge, direction):
-                    record.freezes[end] += 1
-                    record.first_freeze[end] = min(record.first_freeze[end], row + edge)
-                    record.frozen_levels[TOP] = max(record.frozen_levels[TOP], x[edge])
-                    record.frozen_levels[BOTTOM] = max(record.frozen_levels[BOTTOM], -x[edge])
+    """Record where holds freeze and thaw. An end belongs to the window of the group next to it."""
+    for group in range(MARGIN, _END, GROUP):
+        for end, inwards in enumerate((FORWARDS, BACKWARDS)):
+            border = group + end * GROUP
+            overhang = hold_length(x, border, -inwards, GROUP + 1) - 1
+            edge = border - inwards * overhang
+            if overhang < GROUP and freezes_at(x, edge, inwards):
+                record.freezes[end] += 1
+                record.first_freeze[end] = min(record.first_freeze[end], row + edge)
+                record.frozen_levels[TOP] = max(record.frozen_levels[TOP], x[edge])
+                record.frozen_levels[BOTTOM] = max(record.frozen_levels[BOTTOM], -x[edge])
 
 
 @kernel

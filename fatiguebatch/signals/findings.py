@@ -1,18 +1,31 @@
 """From the evidence about a channel to findings that a person can read."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from fatiguebatch.signals._evidence import BOTTOM, JUMP, OCTAVES, SENTINEL, SPIKE, TOP
+from fatiguebatch.signals._evidence import (
+    BOTTOM,
+    JUMP,
+    LISTED,
+    OCTAVES,
+    SENTINEL,
+    SPIKE,
+    TOP,
+    octave,
+)
 from fatiguebatch.signals._scan import WINDOW
 from fatiguebatch.signals._survey import NEGLIGIBLE
 
+_LEAST_SPIKE = 0.2  # of the calm range: at a slope of 3, under 1% of the largest cycle's damage
 _FEWEST_BINS = 32  # of the envelope, to speak of drift
-_DRIFT = 0.3  # of the usual range of a stretch
+_STRETCHES = 12  # into which a log is cut for that
+_LEAST_DRIFT = 1 / 3  # of the range that is left without it
+_NOISE = 20.0  # MPa: no working sensor's noise has such a range
 
 
 @dataclass(frozen=True)
@@ -31,7 +44,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else plural}"
 
 
-def judge(record: Any) -> Iterator[Finding]:
+def judge(record: Any, scale: float | None) -> Iterator[Finding]:
     """The findings about the values of a whole log's channel."""
     if record["low"] == record["high"] and record["samples"] > 1:
         yield Finding("constant", int(record["samples"]), f"Every sample is {record['low']:g}.")
@@ -40,7 +53,7 @@ def judge(record: Any) -> Iterator[Finding]:
     yield from _steps(record)
     yield from _holds(record)
     yield from _drift(record)
-    yield from _undersampling(record)
+    yield from _undersampling(record, scale)
 
 
 def _rows(events: Any) -> tuple[tuple[int, int], ...]:
@@ -62,25 +75,22 @@ def _steps(record: Any) -> Iterator[Finding]:
     """Spikes and jumps that are large beside both the signal and the converter's step."""
     if not record["events"][:SENTINEL, 0, 0].any():
         return
-    least = max(NEGLIGIBLE * record["calm"].sum(), 8 * record["resolution"])
-    if not math.isfinite(least):
-        return
-    exponent = math.ceil(math.log2(least))  # Sizes are counted by the octave.
-    for kind, name, advice in (
-        (SPIKE, "spike", "Set `despike` or `valid_range`."),
-        (JUMP, "jump", "A cycle across a jump of the offset is false."),
+    for kind, name, share, advice in (
+        (SPIKE, "spike", _LEAST_SPIKE, "Set `despike` or `valid_range`."),
+        (JUMP, "jump", NEGLIGIBLE, "A cycle across a jump of the offset is false."),
     ):
+        least = max(share * record["calm"].sum(), 8 * record["resolution"])
         events = record["events"][kind]
-        events = events[
-            np.log2(events[:, 0], where=events[:, 0] > 0, out=-np.inf * np.ones(len(events)))
-            >= exponent
-        ]
-        if len(events):
-            larger = record["event_counts"][kind, max(exponent + OCTAVES // 2, 0) :]
-            count = max(int(larger.sum()), len(events))
-            size, _, row, _ = events[0]
-            message = f"{counted(count, name)}, the largest of {size:.4g} at row {row:,.0f}."
-            yield Finding(name, count, f"{message} {advice}", _rows(events))
+        events = events[events[:, 0] >= least]
+        if len(events) == 0:
+            continue
+        count, bound = len(events), ""
+        if count == LISTED:  # Of those beyond the list, only the octave is known.
+            larger = record["event_counts"][kind, octave(least) + 1 :]
+            count, bound = max(int(larger.sum()), LISTED), "At least "
+        size, _, row, _ = events[0]
+        message = f"{bound}{counted(count, name)}, the largest of {size:.4g} at row {row:,.0f}."
+        yield Finding(name, count, f"{message} {advice}", _rows(events))
 
 
 def _holds(record: Any) -> Iterator[Finding]:
@@ -92,7 +102,8 @@ def _holds(record: Any) -> Iterator[Finding]:
         level, count = record["clip_level"][side], int(record["clip_holds"][side])
         if count == 0 or level < record["calm"][side]:
             continue
-        if count > 1 or (record["clip_samples"][side] >= 5 and sign * level not in frozen):
+        dead = level == 0 and 0 in frozen
+        if count > 1 or (record["clip_samples"][side] >= 5 and not dead):
             levels.append(sign * level)
             rows.append(record["clip_row"][side])
             holds += count
@@ -112,45 +123,59 @@ def _holds(record: Any) -> Iterator[Finding]:
         yield Finding("stuck", freezes, message)
 
 
-def _median(values: list[float]) -> float:
-    return sorted(values)[len(values) // 2]
+def _median(values: Iterable[float]) -> float:
+    ordered = sorted(values)  # For a dozen values, this is ten times as quick as NumPy.
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
+def _trend(levels: list[float]) -> tuple[float, float]:
+    """The rise over the log of Theil and Sen's robust line, and the usual distance from it."""
+    pairs = combinations(enumerate(levels), 2)
+    slope = _median((b - a) / (j - i) for (i, a), (j, b) in pairs)
+    level = [value - slope * index for index, value in enumerate(levels)]
+    middle = _median(level)
+    return slope * len(levels), _median(abs(value - middle) for value in level)
 
 
 def _drift(record: Any) -> Iterator[Finding]:
-    """Peaks and valleys that creep the same way through every quarter of the log."""
-    envelope = record["envelope"]
-    tops, bottoms = envelope[envelope[:, TOP] > -math.inf].T.tolist()
-    if len(tops) < _FEWEST_BINS:
+    """Peaks and valleys that creep the same way through the log, one of them steadily."""
+    bins = record["envelope"][record["envelope"][:, TOP] > -math.inf]
+    if len(bins) < _FEWEST_BINS:
         return
-    borders = [len(tops) * quarter // 4 for quarter in range(5)]
-    shifts = []
-    for sign, side in ((1, tops), (-1, bottoms)):
-        a, b, c, d = (sign * _median(side[borders[k] : borders[k + 1]]) for k in range(4))
-        if d == a or min((b - a) / (d - a), (c - b) / (d - a), (d - c) / (d - a)) < 0.1:
-            return
-        shifts.append((d - a) * 4 / 3)  # from the quarters' middles to the log's ends
-    usual = _median([top + bottom for top, bottom in zip(tops, bottoms, strict=True)])
-    shift = min(shifts, key=abs)
+    stretches = np.maximum.reduceat(bins, np.arange(_STRETCHES) * len(bins) // _STRETCHES)
+    tops, bottoms = stretches[:, TOP].tolist(), (-stretches[:, BOTTOM]).tolist()
+    third = _STRETCHES // 3
+    moves = (abs(_median(side[-third:]) - _median(side[:third])) for side in (tops, bottoms))
+    if max(moves) < (max(tops) - min(bottoms)) / 10:  # as in most logs
+        return
+    trends = sorted((_trend(tops), _trend(bottoms)), key=lambda trend: trend[1])
+    (rise, scatter), (other_rise, other_scatter) = trends
+    line = rise * np.arange(_STRETCHES) / _STRETCHES
+    rest = np.max(tops - line) - np.min(bottoms - line) - abs(rise) / _STRETCHES
+    steady = abs(rise) > max(_LEAST_DRIFT * rest, 12 * scatter)
+    # A load that only grows moves one side, or the two sides apart.
+    together = steady and abs(other_rise - rise) < max(abs(rise) / 2, 4 * other_scatter)
     # A slow ramp with nothing riding on it is the load itself.
-    if shifts[0] * shifts[1] > 0 and _DRIFT * usual < abs(shift) < usual * len(tops) / 8:
+    if together and abs(rise) < _median(bins.sum(axis=1).tolist()) * len(bins) / 3:
         message = (
-            f"The level creeps by about {shift:+.3g} over the log, beside a usual range of "
-            f"{usual:.3g}. If the load does not, set `drift`."
+            f"The level creeps by about {rise:+.3g} over the log, beside a range of "
+            f"{rest:.3g}. If the load does not, set `drift`."
         )
         yield Finding("drift", 1, message)
 
 
-def _undersampling(record: Any) -> Iterator[Finding]:
+def _undersampling(record: Any, scale: float | None) -> Iterator[Finding]:
     """The largest ranges are crossed in a step or two, and are not just a sensor's noise."""
     counts = record["windows"]
     (sizes,) = counts[:, 0].nonzero()
-    if len(sizes) == 0 or record["calm"].sum() < 32 * record["resolution"]:
+    if len(sizes) == 0 or record["calm"].sum() < 3.5 * record["resolution"]:
         return
-    windows, jagged, one_tone = counts[max(sizes[-1] - 1, 0) :].sum(axis=0).tolist()
-    above_noise = sizes[-1] - sizes[0] >= 3
-    if jagged >= 4 and 2 * (jagged if above_noise else one_tone) > windows:
+    windows, jagged, bounded = counts[max(sizes[-1] - 1, 0) :].sum(axis=0).tolist()
+    loudest = 2.0 ** (int(sizes[-1]) - OCTAVES // 2)
+    above_noise = sizes[-1] - sizes[0] >= 3 or loudest * abs(scale or 0) > _NOISE
+    if jagged >= 4 and 2 * (jagged if above_noise else bounded) > windows:
         message = (
-            "The largest cycles have about 5 samples or fewer, so their peaks are missed and "
+            "The largest cycles have fewer than 6 samples, so their peaks are missed and "
             "the damage is too low. Sample faster."
         )
         yield Finding("undersampled", jagged, message)

@@ -18,7 +18,7 @@ from fatiguebatch.signals.findings import Finding, counted, judge
 # such ends laid together are exactly those that neither side could judge alone.
 _EDGE = SPAN - 1
 _BATCH = 1 << 18  # samples to a kernel call: the most that is ever copied
-_NOTHING = np.empty(0, np.float32)
+_NOTHING: NDArray[Any] = np.empty(0, np.float32)
 _BEYOND = np.full(_EDGE, np.nan, np.float32)  # what lies outside the log
 
 
@@ -53,9 +53,13 @@ class Health:
         tail = np.concatenate([self._tail, following._tail])[-_EDGE:]
         return Health(self.first_row, self.rows + following.rows, head, tail, evidence)
 
-    def findings(self) -> list[Finding]:
-        """What is wrong with the channel, taking these rows as the whole log."""
-        return [*self._gaps(), *judge(self._whole)]
+    def findings(self, scale: float | None = None) -> list[Finding]:
+        """What is wrong with the channel, taking these rows as the whole log.
+
+        A random load that is sampled too slowly looks just like noise. Give `scale`, the MPa per
+        unit of the channel, to have the two told apart by their size.
+        """
+        return [*self._gaps(), *judge(self._whole, scale)]
 
     @property
     def samples(self) -> int:

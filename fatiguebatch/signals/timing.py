@@ -34,7 +34,7 @@ def _no_steps() -> NDArray[np.float64]:
 
 
 @kernel
-def _leading_bits(step: float) -> int:
+def _leading_bits(step: float) -> Any:
     """Rounded, so that round steps such as 0.5 lie in the middle of a bin and not on its edge."""
     return (np.float64(step).view(np.int64) + (1 << (_SHIFT - 1))) >> _SHIFT
 
