@@ -13,7 +13,7 @@ from fatiguebatch.spectra._solve import Objective, minimise, squares, with_slope
 from fatiguebatch.strength._numbers import Floats
 
 # On the exceedance curve, a point with this many cycles above it gets half weight.
-_HALF_TRUSTED = 10.0
+_HALF_TRUSTED = 100.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Dividing cycles into parts, to leave each out in turn."""
 
+import zlib
 from typing import Any
 
 import numpy as np
@@ -30,9 +31,12 @@ def by_log(
     return np.bincount(cells, counts, parts * width).reshape(parts, width).astype(np.float64)
 
 
-def at_random(counts: Floats, parts: int) -> Floats:
-    """A table of the counts dealt into rows, cycle by cycle, the same way every time."""
-    random = np.random.default_rng(0)
+def at_random(ranges: Floats, counts: Floats, parts: int) -> Floats:
+    """A table of the counts dealt into rows, cycle by cycle.
+
+    The cycles seed their own deal. It repeats, yet one lucky deal is not given to every spectrum.
+    """
+    random = np.random.default_rng(zlib.crc32(np.array([ranges, counts], np.float32).tobytes()))
     whole = np.floor(np.minimum(counts, 1e18))
     dealt = random.multinomial(whole.astype(np.int64), np.full(parts, 1 / parts)).T.astype(float)
     dealt[random.integers(parts, size=len(counts)), np.arange(len(counts))] += counts - whole

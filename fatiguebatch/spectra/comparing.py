@@ -66,7 +66,7 @@ def compare_fits(
         columns = ((levels[1:] + levels[:-1]) / 2).searchsorted(given.ranges[rows])
         folds = _parts.by_log(columns, given.counts[rows], numbers, (_FOLDS, len(levels)))
     if len(folds) < 2:
-        folds = _parts.at_random(sample.levels.counts, _FOLDS)
+        folds = _parts.at_random(*sample.levels, _FOLDS)
     folds = folds[folds.any(axis=1)]
     if len(folds) < 2:
         raise InputError("There are too few cycles to hold some out.")

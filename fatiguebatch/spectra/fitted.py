@@ -43,9 +43,10 @@ class Fit:
 
     def damage(self, curve: Any) -> float:
         """The Miner sum of the fitted spectrum on any S-N curve."""
-        return spectrum_damage(
-            self.model, self.parameters, curve, cycles=self.cycles, gate=self.gate
-        )
+        model, segments = MODELS[self.model], np.array(sn_curve(curve).segments)
+        point = _point(model, self.parameters, self.cycles)
+        with np.errstate(all="ignore"):
+            return float(self.cycles * model.moments(point, self.gate, segments)[0, 0])
 
 
 def exceedance(
@@ -71,16 +72,6 @@ def exceedance(
     with np.errstate(all="ignore"):
         logs = family.log_shares(_point(family, parameters, cycles), from_gate)
     return unwrap(cycles * np.exp(logs[0, 1:]).reshape(ranges.shape))
-
-
-def spectrum_damage(
-    model: str, parameters: Mapping[str, float], curve: Any, *, cycles: float, gate: float = 0.0
-) -> float:
-    """The Miner sum of the spectrum that `exceedance` describes."""
-    family, segments = MODELS[model], np.array(sn_curve(curve).segments)
-    with np.errstate(all="ignore"):
-        moments = family.moments(_point(family, parameters, cycles), gate, segments)
-    return float(cycles * moments[0, 0])
 
 
 def _point(model: Model, parameters: Mapping[str, float], cycles: float) -> Floats:

@@ -167,5 +167,5 @@ def _find_intervals(found: _Found, given: Spectrum, logs: Any) -> dict[str, tupl
         columns = classes.index(given.ranges[rows])
         parts = _parts.by_log(columns, given.counts[rows], logs[rows], shape)
     if len(parts) < 2:
-        parts = _parts.at_random(classes.counts, _intervals.MOST_PARTS)
+        parts = _parts.at_random(classes.ranges, classes.counts, _intervals.MOST_PARTS)
     return _intervals.jackknife(problem, ESTIMATORS[found.estimator], found.point, parts)

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from fatiguebatch.counting import Cycles
 from fatiguebatch.spectra._levels import Spectrum, checked, exact_levels, from_top, occurring
-from fatiguebatch.spectra.fitted import spectrum_damage
 from fatiguebatch.strength import SNCurve, miner_sum, sn_curve
 from fatiguebatch.strength._numbers import positive
 
 STANDARD_KAPPAS = tuple(sixths / 6 for sixths in range(7))
 
 _IGNORED = 100  # largest cycles
+_STEPS = 10_000
 # Within these a standard spectrum, measured, is found to be itself and not the next one up.
 _KAPPA_TOLERANCE, _DAMAGE_TOLERANCE = 0.005, 0.01
 
@@ -105,10 +105,13 @@ def _fit_kappa(life: Spectrum) -> float:
 
 def _safe_standard(kappa: float, life: Spectrum, curve: SNCurve) -> tuple[float, float]:
     counted = miner_sum(*life, curve)
-    cycles, largest = float(life.counts.sum()), float(life.ranges[-1])
+    cycles, largest = life.counts.sum(), life.ranges[-1]
+    # One cycle of the largest range, and the others in even steps of log N / log n_t.
+    steps = np.linspace(0, 1, _STEPS + 1)
+    counts = np.diff(max(cycles, 1) ** steps, prepend=0) * min(cycles, 1)
+    falls = np.maximum(steps - 0.5 / _STEPS, 0)
     for standard in STANDARD_KAPPAS:
-        parameters = {"kappa": standard, "max_range": largest}
-        ratio = spectrum_damage("kappa", parameters, curve, cycles=cycles) / counted
+        ratio = miner_sum(largest * (1 - (1 - standard) * falls), counts, curve) / counted
         if standard >= kappa - _KAPPA_TOLERANCE and ratio >= 1 - _DAMAGE_TOLERANCE:
             break
     return standard, ratio

@@ -1,0 +1,82 @@
+"""Exceedance diagrams: counted cycles, and the spectra fitted to them."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from pathlib import Path
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import NDArray
+
+from fatiguebatch.spectra import Fit, Spectrum
+
+_SHOWN_AT_FIRST = 4  # fits; a click on the legend shows the others
+_POINTS = 400
+_RAREST = 0.1  # cycles
+_HOVER = "%{y:.4g} MPa is reached %{x:,.4~r} times"
+
+
+def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure:
+    """Range against the number of cycles that reach it. Give the best fits first."""
+    figure = go.Figure()
+    ranges, exceeded = _exceedance(counted)
+    figure.add_scatter(
+        x=exceeded,
+        y=ranges,
+        name="Counted",
+        mode="lines",
+        line={"color": "#222", "width": 3, "shape": "vh"},
+        hovertemplate=_HOVER,
+    )
+    top = 1.3 * ranges[0]
+    for rank, fit in enumerate(fits):
+        drawn = np.linspace(fit.gate, top, _POINTS)
+        cycles = fit.exceedance(drawn)
+        poor = ", poor fit" if "poor-fit" in fit.flags else ""
+        figure.add_scatter(
+            x=cycles[cycles > 0],
+            y=drawn[cycles > 0],
+            name=f"{fit.model}, {fit.estimator}{poor}",
+            mode="lines",
+            line={"dash": "dot" if poor else "solid"},
+            visible=True if rank < _SHOWN_AT_FIRST else "legendonly",
+            hovertemplate=_HOVER,
+        )
+    figure.update_xaxes(
+        type="log",
+        title="Cycles at or above the range",
+        exponentformat="power",
+        dtick=1,
+        range=np.log10([min(_RAREST, exceeded[0]), 2 * exceeded[-1]]),
+    )
+    figure.update_yaxes(title="Stress range, MPa", range=[0, top])
+    figure.update_layout(
+        title=escape(title, quote=False),  # Plotly reads tags in a label.
+        template="plotly_white",
+        height=560,
+        hoverlabel={"namelength": -1},
+    )
+    return figure
+
+
+def write_fits_page(path: Path, diagrams: Mapping[str, tuple[Spectrum, Sequence[Fit]]]) -> None:
+    """Write a `fits_figure` for each title, as one page that needs no network."""
+    figures = [
+        fits_figure(title, *content).to_html(
+            full_html=False, include_plotlyjs=at == 0, config={"displaylogo": False}
+        )
+        for at, (title, content) in enumerate(diagrams.items())
+    ]
+    head = '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Spectrum fits</title>'
+    path.write_text("\n".join([head, "<body>", *figures, "</body></html>"]), encoding="utf-8")
+
+
+def _exceedance(spectrum: Spectrum) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Falling ranges and their exceedance, thinned evenly along both axes."""
+    occurs = spectrum.counts > 0
+    falling = np.argsort(-spectrum.ranges[occurs])
+    ranges, exceeded = spectrum.ranges[occurs][falling], spectrum.counts[occurs][falling].cumsum()
+    along_x = exceeded.searchsorted(np.geomspace(exceeded[0], exceeded[-1], _POINTS))
+    along_y = (-ranges).searchsorted(np.linspace(-ranges[0], -ranges[-1], _POINTS))
+    kept = np.unique(np.clip([along_x, along_y - 1, along_y], 0, len(ranges) - 1))
+    return ranges[kept], exceeded[kept]
