@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import inlined, kernel
 from fatiguebatch.fracture._checks import Floats
 from fatiguebatch.fracture._shapes import Shape, net_stress, unit_intensity
 from fatiguebatch.fracture._spectrum import RateTable, growth_per_pass
@@ -60,7 +60,7 @@ def utilisation(shape: Shape, limits: Limits, a: float, c: float) -> tuple[float
     return worst, ending
 
 
-@kernel
+@inlined
 def _slopes(shape: Shape, table: RateTable, row: int, a: float, c: float) -> tuple[float, float]:
     """The depth's share of the span, and the passes per span: infinite where nothing grows."""
     deep, ends = unit_intensity(shape, a, c)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import inlined, kernel
 from fatiguebatch.fracture._checks import Floats
 from fatiguebatch.fracture._weld_toe import SHALLOWEST
 
@@ -31,7 +31,7 @@ class Shape(NamedTuple):
     toe_bending: Floats
 
 
-@kernel
+@inlined
 def _look_up(curve: Floats, x: float) -> float:
     """Interpolate the second row over the first, level beyond the ends. The curve may jump."""
     last = curve.shape[1] - 1
@@ -44,7 +44,7 @@ def _look_up(curve: Floats, x: float) -> float:
     return curve[1, above - 1] + share * (curve[1, above] - curve[1, above - 1])
 
 
-@kernel
+@inlined
 def _combine(shape: Shape, tension: float, bending: float, depth: float) -> float:
     """Y at a point of the crack's front, from its values in pure tension and pure bending."""
     if shape.toe_tension.size:
@@ -79,7 +79,7 @@ def _ellipse(a: float, c: float, x: float, width: float) -> tuple[float, float]:
     return common * math.sqrt(flatness), common
 
 
-@kernel
+@inlined
 def _surface(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]:
     """Newman and Raju's semi-elliptical crack at its deepest point and at the surface; x = a/t."""
     if a <= c:
@@ -108,7 +108,7 @@ def _surface(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]:
     )
 
 
-@kernel
+@inlined
 def _embedded(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]:
     """Newman and Raju's elliptical crack at mid-thickness, in tension; x = 2a/t."""
     r = a / c
@@ -119,7 +119,7 @@ def _embedded(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]
     return shape.factor * m * deep, shape.factor * m * g * ends
 
 
-@kernel
+@inlined
 def unit_intensity(shape: Shape, a: float, c: float) -> tuple[float, float]:
     """The unit intensities that drive the size and the length. The second is 0 with no length."""
     x = min(a / shape.room, _NEARLY_THROUGH)
@@ -150,7 +150,7 @@ def unit_intensities(shape: Shape, a: Floats, c: Floats) -> Floats:
     return result
 
 
-@kernel
+@inlined
 def net_stress(shape: Shape, a: float, c: float) -> float:
     """The yield strength at which a stress of 1 MPa makes the remaining section fully plastic.
 

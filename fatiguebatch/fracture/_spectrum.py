@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import inlined, kernel
 from fatiguebatch.fracture._checks import Floats
 from fatiguebatch.fracture.laws import HIGH_RATIO, GrowthLaw, Stage
 
@@ -94,7 +94,7 @@ def _running_sums(
     return sums
 
 
-@kernel
+@inlined
 def growth_per_pass(table: RateTable, row: int, intensity: float) -> float:
     """The growth in mm that one pass would give, if the unit intensity stayed as it is."""
     active = np.searchsorted(table.onsets[row], intensity)

@@ -5,6 +5,7 @@ line that looks the same, and the names and units are in the lines just above.
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -114,19 +115,21 @@ def _delimiter(
     )
 
 
-def _value_places(rows: Sequence[list[str]], width: int) -> list[int]:
-    """The columns that hold numbers or times in the data at the end of `rows`."""
+def _value_places(rows: Sequence[list[str]], width: int) -> dict[int, str]:
+    """The columns that hold numbers or times in the data at the end of `rows`, and which."""
     data: list[list[str]] = []
     for row in reversed([row for row in rows if len(row) == width]):
         if count_values(row):
             data.append(row)
         elif len(data) > 1 and "word" in kinds(row):
             break
-    return [
-        place
-        for place, cells in enumerate(zip(*data, strict=True))
-        if count_values(cells) and count_values(cells) >= kinds(cells).count("word")
-    ]
+    places = {}
+    for place, cells in enumerate(zip(*data, strict=True)):
+        found = Counter(kinds(cells))
+        usual = "time" if found["time"] > found["number"] else "number"
+        if found[usual] >= max(1, found["word"]):
+            places[place] = usual
+    return places
 
 
 def _are_units(cells: Sequence[str]) -> bool:
@@ -146,7 +149,7 @@ class _Sheet:
     lines: Sequence[str]
     delimiter: str
     width: int
-    value_places: list[int]
+    value_places: dict[int, str]
 
     def cells(self, at: int) -> list[str]:
         """The cells of a line that may be a header, even a commented one."""
@@ -162,9 +165,13 @@ class _Sheet:
         return re.findall(r'[^\s"]+(?:\s*[(\[][^()\[\]]{0,40}[)\]])?', line.strip())
 
     def _held(self, at: int) -> list[str]:
-        """What a line holds in the columns where data have values."""
-        cells = split(self.lines[at], self.delimiter)
-        return [*kinds([cells[place] for place in self.value_places if place < len(cells)])]
+        """What a line holds in the columns of values. A value of the wrong kind is a word."""
+        found = kinds(split(self.lines[at], self.delimiter))
+        return [
+            found[place] if found[place] in (usual, "missing") else "word"
+            for place, usual in self.value_places.items()
+            if place < len(found)
+        ]
 
     def _is_full(self, at: int) -> bool:
         return len(split(self.lines[at], self.delimiter)) >= self.width
@@ -198,9 +205,9 @@ class _Sheet:
         # pandas numbers the columns that have no names.
         cells = split(self.lines[first], self.delimiter)
         named = cells[1:] if cells[0] == "" else cells
-        if header_line is None and not index and len(cells) > 1 and len(numbers) > 1:
+        if header_line is None and not index and len(numbers) > 1:
             numbered = named == [str(number) for number in range(len(named))]
-            if numbered and "." in self.lines[numbers[1]]:
+            if numbered and (len(named) > 2 or not cells[0]) and "." in self.lines[numbers[1]]:
                 return numbers[1]
         return first
 
@@ -220,7 +227,7 @@ class _Sheet:
     def _is_flawed_row(self, at: int) -> bool:
         held = self._held(at)
         cells = split(self.lines[at], self.delimiter)
-        if "word" not in kinds(cells) and len(cells) == self.width:
+        if "word" not in (*held, *kinds(cells)) and len(cells) == self.width:
             return not _are_units(cells) and not re.fullmatch(r"[\W_]+", self.lines[at])
         begins_like_data = bool(held) and held[0] in ("number", "time")
         return begins_like_data and len(cells) == self.width and not self._is_wordy(at)

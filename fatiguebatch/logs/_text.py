@@ -15,7 +15,7 @@ from pyarrow import csv
 
 from fatiguebatch.logs import _arrays
 from fatiguebatch.logs._cells import MISSING, column_kind
-from fatiguebatch.logs._delimiter import BLANKS, is_blank, is_comment, split
+from fatiguebatch.logs._delimiter import BLANKS, count_values, is_blank, is_comment, split
 from fatiguebatch.logs._dialects import find_dialect, stated_rate
 from fatiguebatch.logs._files import Source
 from fatiguebatch.logs._headers import bare_unit
@@ -100,7 +100,8 @@ class TextTable(Table):
             for at, line in enumerate(preamble)
             if at != layout.header and not (is_blank(line) or is_comment(line))
         ]
-        if len(skipped) > any(layout.units):
+        has_odd_names = self.has_header and count_values(layout.names)
+        if len(skipped) > any(layout.units) or has_odd_names:
             names = "no line" if layout.header is None else f"line {layout.header + 1}"
             self.notes.add(
                 f"The data are taken to begin in line {layout.first + 1}, with their names in "
