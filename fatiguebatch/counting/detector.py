@@ -47,6 +47,11 @@ class Detector:
         """The values and rows of the points still open, from the first sample to the last."""
         return self._stack[: self._depth].copy(), self._rows[: self._depth].copy()
 
+    def open_rows(self, first: int) -> NDArray[np.int64]:
+        """The residue's rows from `first` on, in a time that does not grow with the residue."""
+        rows = self._rows[: self._depth]
+        return rows[rows.searchsorted(first) :].copy()
+
     def _count(self, batch: NDArray[Any], scale: float, offset: float) -> Closed:
         most = self._depth + len(batch) + 1
         if most > len(self._stack):

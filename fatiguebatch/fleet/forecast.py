@@ -1,0 +1,64 @@
+"""Remaining life at the recent rate of damage, with an interval from the day-to-day scatter."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fatiguebatch.fleet.histogram import Records
+from fatiguebatch.fleet.timeline import iso_time
+
+CONFIDENCE = 0.95
+_FIRST_LOG_NUMBER = 1 << 52
+
+
+def is_day(periods: Records) -> Records:
+    """Which periods are days, and not logs without dates."""
+    return periods["period"] < _FIRST_LOG_NUMBER
+
+
+def forecast(periods: Records, damage: float, recent: int, last_time: float) -> dict[str, Any]:
+    """Hours and dates until the damage reaches 1. What cannot be known is left out.
+
+    The rate is Σ damage / Σ hours over the last `recent` periods. Its standard error is that of a
+    ratio estimator, and the interval is Student's, on a log scale so that it stays above zero.
+    """
+    periods = periods[periods["seconds"] > 0]
+    dated = is_day(periods).all()
+    periods = (np.sort(periods, order="period") if dated else periods)[-recent:]
+    if not len(periods):
+        return {}
+    done, hours = periods["damage"], periods["seconds"] / 3600
+    rate = float(done.sum() / hours.sum())
+    remaining = hours_left(damage, rate)
+    result: dict[str, Any] = {"damage_rate": rate, "remaining_hours": remaining}
+    factors = {"": 1.0}
+    if len(periods) > 1 and 0 < rate < math.inf:
+        from scipy.special import stdtrit
+
+        n = len(periods)
+        error = math.sqrt(n / (n - 1) * np.sum((done - rate * hours) ** 2)) / hours.sum()
+        spread = math.exp(stdtrit(n - 1, (1 + CONFIDENCE) / 2) * error / rate)
+        factors |= {"_low": 1 / spread, "_high": spread}
+    # Days without a log are days without work, so the calendar runs at the recent use.
+    days = float(periods["period"][-1] - periods["period"][0] + 1)
+    for suffix, factor in factors.items():
+        result[f"remaining_hours{suffix}"] = remaining * factor
+        if dated:
+            result["hours_per_day"] = float(hours.sum() / days)
+            ahead = remaining * factor / result["hours_per_day"]
+            result[f"expected_date{suffix}"] = date_after(last_time, ahead)
+    return result
+
+
+def hours_left(damage: float, rate: float) -> float:
+    """The hours until the damage reaches 1, at a rate for each hour."""
+    if damage >= 1:
+        return 0.0
+    return (1 - damage) / rate if rate else math.inf
+
+
+def date_after(seconds: float, days: float) -> str | None:
+    """The date some days after a time; None beyond the year 9999."""
+    moment = iso_time(seconds + 86400 * days)
+    return moment and moment[:10]

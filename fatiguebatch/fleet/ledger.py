@@ -1,0 +1,152 @@
+"""A detail's ledger: its tallies and events, folded in the order of time.
+
+The ledger is stored, so that a new day is folded onto it and the old days are not read again.
+"""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from fatiguebatch.counting.cycles import Cycles
+from fatiguebatch.fleet import codec, histogram
+from fatiguebatch.fleet.detail import Detail
+from fatiguebatch.fleet.events import Event
+from fatiguebatch.fleet.histogram import Floats, Records
+from fatiguebatch.fleet.tally import Tally, close, join
+
+Row = dict[str, Any]
+PERIOD = np.dtype([("period", "i8"), ("damage", "f8"), ("cycles", "f8"), ("seconds", "f8")])
+_FINDINGS_KEPT = 20
+
+
+@dataclass(eq=False)
+class Ledger:
+    """What has befallen one plane of a detail since it was new, or last repaired."""
+
+    tally: Tally = field(default_factory=Tally)
+    periods: Records = field(default_factory=lambda: np.empty(0, PERIOD))
+    turning: Any = 0.0
+    lowest: float | None = None  # stress
+    highest: float | None = None
+    flags: dict[str, int] = field(default_factory=dict)  # with the number of times raised
+    findings: list[dict[str, Any]] = field(default_factory=list)  # the latest
+    repaired: float | None = None  # when
+    crack: list[Any] | None = None  # the fields of its state; None for the initial one
+
+    def add(self, rows: Sequence[Row], detail: Detail) -> None:
+        """Fold in the next stored tallies."""
+        # A crack and a notch each remember what came before, so they take one piece at a time.
+        one_by_one = detail.crack is not None or detail.rule.strain_life is not None
+        for some in [[row] for row in rows] if one_by_one else [rows] * bool(rows):
+            self._add(some, detail)
+
+    def apply(self, event: Event, seconds: float, detail: Detail) -> None:
+        """Fold in an event."""
+        if event.kind == "repair":
+            vars(self).update(vars(Ledger(repaired=seconds)))
+        elif event.kind == "rezero":
+            self.close(detail)
+        elif detail.crack is not None:
+            self.crack = list(vars(detail.crack.start(event.depth, event.length)).values())
+
+    def close(self, detail: Detail) -> None:
+        """End the history: close its residue, so that no cycle spans what comes next."""
+        before = self.tally
+        self.tally, last = close(before, detail.rule)
+        self._book_cycles(last, before.residue, self.tally.damage - before.damage, detail)
+        self._grow_crack(Tally(), last, detail)
+
+    def crack_state(self, detail: Detail) -> Any:
+        """The crack as it is now."""
+        from fatiguebatch.fracture import CrackState
+
+        assert detail.crack is not None
+        return detail.crack.start() if self.crack is None else CrackState(*self.crack)
+
+    def to_row(self) -> Row:
+        """Columns for the store."""
+        small = {k: v for k, v in vars(self).items() if k not in ("tally", "periods", "turning")}
+        return vars(self.tally) | {
+            "periods": self.periods,
+            "turning": np.atleast_1d(np.asarray(self.turning, float)),
+            "state": json.dumps(small),
+        }
+
+    @classmethod
+    def from_row(cls, row: Row) -> "Ledger":
+        """The inverse of `to_row`."""
+        return cls(codec.tally_of(row), row["periods"], row["turning"], **json.loads(row["state"]))
+
+    def _add(self, rows: Sequence[Row], detail: Detail) -> None:
+        tallies = [codec.tally_of(row) for row in rows]
+        if (model := detail.rule.strain_life) and len(tallies[0].path):
+            # The residue so far is all that the material remembers.
+            path = np.concatenate((self.tally.residue["stress"], tallies[0].path))
+            tallies[0] = replace(tallies[0], damage=model.history_damage(path, "none"))
+        joined, spanning, points = join([self.tally, *tallies], detail.rule)
+        self.tally = replace(joined, path=joined.path[:0])
+        if len(points):
+            extremes = [points["stress"].min(), points["stress"].max()]
+            extremes += [value for value in (self.lowest, self.highest) if value is not None]
+            self.lowest, self.highest = float(min(extremes)), float(max(extremes))
+        own = [
+            (row["period"], tally.damage, tally.cycles, tally.seconds)
+            for row, tally in zip(rows, tallies, strict=True)
+        ]
+        self._book(np.array(own, PERIOD))
+        self._book_cycles(spanning, points, 0.0, detail)
+        self._grow_crack(tallies[0], spanning, detail)
+        flags = Counter(self.flags)
+        for row in rows:
+            self.turning = self.turning + row["turning"]
+            findings = [one | {"log": row["log"]} for one in json.loads(row["findings"])]
+            flags.update([*(finding["kind"] for finding in findings), *row.get("flags", ())])
+            self.findings = (self.findings + findings)[-_FINDINGS_KEPT:]
+        self.flags = dict(flags)
+
+    def _book_cycles(self, cycles: Cycles, points: Records, total: float, detail: Detail) -> None:
+        """Book each cycle to the period of its later reversal.
+
+        Strain-life gives only their `total` damage, which is shared as their lone damages are.
+        """
+        booked = np.zeros(len(cycles), PERIOD)
+        booked["period"] = points["period"][np.maximum(cycles.start, cycles.end)]
+        booked["cycles"] = cycles.count
+        if detail.rule.strain_life is None or total:
+            booked["damage"] = cycles.count * detail.rule.each(cycles.range, cycles.mean)
+        if detail.rule.strain_life is not None and 0 < booked["damage"].sum() < np.inf:
+            booked["damage"] *= total / booked["damage"].sum()
+        self._book(booked)
+
+    def _book(self, more: Records) -> None:
+        """Add to the periods, which stay in the order in which they first came."""
+        both = histogram.concatenate([self.periods, more], PERIOD)
+        numbers, first, which = np.unique(both["period"], return_index=True, return_inverse=True)
+        periods = np.empty(len(numbers), PERIOD)
+        periods["period"] = numbers
+        for name in ("damage", "cycles", "seconds"):
+            periods[name] = np.bincount(which, both[name], len(numbers))
+        self.periods = periods[np.argsort(first)]
+
+    def _grow_crack(self, tally: Tally, more: Cycles, detail: Detail) -> None:
+        if detail.crack is None:
+            return
+        ranges, counts, means = crack_spectrum(tally, detail)
+        ranges, counts = np.append(ranges, more.range), np.append(counts, more.count)
+        if len(ranges):
+            means = None if means is None else np.append(means, more.mean)
+            peak = max(self.highest or 0.0, 0.0)
+            state = detail.crack.advance(self.crack_state(detail), ranges, counts, means, peak)
+            self.crack = list(vars(state).values())
+
+
+def crack_spectrum(tally: Tally, detail: Detail) -> tuple[Floats, Floats, Floats | None]:
+    """A tally's ranges and counts, and its means if the detail's crack needs them."""
+    ranges, counts = histogram.mean_ranges(tally.histogram)
+    if detail.crack is not None and detail.crack.needs_means:
+        return histogram.with_means(ranges, counts, tally.matrix)
+    return ranges, counts, None

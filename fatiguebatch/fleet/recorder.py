@@ -1,0 +1,131 @@
+"""Recording a stream of samples as a tally."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguebatch._jit import kernel
+from fatiguebatch.counting.cycles import Cycles
+from fatiguebatch.counting.detector import Closed, Detector
+from fatiguebatch.fleet import histogram
+from fatiguebatch.fleet.histogram import Floats
+from fatiguebatch.fleet.rule import Rule
+from fatiguebatch.fleet.tally import POINT, WORST, Tally, describe
+
+Rows = NDArray[np.int64]
+
+
+class Recorder:
+    """Counts ``scale * history + offset``, block by block, and keeps only the tally."""
+
+    def __init__(self, rule: Rule, scale: float, offset: float, first_row: int) -> None:
+        self._rule, self._scale, self._offset = rule, scale, offset
+        self._detector = Detector(rule.gate, first_row)
+        self._cycles, self._damage, self._max_range = 0, 0.0, 0.0
+        self._histogram, self._matrix = histogram.dense_histogram(), histogram.dense_matrix()
+        self._corrected = None if rule.mean_stress is None else histogram.dense_histogram()
+        self._worst = np.full((WORST, 3), -1.0)  # effective range, range, mean; worst first
+        self._worst_rows = np.full((WORST, 2), -1)
+        self._rows: list[Rows] = []  # of points whose times may be asked for
+        self._times: list[Floats] = []
+        self._path: list[tuple[Rows, Floats]] = []
+        self._open_before = self._detector.residue()
+
+    def feed(self, history: NDArray[Any], seconds: Callable[[Rows], Floats]) -> None:
+        """Count the next rows. `seconds` gives the times of some of them, by row number."""
+        first = self._detector.row
+        if self._rule.strain_life is not None:
+            self._open_before = self._detector.residue()
+        for closed in self._detector.feed(history, self._scale, self._offset):
+            effective = self._rule.effective(closed.range, closed.mean)
+            self._cycles += len(effective)
+            self._damage += self._rule.miner(effective)
+            _record(closed, effective, self._histogram, self._matrix, self._worst, self._worst_rows)
+            if self._corrected is not None:
+                histogram.add_ranges(effective, None, self._corrected)
+                self._max_range = max(self._max_range, float(closed.range.max(initial=0)))
+            if self._rule.strain_life is not None:
+                self._extend_path(closed, history, first)
+        # A point that matters later is open now, or belongs to one of the worst cycles so far.
+        worst = self._worst_rows[self._worst_rows >= first]
+        rows = np.sort(np.concatenate((self._detector.open_rows(first), worst)))
+        self._rows.append(rows)
+        self._times.append(seconds(rows))
+
+    def tally(self, log: int, period: int) -> Tally:
+        """The tally of all that was fed, but for its seconds and suspects, which the log gives."""
+        stresses, open_rows = self._detector.residue()
+        worst = int((self._worst_rows[:, 0] >= 0).sum())
+        rows = np.concatenate((self._worst_rows[:worst].ravel(), open_rows))
+        points = np.zeros(len(rows), POINT)
+        points["stress"][2 * worst :] = stresses
+        points["row"], points["log"], points["period"] = rows, log, period
+        points["time"] = np.concatenate(self._times)[np.concatenate(self._rows).searchsorted(rows)]
+        starts = np.arange(0, 2 * worst, 2)
+        _, ranges, means = self._worst[:worst].T
+        bins = histogram.sparse_histogram(self._histogram)
+        return Tally(
+            samples=self._detector.samples,
+            missing=self._detector.missing,
+            cycles=float(self._cycles),
+            damage=self._damage,
+            max_range=float(ranges.max(initial=self._max_range)),
+            residue=points[2 * worst :],
+            histogram=bins,
+            corrected=(
+                bins[:0] if self._corrected is None else histogram.sparse_histogram(self._corrected)
+            ),
+            matrix=histogram.sparse_matrix(self._matrix),
+            worst=describe(Cycles(ranges, means, np.ones(worst), starts, starts + 1), points),
+            path=self._finish_path(),
+        )
+
+    def _extend_path(self, closed: Closed, history: NDArray[Any], first: int) -> None:
+        """Keep the two reversals of each cycle that strain-life could find harmful."""
+        keep = closed.range >= self._rule.strain_life.negligible_range
+        rows = np.concatenate((closed.start[keep], closed.end[keep]))
+        stresses = history[np.maximum(rows - first, 0)].astype(float) * self._scale + self._offset
+        earlier = rows < first
+        open_stresses, open_rows = self._open_before
+        stresses[earlier] = open_stresses[open_rows.searchsorted(rows[earlier])]
+        self._path.append((rows, stresses))
+
+    def _finish_path(self) -> Floats:
+        if self._rule.strain_life is None:
+            return np.empty(0)
+        open_stresses, open_rows = self._detector.residue()
+        rows, stresses = map(
+            np.concatenate, zip((open_rows, open_stresses), *self._path, strict=True)
+        )
+        return stresses[np.argsort(rows)]
+
+
+@kernel
+def _record(
+    closed: Closed, effective: Floats, bins: Floats, matrix: Floats, worst: Floats, rows: Rows
+) -> None:
+    """Add cycles to the histogram, the matrix and the worst few. The earlier wins a tie."""
+    histogram.add_ranges(closed.range, None, bins)
+    histogram.add_cells(closed.range, closed.mean, None, matrix)
+    least = worst[-1, 0]
+    for at in range(len(effective)):
+        if effective[at] < least:
+            continue
+        place = len(worst)
+        while place > 0 and (effective[at], -closed.start[at]) > (
+            worst[place - 1, 0],
+            -rows[place - 1, 0],
+        ):
+            place -= 1
+        if place == len(worst):
+            continue
+        for to in range(len(worst) - 1, place, -1):
+            for column in range(3):
+                worst[to, column] = worst[to - 1, column]
+            rows[to, 0], rows[to, 1] = rows[to - 1, 0], rows[to - 1, 1]
+        worst[place, 0], worst[place, 1] = effective[at], closed.range[at]
+        worst[place, 2] = closed.mean[at]
+        rows[place, 0], rows[place, 1] = closed.start[at], closed.end[at]
+        least = worst[-1, 0]
