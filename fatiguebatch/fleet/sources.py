@@ -64,10 +64,12 @@ class DetailSpectrum:
         counts = np.zeros((max(len(numbers), 1), len(bins)))
         for row in rows:
             own = row["histogram"]
+            own = own[np.isin(own["bin"], bins)]
             counts[numbers[row["log"]], bins.searchsorted(own["bin"])] += own["count"]
-        counts[np.arange(len(bins)) % len(counts), np.arange(len(bins))] += self._bins[
-            "count"
-        ] - counts.sum(axis=0)
+        if (counts.sum(axis=0) > self._bins["count"]).any():  # Some rows are not in the history.
+            counts = np.zeros((1, len(bins)))
+        columns = np.arange(len(bins))
+        counts[columns % len(counts), columns] += self._bins["count"] - counts.sum(axis=0)
         ranges = histogram.mean_ranges(self._bins)[0]
         logs, at = np.nonzero((counts > 0) & np.isin(ranges, self.ranges))
         return ranges[at], counts[logs, at], logs

@@ -16,6 +16,8 @@ _SORTED_UP_TO = 20_000
 # Far beyond any unit of load, and near enough that powers of a range stay finite.
 _SMALLEST, _LARGEST = 1e-20, 1e20
 
+COARSE_UP_TO = 64  # levels, in a table that is not a fine count of a history
+
 _EVEN_SHARES = np.linspace(0, 1, 24, endpoint=False)[1:]
 _TAIL_POWERS = np.linspace(0, 1, 56, endpoint=False)
 

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch.spectra._levels import Classes, Spectrum, from_top
+from fatiguebatch.spectra._levels import COARSE_UP_TO, Classes, Spectrum, from_top
 from fatiguebatch.strength._numbers import Floats
 
 # Errors in damage, as shares of it, beyond what sampling explains.
 _ADEQUATE, _POOR = 0.05, 0.15
 # No lack of cycles excuses more than this.
 _MOST_EXCUSED = 0.4
-_COARSE_UP_TO = 64  # levels
 
 
 def effective_cycles(counts: Floats, damages: Floats) -> float:
@@ -28,7 +27,7 @@ def coarseness(levels: Spectrum, damages: Floats) -> float:
 
     It is about the relative step between the levels that do the damage.
     """
-    if len(levels.ranges) > _COARSE_UP_TO:
+    if len(levels.ranges) > COARSE_UP_TO:
         return 0.0
     steps = np.gradient(levels.ranges) / levels.ranges
     return min(float(np.average(steps, weights=levels.counts * damages)), _MOST_EXCUSED)

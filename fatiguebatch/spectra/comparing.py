@@ -48,6 +48,7 @@ def compare_fits(
     curve: Any = None,
     gate: float = 0.0,
     omit: float = 0.01,
+    largest: float | None = None,
     logs: ArrayLike | None = None,
 ) -> list[Candidate]:
     """Every model with every estimator, best first. The arguments are those of `fit_spectrum`.
@@ -75,7 +76,7 @@ def compare_fits(
     for model, estimator in product(MODELS, ESTIMATORS):
         fit = partial(fit_spectrum, model=model, estimator=estimator, gate=gate, omit=omit)
         try:
-            whole = fit(*given, curve=curve, intervals=False)
+            whole = fit(*given, curve=curve, largest=largest, intervals=False)
             fits = [
                 fit(levels, rest, curve=sample.guide, intervals=False)
                 for rest in _parts.without_each(folds)

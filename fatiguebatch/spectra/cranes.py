@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike
 
 from fatiguebatch._names import choose
 from fatiguebatch.counting import Cycles
-from fatiguebatch.spectra._levels import checked, occurring
+from fatiguebatch.spectra._levels import (
+    COARSE_UP_TO,
+    Spectrum,
+    checked,
+    gated,
+    levels_of,
+    negligible,
+    occurring,
+)
 from fatiguebatch.strength._numbers import positive
 
 # Each class, with its upper limit.
@@ -27,6 +35,7 @@ _EN_13001_S = {"below S02": 0.001, "S02": 0.002, "S01": 0.004} | {
     f"S{number}": limit for number, limit in enumerate(_S_0_TO_9)
 }
 _REFERENCE_CYCLES = 2e6
+_NOISE_SHARE = 0.01  # of Σ range³
 
 
 @dataclass(frozen=True)
@@ -35,13 +44,14 @@ class Severity:
 
     `equivalent_range` does the life's damage in 2e6 cycles, and is the number to rank by. The
     others are relative to `max_range`, so they tell the duty's shape and length, not its level:
-    ISO 4301-1's `spectrum_factor` with its Q class, the `cycles` with their U class, and
-    EN 13001-3-1's `history_parameter` s₃ with its S class.
+    ISO 4301-1's `spectrum_factor` with its Q class, the `cycles` from `gate` up with their U
+    class, and EN 13001-3-1's `history_parameter` s₃ with its S class.
     """
 
     equivalent_range: float
     max_range: float
     cycles: float
+    gate: float
     spectrum_factor: float
     history_parameter: float
     q_class: str
@@ -55,16 +65,17 @@ def severity(
     hours: float = 1.0,
     *,
     design_hours: float | None = None,
-    gate: float = 0.0,
+    gate: float | None = None,
     largest: float | None = None,
     edition: str = "2016",
 ) -> Severity:
     """Classify cycles counted in `hours`, for a life of `design_hours` (by default, the same).
 
     Cycles below `gate` are not working cycles: they are left out of the number, and their damage
-    is kept. Pass a `Fit`'s gate, or noise will raise the U class and lower the Q class. `largest`
-    is the range at rated load, or the exact largest range behind a histogram. `edition` is that
-    of ISO 4301-1: "2016", or "1986", whose classes FEM 1.001 shares.
+    is kept. By default they are the noise that does 1% of Σ range³, or none in a table of up to
+    64 ranges. `largest` is the range at rated load, or the exact largest range behind a histogram;
+    a larger counted range takes its place. `edition` is that of ISO 4301-1: "2016", or "1986",
+    whose classes FEM 1.001 shares.
 
     >>> duty = severity([100, 50], [100, 800], hours=10, design_hours=10_000)
     >>> round(duty.spectrum_factor, 3), duty.q_class, duty.u_class, duty.s_class
@@ -74,7 +85,8 @@ def severity(
     hours = positive("number of hours", hours)
     factor = 1.0 if design_hours is None else positive("design hours", design_hours) / hours
     spectrum = checked(ranges, counts)
-    working = occurring(spectrum, positive("gate", gate, or_zero=True))
+    gate = _noise_gate(spectrum) if gate is None else positive("gate", gate, or_zero=True)
+    working = occurring(spectrum, gate)
     cycles = factor * float(spectrum.counts @ working)
     cubes = factor * float(spectrum.counts @ spectrum.ranges**3)
     top = float(spectrum.ranges.max(initial=0, where=occurring(spectrum)))
@@ -86,12 +98,24 @@ def severity(
         equivalent_range=(cubes / _REFERENCE_CYCLES) ** (1 / 3),
         max_range=top,
         cycles=cycles,
+        gate=gate,
         spectrum_factor=spectrum_factor,
         history_parameter=full_cycles / _REFERENCE_CYCLES,
         q_class=_class_of(spectrum_factor, _ISO_4301_Q[edition]),
         u_class=_class_of(cycles, _ISO_4301_U[edition]),
         s_class=_class_of(full_cycles / _REFERENCE_CYCLES, _EN_13001_S),
     )
+
+
+def _noise_gate(spectrum: Spectrum) -> float:
+    """Noise would raise the U class and lower the Q class. No weld's curve should move them."""
+    if not occurring(spectrum).any():
+        return 0.0
+    ranges, counts = levels_of(gated(spectrum))
+    first = negligible(counts * ranges**3, _NOISE_SHARE)
+    if len(ranges) <= COARSE_UP_TO or first == 0:
+        return 0.0
+    return float(ranges[first - 1] + ranges[first]) / 2
 
 
 def _class_of(value: float, limits: Mapping[str, float]) -> str:

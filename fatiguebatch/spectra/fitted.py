@@ -19,9 +19,10 @@ class Fit:
     """A model of the `cycles` cycles at or above `gate`. ``dataclasses.asdict`` makes it storable.
 
     `estimator` is the one that was used, and `largest` the largest range counted. `intervals` are
-    at 95%, and empty where they were not asked for or cannot be found. `damage_ratio` is the
-    fit's damage over the counted damage, and NaN where that is zero. `goodness` is 1 less the
-    largest error in the share of damage done above any range, so 1 is a perfect fit.
+    at 95%, and empty where they were not asked for or cannot be found; `resampled` says whether
+    they come from whole "logs" or from single "cycles". `damage_ratio` is the fit's damage over
+    the counted damage, and NaN where that is zero. `goodness` is 1 less the largest error in the
+    share of damage done above any range, so 1 is a perfect fit.
 
     `flags` holds any of: poor-fit, few-cycles, noise-omitted, no-damage, no-intervals.
     """
@@ -30,6 +31,7 @@ class Fit:
     estimator: str
     parameters: dict[str, float]
     intervals: dict[str, tuple[float, float]]
+    resampled: str | None
     cycles: float
     gate: float
     largest: float

@@ -76,7 +76,7 @@ def fit_spectrum(
     with np.errstate(all="ignore"):
         sample = Sample.of(spectrum, curve, gate)
         found = _search(sample, model, estimator, omit)
-        bounds = _find_intervals(found, given, numbers) if intervals else {}
+        bounds, resampled = _find_intervals(found, given, numbers) if intervals else ({}, None)
         counted = sum_damage(*spectrum, segment_table(curve))
         ratio = found.damage(curve) / counted if counted > 0 else math.nan
     raised = {
@@ -91,6 +91,7 @@ def fit_spectrum(
         estimator=found.estimator,
         parameters=dict(zip(MODELS[model].names, found.problem.values(found.point), strict=True)),
         intervals=bounds,
+        resampled=resampled if bounds else None,
         cycles=found.problem.cycles,
         gate=found.gate,
         largest=largest,
@@ -155,17 +156,21 @@ def _estimate(sample: Sample, model: Model, estimator: str) -> _Found:
     return _Found(estimator, classes, problem, point, quality)
 
 
-def _find_intervals(found: _Found, given: Spectrum, logs: Any) -> dict[str, tuple[float, float]]:
+def _find_intervals(
+    found: _Found, given: Spectrum, logs: Any
+) -> tuple[dict[str, tuple[float, float]], str]:
+    """The intervals, and what was resampled for them."""
     classes, problem = found.classes, found.problem
     if len(classes.counts) == 1:
         values = zip(problem.model.names, problem.values(found.point), strict=True)
-        return {name: (value, value) for name, value in values}
+        return {name: (value, value) for name, value in values}, "cycles"
     parts = np.empty(0)
     if logs is not None:
         rows = occurring(given, found.gate)
         shape = (_intervals.MOST_PARTS, len(classes.counts))
         columns = classes.index(given.ranges[rows])
         parts = _parts.by_log(columns, given.counts[rows], logs[rows], shape)
-    if len(parts) < 2:
+    resampled = "logs" if len(parts) > 1 else "cycles"
+    if resampled == "cycles":
         parts = _parts.at_random(classes.ranges, classes.counts, _intervals.MOST_PARTS)
-    return _intervals.jackknife(problem, ESTIMATORS[found.estimator], found.point, parts)
+    return _intervals.jackknife(problem, ESTIMATORS[found.estimator], found.point, parts), resampled
