@@ -1,0 +1,200 @@
+"""The numbers behind a detail's figures, by the names that assets/figures.toml uses."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from fatiguebatch.fleet import histogram
+from fatiguebatch.fleet.assess import Assessment, Result
+from fatiguebatch.fleet.histogram import Floats, Records
+from fatiguebatch.fleet.results import daily_columns
+from fatiguebatch.fleet.rule import Rule
+from fatiguebatch.fleet.tally import Tally
+from fatiguebatch.report._text import label
+
+Series = dict[str, Any]
+
+_LIVES = (1e3, 1e9)  # between which the S-N curve is drawn
+_DEPTH = 64  # The spectrum is drawn down to its largest range over this.
+_BARS = 30  # at most
+_CELLS = 24  # at most, along each side of the matrix
+_PAST_POINTS = 40  # in the forecast, where the past is a small part
+
+
+def detail_series(one: Assessment) -> Series:
+    """What can be drawn of a detail. A figure whose numbers are left out is not drawn."""
+    if one.ledger is None:
+        return {}
+    result, tally = one.result, one.ledger.tally
+    rule = rule_of(result["curve"], result["settings"]["mean_stress"])
+    series = _crack(result)
+    if math.isfinite(result["damage"]):
+        daily = daily_columns(one)
+        series |= _daily(daily, result) | _forecast(daily, result)
+    if 0 < tally.max_range < math.inf:
+        series |= _spectrum(tally, result, rule) | _matrix(tally.matrix)
+        if 0 < tally.damage < math.inf:
+            series |= _shares(tally, rule)
+    return series
+
+
+@lru_cache(maxsize=256)
+def rule_of(curve: str, mean_stress: str | None) -> Rule:
+    """A rule that the many details with the same curve share."""
+    return Rule(curve, mean_stress)
+
+
+def _daily(daily: dict[str, Any], result: Result) -> Series:
+    dates, done = daily["date"], daily["damage"]
+    if len(done) < 2:
+        return {}
+    series = {"period_damage": done, "total_damage": result["prior_damage"] + done.cumsum()}
+    if not np.isnat(dates).any():
+        return series | {"periods": dates, "period_title": "Date", "period_unit": "A day"}
+    names = [label(log or str(date)) for log, date in zip(daily["log"], dates, strict=True)]
+    return series | {
+        "periods": np.arange(1.0, len(done) + 1),
+        "period_names": names,
+        "period_step": math.ceil(len(done) / 10),
+        "period_title": "Log, in order",
+        "period_unit": "A log",
+    }
+
+
+def _forecast(daily: dict[str, Any], result: Result) -> Series:
+    if not result["hours"] > 0:
+        return {}
+    start, prior, damage = result["prior_hours"], result["prior_damage"], result["damage"]
+    hours = np.append(start, start + daily["hours"].cumsum())
+    done = np.append(prior, prior + daily["damage"].cumsum())
+    kept = np.arange(len(hours) - 1, 0, -math.ceil(len(hours) / _PAST_POINTS))[::-1]
+    kept = np.append(0, kept)
+    now = end = float(hours[-1])
+    series: Series = {"past_hours": hours[kept], "past_damage": done[kept]}
+    series |= {"now_hours": [now], "now_damage": [damage]}
+    if start or prior:
+        series |= {"prior_hours": [0, start], "prior_damage": [0, prior]}
+    if 0 < result.get("remaining_hours", 0) < math.inf:
+        end = now + result["remaining_hours"]
+        series |= {"ahead_hours": [now, end], "ahead_damage": [damage, 1]}
+        if result.get("remaining_hours_high", math.inf) < math.inf:
+            early, end = now + result["remaining_hours_low"], now + result["remaining_hours_high"]
+            series |= {"band_hours": [now, early, end], "band_damage": [damage, 1, 1]}
+    if (limit := result["settings"]["alerts"].get("damage")) is not None:
+        series["damage_limit"] = [limit, limit]
+    return series | {"all_hours": [0, end]}
+
+
+def _spectrum(tally: Tally, result: Result, rule: Rule) -> Series:
+    series: Series = {}
+    series["ranges"], series["exceeded"] = _exceedance(tally.histogram)
+    series["ranges"][0] = tally.max_range  # and not the mean of its bin
+    if rule.mean_stress and len(tally.corrected) and math.isfinite(tally.damage):
+        series["corrected_ranges"], series["corrected_exceeded"] = _exceedance(tally.corrected)
+    if fit := result.get("fit_curve"):
+        ranges, exceeded = np.array(fit["range"]), np.array(fit["exceedance"])
+        poor = ", poor" if "poor-fit" in result["fit_flags"] else ""
+        series |= {"fit_ranges": ranges[exceeded > 0], "fit_exceeded": exceeded[exceeded > 0]}
+        series["fit_name"] = f"Fit ({result['fit_model']}{poor})"
+    series["curve_lives"], series["curve_ranges"] = _curve(rule)
+    series["curve_name"] = "S-N curve" if rule.sn_curve else "Strain-life curve, at zero mean"
+    return series
+
+
+def _exceedance(bins: Records) -> tuple[Floats, Floats]:
+    """Falling ranges and the cycles that reach them: each bin of the top octave, then fewer."""
+    bins = bins[::-1]
+    ranges, exceeded = bins["sum"] / bins["count"], bins["count"].cumsum()
+    group = bins["bin"] >> 2
+    kept = np.append(group[1:] != group[:-1], True) | (ranges >= ranges[0] / 2)
+    kept &= ranges >= ranges[0] / _DEPTH
+    # A lone spike must not push the real cycles off the figure.
+    kept[: exceeded.searchsorted(100) + 1] = True
+    return ranges[kept], exceeded[kept]
+
+
+@lru_cache(maxsize=256)
+def _curve(rule: Rule) -> tuple[Floats, Floats]:
+    lives = np.geomspace(*_LIVES, 13)
+    if (curve := rule.sn_curve) is not None:
+        knees = curve.life([segment.lowest for segment in curve.segments])
+        lives = np.union1d(lives, knees[(knees > _LIVES[0]) & (knees < _LIVES[1])])
+    return lives, (curve or rule.strain_life).strength(lives)
+
+
+def _shares(tally: Tally, rule: Rule) -> Series:
+    """The shares of the damage and of the cycles in bands of range."""
+    bins = tally.corrected if rule.mean_stress else tally.histogram
+    ranges, counts = histogram.spread_ranges(bins, 4)
+    top = float(bins["sum"][-1] / bins["count"][-1])
+    width = _round_step(top / _BARS)
+    # The margin keeps a range that is exactly on an edge in the band above, despite rounding.
+    band = (np.minimum(ranges, top) / width + 1e-9).astype(np.intp)
+    cycles = np.bincount(band, counts)
+    if rule.sn_curve is not None:
+        damage = np.bincount(band, counts / rule.sn_curve.life(ranges))
+    else:  # Strain-life is slow for each cycle, so each band's mean range stands for it.
+        occupied = cycles.nonzero()[0]
+        typical = np.bincount(band, counts * ranges)[occupied] / cycles[occupied]
+        ranges, counts, means = histogram.with_means(typical, cycles[occupied], tally.matrix)
+        band = occupied[typical.searchsorted(ranges)]
+        damage = np.bincount(band, counts * rule.each(ranges, means), len(cycles))
+    if not 0 < damage.sum() < math.inf:
+        return {}
+    corrected = " corrected for the mean" if rule.mean_stress else ""
+    return {
+        "band_ranges": (np.arange(len(cycles)) + 0.5) * width,
+        "band_width": width,
+        "damage_share": 100 * damage / damage.sum(),
+        "cycle_share": 100 * cycles / cycles.sum(),
+        "band_title": f"Stress range{corrected}, MPa",
+    }
+
+
+def _round_step(least: float) -> float:
+    """The next of 1, 2, 5, 10, 20 and so on."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(step * decade for step in (1, 2, 5, 10, 20) if step * decade >= least)
+
+
+def _matrix(cells: Records) -> Series:
+    low_range, high_range, low_mean, high_mean = histogram.cell_edges(cells)
+    range_edges, row = _merged(low_range, high_range)
+    mean_edges, column = _merged(low_mean, high_mean)
+    rows, columns = len(range_edges) - 1, len(mean_edges) - 1
+    counts = np.bincount(row * columns + column, cells["count"], rows * columns)
+    counts = np.where(counts > 0, counts, np.nan).reshape(rows, columns)
+    return {
+        "range_edges": range_edges,
+        "mean_edges": mean_edges,
+        "cell_counts": counts,
+        "cell_decades": np.log10(counts),
+    }
+
+
+def _merged(low: Floats, high: Floats) -> tuple[Floats, Records]:
+    """Edges that merge the cells too thin to see on a linear axis, and each cell's new place.
+
+    Stored cells are a power of two wide, so a grid of such a step never cuts through one.
+    """
+    step = 2.0 ** math.ceil(math.log2((high.max() - low.min()) / _CELLS))
+    low, high = np.floor(low / step) * step, np.ceil(high / step) * step
+    edges = np.array(sorted({*low.tolist(), *high.tolist()}))
+    return edges, edges.searchsorted(low)
+
+
+def _crack(result: Result) -> Series:
+    curve = result.get("crack_curve")
+    if not curve or not 0 < (result["crack_hours"] or 0) < math.inf:
+        return {}
+    critical, due = result["crack_critical_depth"], result["inspection_hours"]
+    return {
+        "crack_hours": np.array(curve["hours"], float),
+        "crack_depths": np.array(curve["depth"], float),
+        "crack_span": [0, result["crack_hours"]],
+        "critical_depth": [critical, critical],
+        "inspection_hours": [due, due],
+        "inspection_depths": [0, critical],
+    }

@@ -1,0 +1,156 @@
+"""The words on a detail's sheet: its numbers, worst events, health and settings."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from fatiguebatch.fleet.assess import Assessment
+from fatiguebatch.fleet.results import health_columns, worst_columns
+from fatiguebatch.report import _standing
+from fatiguebatch.report._series import rule_of
+from fatiguebatch.report._text import UNKNOWN, Record, counted, interval, moment, number, signed
+
+Pairs = list[tuple[str, str]]
+
+_UNITS = {"gate": "MPa", "plausible_stress": "MPa", "modulus": "MPa", "offset": "MPa"}
+_UNITS |= {f"crack.{key}": "mm" for key in ("initial", "final")}
+_UNITS |= {"alerts.crack_depth": "mm"}
+_PLAIN_GROUPS = ("stress", "repair", "reading")  # whose keys stand alone in a job file
+
+
+def sheet(record: Record, one: Assessment) -> dict[str, Any]:
+    """All the text of a detail's sheet."""
+    words: dict[str, Any] = {
+        "error": record["error"],
+        "alerts": _standing.alerts(record),
+        "doubts": _standing.doubts(record),
+        "notes": record["notes"],
+        "settings": _settings(record),
+    }
+    if one.ledger is not None:
+        health = health_columns(one)
+        words |= {
+            "headline": _headline(record),
+            "facts": [pair for pair in _facts(record) if pair[1] != UNKNOWN],
+            "worst": _worst(one),
+            "health": [
+                *zip(*(health[k] for k in ("kind", "log", "channel", "message")), strict=True)
+            ][::-1],
+        }
+    return words
+
+
+def _headline(record: Record) -> list[tuple[str, str, str]]:
+    """The few numbers in large type, each with a name above it and a remark below."""
+    prior, change = record["prior_damage"], _standing.change(record)
+    remarks = [f"{number(prior)} before logging"] * bool(prior)
+    remarks += [f"{signed(change)} since the last run"] * bool(change)
+    tiles = [("Damage", number(record["damage"]), "; ".join(remarks) or "1 is the end of life")]
+    if record["remaining_hours"] is None:
+        tiles.append(("Life", number(record["life_repeats"]), "repeats of the logs (no clock)"))
+    else:
+        low, high = record["remaining_hours_low"], record["remaining_hours_high"]
+        remark = (
+            "too few days for an interval" if low is None else f"95%: {interval(low, high, 'h')}"
+        )
+        tiles.append(("Until the damage is 1", number(record["remaining_hours"], "h"), remark))
+    if record["expected_date"]:
+        use = f"at {number(record['hours_per_day'])} logged h a day"
+        tiles.append(("Expected on", record["expected_date"], use))
+    if record["crack_hours"] is not None:
+        due = f"inspect within {number(record['inspection_hours'], 'h')}"
+        tiles.append(("Until the crack is critical", number(record["crack_hours"], "h"), due))
+    stresses = f"stress from {interval(record['min_stress'], record['max_stress'], 'MPa')}"
+    return [*tiles, ("Largest range", number(record["max_range"], "MPa"), stresses)]
+
+
+def _facts(record: Record) -> Iterator[tuple[str, str]]:
+    yield "Logs", f"{counted(record['logs'], 'log')}, {counted(record['samples'], 'sample')}"
+    yield "Missing samples", number(record["missing"] or None)
+    yield "Logged time", number(record["hours"], "h")
+    yield "First sample", moment(record["first_time"])
+    yield "Last sample", moment(record["last_time"])
+    yield "Last repair", moment(record["repaired"])
+    yield "Most damaged plane", record["plane"] or UNKNOWN
+    yield "Cycles", number(record["cycles"])
+    yield "Logged damage", number(record["logged_damage"])
+    yield "Recent damage rate", number(record["damage_rate"], "per h")
+    yield "Life when new, at the mean rate", number(record["life_hours"], "h")
+    if record["expected_date_low"]:
+        last = record["expected_date_high"] or "beyond 9999"
+        yield "Expected date, 95%", f"{record['expected_date_low']} to {last}"
+    basis = f"slope {record['equivalent_slope']:g}, {number(record['equivalent_cycles'])} cycles"
+    yield "Equivalent range", f"{number(record['equivalent_range'], 'MPa')} ({basis})"
+    yield "Severity", number(record["severity"], "MPa")
+    yield "Crane classes", record["crane_class"] or UNKNOWN
+    if record["fit_model"]:
+        found = ", ".join(f"{key} {number(v)}" for key, v in record["fit_parameters"].items())
+        yield f"Fit ({record['fit_model']})", found
+        yield "Fit's damage over the counted", number(record["fit_damage_ratio"])
+        yield "Fit's flags", ", ".join(record["fit_flags"]) or UNKNOWN
+    yield "No fit", record["fit_error"] or UNKNOWN
+    yield "Crack depth", number(record["crack_depth"], "mm")
+    yield "Crack length", number(record["crack_length"], "mm")
+    yield "Critical depth", number(record["crack_critical_depth"], "mm")
+    yield "Crack's life is ended by", record["crack_ended_by"] or UNKNOWN
+    yield "Inspect by", record["inspection_date"] or UNKNOWN
+
+
+def _worst(one: Assessment) -> list[list[Any]]:
+    """Range, mean, count, share of the damage, the two reversals, and whether it is suspect."""
+    worst = {k: v if isinstance(v, list) else v.tolist() for k, v in worst_columns(one).items()}
+    total = one.result["logged_damage"]
+
+    def reversal(side: str, at: int) -> tuple[str, str, str]:
+        time, seconds = worst[f"{side}_time"][at], worst[f"{side}_seconds"][at]
+        if time:
+            time = time.removesuffix("+00:00").replace("T", " ")[:23] + " UTC"
+        elif seconds == seconds:
+            time = f"{seconds:,.3f} s"
+        return time or "", worst[f"{side}_log"][at] or UNKNOWN, f"{worst[f'{side}_row'][at]:,}"
+
+    damages, ranges = worst["damage"], worst["range"]
+    return [
+        [
+            number(ranges[at]),
+            number(worst["mean"][at]),
+            f"{worst['count'][at]:g}",
+            number(round(100 * damages[at] / total, 2) if 0 < total < float("inf") else None),
+            reversal("start", at),
+            reversal("end", at),
+            worst["suspect"][at],
+        ]
+        for at in sorted(range(len(ranges)), key=lambda at: (-damages[at], -ranges[at]))
+    ]
+
+
+def _settings(record: Record) -> Pairs:
+    """The settings, by the names that they have in a job file."""
+    settings = dict(record["settings"])
+    segments = settings.pop("segments") or ()
+    flat = {"curve": settings.pop("curve")}
+    if segments:
+        flat["curve's source"] = rule_of(record["curve"], settings["mean_stress"]).sn_curve.edition
+        flat["curve's segments"] = "\n".join(
+            f"N = {constant:.4g} / range^{slope:g}, from {lowest:.4g} MPa"
+            for lowest, slope, constant in segments
+        )
+    flat |= {key: record[key] for key in ("channel", "unit", "modulus")}
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            prefix = "" if key in _PLAIN_GROUPS else f"{key}."
+            flat |= {prefix + name: item for name, item in value.items()}
+        else:
+            flat[key] = value
+    flat["fatiguebatch version"] = record["version"]
+    return [
+        (key, f"{_setting(value)} {_UNITS.get(key, '')}".rstrip())
+        for key, value in flat.items()
+        if value is not None and value != ""
+    ]
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.12g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,81 @@
+"""How a detail stands: its life, its alerts, and whether its number can be trusted."""
+
+from fatiguebatch.report._text import Record, number
+
+_TOLERATED_MISSING = 0.01  # of the samples
+
+MEANINGS = {
+    "clipping": "Peaks were cut off, so the damage is too low.",
+    "constant": "The channel did not move in a whole log.",
+    "counted-twice": "Some time is counted twice.",
+    "drift": "The zero level creeps.",
+    "event-inside-log": "An event falls inside a log that can no longer be divided.",
+    "failed": "There is no result.",
+    "from-histogram": "Logs that have gone were evaluated from their histograms.",
+    "from-matrix": "Logs that have gone were evaluated from their coarse matrices.",
+    "gap": "Missing samples were bridged.",
+    "implausible": "The stress is beyond belief: check the unit and the scale.",
+    "incomplete": "Some of the machine's logs are not in this result.",
+    "jump": "The offset jumps, which makes false cycles.",
+    "log-failed": "A log failed, so the damage is too low.",
+    "older-settings": "Logs that have gone were counted under older settings.",
+    "overlap": "Logs overlap in time, which is counted once.",
+    "repaired": "Samples were mended or left out, as the settings ask.",
+    "sentinel": "The logger's marks for no reading were counted as stress.",
+    "spike": "Spikes were counted as cycles, so the damage may be too high.",
+    "static-failure": "A mean stress reaches the static strength.",
+    "stuck": "The signal froze for a while, so the damage may be too low.",
+    "suspect-cycle": "Cycles at suspect samples do much of the damage.",
+    "time-backwards": "The clock ran backwards.",
+    "time-gap": "Logging paused within a log.",
+    "turning": "The principal stress changes direction.",
+    "undersampled": "Sampling is too slow for the peaks, so the damage is too low.",
+}
+# These say what was done. Any other flag, even one unknown here, puts the number in doubt.
+_HARMLESS = {"from-histogram", "overlap", "repaired", "time-gap"}
+
+
+def doubts(record: Record) -> list[str]:
+    """The flags that put a result in doubt."""
+    flags = [flag for flag in record["flags"] if flag not in _HARMLESS]
+    if "gap" in flags:
+        missing, samples = record["missing"] or 0, record["samples"] or 0
+        if missing <= _TOLERATED_MISSING * (missing + samples):
+            flags.remove("gap")
+    return flags
+
+
+def alerts(record: Record) -> list[str]:
+    """The limits passed. A life that is used up is one, even where the job sets no limit."""
+    found = [f"{alert[:1].upper()}{alert[1:]}." for alert in record["alerts"]]
+    if (record["damage"] or 0) >= 1:
+        found.insert(0, f"The life is used up: the damage is {number(record['damage'])}.")
+    if record["crack_hours"] == 0:
+        found.insert(0, "The crack has reached its critical size.")
+    return found
+
+
+def marks(record: Record) -> list[str]:
+    """Any of "alert" and "doubt"; or "failed" alone, where there is no result."""
+    if record["error"]:
+        return ["failed"]
+    return ["alert"] * bool(alerts(record)) + ["doubt"] * bool(doubts(record))
+
+
+def life_left(record: Record) -> float | None:
+    """Operating hours until the damage is 1 or the crack is critical, whichever comes first."""
+    hours = (record["remaining_hours"], record["crack_hours"])
+    return min((value for value in hours if value is not None), default=None)
+
+
+def crack_governs(record: Record) -> bool:
+    """Whether `life_left` is the crack's."""
+    return life_left(record) != record["remaining_hours"]
+
+
+def change(record: Record) -> float | None:
+    """The damage added since the run before."""
+    now, before = record["damage"], record["previous_damage"]
+    if now is None or before is None:
+        return None
+    return 0.0 if now == before else now - before

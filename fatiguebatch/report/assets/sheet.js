@@ -1,0 +1,129 @@
+// A detail's sheet. Its data is unpacked, and its figures are drawn, only when it is opened.
+
+function card(title, ...children) {
+  return make("section.card", make("h3", title), children);
+}
+
+function pairs(list) {
+  return make("dl", list.map(([name, value]) => [make("dt", name), make("dd", value)]));
+}
+
+function grid(headings, rows) {
+  const body = make("tbody", rows.map((cells) => make("tr", cells)));
+  return make("div.scroll", make("table", make("thead", make("tr", headings)), body));
+}
+
+function heading(place) {
+  const at = view.matching.indexOf(place);
+  const step = (text, to) => to !== undefined && link("a.button", addressOf(to), text);
+  const title = make("h2", make("b", table.machines[place]), " ", make("bdi", table.details[place]));
+  title.tabIndex = -1;
+  return make(
+    "div.heading",
+    title,
+    make("small", [table.types[place], table.channels[place], table.curves[place]].filter(Boolean).join(" · ")),
+    table.marks[place].map(markChip),
+    index.isFleet &&
+      make(
+        "nav.screen",
+        link("a.button", "#", "Back to the fleet"),
+        step("‹ Previous", view.matching[at - 1]),
+        step("Next ›", view.matching[at + 1]),
+      ),
+  );
+}
+
+/** What a reader must know before the numbers. */
+function warnings({ error, alerts, doubts, notes }) {
+  const box = (mark, title, lines) =>
+    make(`section.card.remarks${mark}`, make("h3", title), lines.map((line) => make("p", line)));
+  const meanings = doubts.map((flag) => index.meanings[flag]).filter(Boolean);
+  if (error) return box(".failed", "No result", [error]);
+  return [
+    alerts.length && box(".alert", "Alert", alerts),
+    doubts.length && box(".doubt", "Check before you trust these numbers", [...meanings, ...notes]),
+    !doubts.length && notes.length && box("", "Notes", notes),
+  ];
+}
+
+function tiles(headline) {
+  const tile = ([name, value, remark]) =>
+    make("div.tile", make("h2", name), make("strong", value), make("p", remark));
+  return make("div.tiles", headline.map(tile));
+}
+
+function worstEvents(worst) {
+  if (!worst.length) return card("Worst events", make("p.empty", "No cycle was counted."));
+  const reversal = ([time, log, row]) => make("td", time, make("small", make("bdi", log), `, row ${row}`));
+  const headings = [
+    ["Range, MPa", "Mean, MPa", "Cycles", "Of the damage, %"].map((text) => make("th.number", text)),
+    ["From", "To", ""].map((text) => make("th", text)),
+  ];
+  const rows = worst.map(([range, mean, count, share, start, end, isSuspect]) => [
+    [range, mean, count, share].map((text) => make("td.number", text)),
+    reversal(start),
+    reversal(end),
+    make("td", isSuspect && make("span.mark.doubt", "Suspect")),
+  ]);
+  return card("Worst events", grid(headings, rows));
+}
+
+function health(place, findings) {
+  if (!table.flags[place].length) return card("Health", make("p.empty", "No check raised a flag."));
+  const chip = (flag) => flagChip(flag, table.doubts[place].includes(flag));
+  const flags = table.flags[place].map((flag) => make("p", chip(flag), " ", index.meanings[flag]));
+  const headings = ["Latest findings", "Log", "Channel", ""].map((text) => make("th", text));
+  const rows = findings.map(([kind, ...texts]) => [chip(kind), ...texts].map((one) => make("td", one)));
+  return make("section.card.remarks", make("h3", "Health"), flags, rows.length && grid(headings, rows));
+}
+
+function frame({ name, title, caption }) {
+  const plot = make("div.plot");
+  plot.dataset.figure = name;
+  return make("figure.card", make("figcaption", make("h3", title), make("p", caption)), plot);
+}
+
+let opening = 0; // counts the sheets asked for, so that a slow one gives way to the next
+
+function closeSheet() {
+  opening++;
+  for (const plot of byId("sheet").querySelectorAll(".js-plotly-plot")) plotly().purge(plot);
+  byId("sheet").replaceChildren();
+  byId("sheet").hidden = true;
+}
+
+async function openSheet(place, whenShown) {
+  const mine = ++opening;
+  const sheet = await loadSheet(place);
+  if (mine !== opening) return;
+  closeSheet();
+  opening = mine;
+  const figures = Object.keys(index.templates.figures)
+    .map((name) => figureOf(name, sheet.series))
+    .filter(Boolean);
+  const settings = card("Settings behind the number", pairs(sheet.settings));
+  const body = sheet.error
+    ? settings
+    : [
+        tiles(sheet.headline),
+        figures.length && make("div.halves", figures.map(frame)),
+        worstEvents(sheet.worst),
+        health(place, sheet.health),
+        make("div.halves", card("Numbers", pairs(sheet.facts)), settings),
+      ];
+  byId("sheet").append(...[heading(place), warnings(sheet), body].flat().filter(Boolean));
+  byId("sheet").hidden = false;
+  whenShown();
+
+  const plots = [...byId("sheet").querySelectorAll(".plot")];
+  const isWide = (at) => at === plots.length - 1 && at % 2 === 0;
+  const steps = [
+    ...plots.map((plot, at) => () => draw(plot, figures[at])),
+    ...plots.map((plot, at) => () => drawForPaper(plot, isWide(at) ? 960 : 470, 290)),
+  ];
+  for (const step of steps) {
+    await pause();
+    if (mine !== opening) return;
+    await step();
+  }
+}

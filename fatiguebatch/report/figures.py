@@ -1,0 +1,57 @@
+"""The report's figures, as Plotly figures for a notebook."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.fleet import Results
+from fatiguebatch.report._assets import templates
+from fatiguebatch.report._map import map_series
+from fatiguebatch.report._series import Series, detail_series
+from fatiguebatch.report._text import label
+
+
+def detail_figures(results: Results, machine: str, detail: str) -> dict[str, go.Figure]:
+    """A detail's figures by name: forecast, damage, spectrum, ranges, matrix and crack.
+
+    One that has nothing to show is left out, such as `crack` for a detail without a crack.
+    """
+    (one,) = results.select([machine]).select(details=[detail])._assessments()
+    if one.ledger is None:
+        raise InputError(f"{machine} {detail} has no result: {one.result['error']}")
+    series, subject = detail_series(one), label(f"{machine} {detail}".strip())
+    figures = {name: _figure(name, series, f"{subject}: ") for name in templates()["figures"]}
+    return {name: figure for name, figure in figures.items() if figure is not None}
+
+
+def map_figure(results: Results) -> go.Figure:
+    """Machines against details, coloured by the life they have left."""
+    figure = _figure("map", map_series(results.records))
+    if figure is None:
+        raise InputError("No detail has a result, so there is no map.")
+    return figure
+
+
+def styled(data: list[Any], layout: dict[str, Any], title: str) -> go.Figure:
+    """A figure in the report's style, with room for a title."""
+    heading = {"title": {"text": title, "x": 0.01, "y": 0.97}, "margin": {"t": 80}}
+    return go.Figure(data, layout | heading | {"template": {"layout": templates()["style"]}})
+
+
+def _figure(name: str, series: Series, prefix: str = "") -> go.Figure | None:
+    template = templates()["figures"][name]
+    traces = [trace for trace in _filled(template["data"], series) if {"x", "y"} <= trace.keys()]
+    if not traces:
+        return None
+    return styled(traces, _filled(template["layout"], series), prefix + template["title"])
+
+
+def _filled(part: Any, series: Series) -> Any:
+    """A part of a template, with each "$name" replaced by its series."""
+    if isinstance(part, dict):
+        filled = {key: _filled(value, series) for key, value in part.items()}
+        return {key: value for key, value in filled.items() if value is not None}
+    if isinstance(part, list):
+        return [_filled(value, series) for value in part]
+    return series.get(part[1:]) if isinstance(part, str) and part.startswith("$") else part
