@@ -8,10 +8,9 @@ it, Runge-Kutta steps follow log a and the passes of the spectrum, and step doub
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from fatiguebatch._jit import inlined, kernel
+from fatiguebatch._jit import kernel
 from fatiguebatch.fracture._checks import Floats
+from fatiguebatch.fracture._compiled import part
 from fatiguebatch.fracture._shapes import Shape, net_stress, unit_intensity
 from fatiguebatch.fracture._spectrum import RateTable, growth_per_pass
 
@@ -42,7 +41,7 @@ class Point(NamedTuple):
     passes: float
 
 
-@kernel
+@part
 def utilisation(shape: Shape, limits: Limits, a: float, c: float) -> tuple[float, int]:
     """How far the crack is towards its nearest end, which it meets at 1, and which end that is."""
     worst, ending = a / limits.final, FINAL
@@ -50,7 +49,8 @@ def utilisation(shape: Shape, limits: Limits, a: float, c: float) -> tuple[float
     if through > worst:
         worst, ending = through, THROUGH
     if limits.intensity < math.inf:
-        fracture = max(unit_intensity(shape, a, c)) / limits.intensity
+        deep, ends = unit_intensity(shape, a, c)
+        fracture = max(deep, ends) / limits.intensity
         if fracture > worst:
             worst, ending = fracture, FRACTURE
     if limits.net_stress < math.inf:
@@ -60,7 +60,7 @@ def utilisation(shape: Shape, limits: Limits, a: float, c: float) -> tuple[float
     return worst, ending
 
 
-@inlined
+@part
 def _slopes(shape: Shape, table: RateTable, row: int, a: float, c: float) -> tuple[float, float]:
     """The depth's share of the span, and the passes per span: infinite where nothing grows."""
     deep, ends = unit_intensity(shape, a, c)
@@ -71,7 +71,7 @@ def _slopes(shape: Shape, table: RateTable, row: int, a: float, c: float) -> tup
     return deepening / total, 1 / total
 
 
-@kernel
+@part
 def _step(shape: Shape, table: RateTable, row: int, start: Point, span: float) -> Point:
     """One classical Runge-Kutta step."""
     share = mean_share = mean_pace = 0.0
@@ -88,8 +88,8 @@ def _step(shape: Shape, table: RateTable, row: int, start: Point, span: float) -
     )
 
 
-@kernel
-def grow(
+@part
+def _grow(
     shape: Shape,
     table: RateTable,
     row: int,
@@ -109,7 +109,7 @@ def grow(
         if math.isinf(pace):
             return here, ARRESTED
         trials += 1
-        step = min(step, span, (passes - here.passes) / pace)
+        step = min(min(step, span), (passes - here.passes) / pace)
         rough = _step(shape, table, row, here, step)
         there = _step(shape, table, row, _step(shape, table, row, here, step / 2), step / 2)
 
@@ -138,7 +138,7 @@ def grow(
     return here, ending
 
 
-@kernel
+@part
 def _shortening(before: float, after: float, target: float) -> float:
     """The share of a step that falls just short of `target`, kept where progress is certain."""
     share = (target - before) / (after - before)
@@ -146,40 +146,18 @@ def _shortening(before: float, after: float, target: float) -> float:
 
 
 @kernel
-def grow_many(
-    shape: Shape, table: RateTable, cracks: Floats, passes: float, tolerance: float
-) -> Floats:
-    """`grow` for each row of (spectrum, a, c, *limits). Gives rows of (a, c, passes, ending)."""
-    results = np.empty((cracks.shape[0], 4))
+def grow_in_place(
+    shape: Shape, table: RateTable, cracks: Floats, passes: float, span: float, tolerance: float
+) -> None:
+    """`_grow` for each row of (a, c, passes, ending, spectrum, *limits), over its first four.
+
+    It is the only way in, since each kernel that calls `_grow` compiles all of it again.
+    """
     for at in range(cracks.shape[0]):
-        row, a, c, final, through, intensity, net = cracks[at]
-        limits = Limits(final, through, intensity, net)
-        end, ending = grow(
-            shape, table, int(row), limits, Point(a, c, 0.0), passes, math.inf, tolerance
+        start = Point(cracks[at, 0], cracks[at, 1], cracks[at, 2])
+        limits = Limits(cracks[at, 5], cracks[at, 6], cracks[at, 7], cracks[at, 8])
+        end, ending = _grow(
+            shape, table, int(cracks[at, 4]), limits, start, passes, span, tolerance
         )
-        results[at] = end.a, end.c, end.passes, float(ending)
-    return results
-
-
-@kernel
-def trace(
-    shape: Shape, table: RateTable, crack: Floats, span: float, points: int, tolerance: float
-) -> Floats:
-    """Rows of (a, c, passes) at even steps of `span`, for a crack as `grow_many` takes it."""
-    row, a, c, final, through, intensity, net = crack
-    limits, here = Limits(final, through, intensity, net), Point(a, c, 0.0)
-    results = np.empty((points, 3))
-    for at in range(points):
-        results[at] = here.a, here.c, here.passes
-        here, _ = grow(shape, table, int(row), limits, here, math.inf, span, tolerance)
-    return results
-
-
-@kernel
-def utilisations(shape: Shape, crack: Floats, a: Floats, c: Floats) -> Floats:
-    """`utilisation` at many sizes, for a crack as `grow_many` takes it."""
-    limits = Limits(crack[3], crack[4], crack[5], crack[6])
-    results = np.empty(a.size)
-    for at in range(a.size):
-        results[at] = utilisation(shape, limits, a[at], c[at])[0]
-    return results
+        cracks[at, 0], cracks[at, 1], cracks[at, 2] = end
+        cracks[at, 3] = ending

@@ -78,7 +78,7 @@ class Problem:
         return 1e-10 if is_smooth else 1e-6
 
     def cracks(self, a: ArrayLike, c: ArrayLike, toughness: ArrayLike | None = None) -> Floats:
-        """The rows that `grow_many` takes, broadcast over the arguments and the spectra."""
+        """The rows that `grow` takes, broadcast over the arguments and the spectra."""
         crack = self.crack
         toughness = crack._toughness if toughness is None else toughness
         with np.errstate(divide="ignore", over="ignore"):
@@ -88,18 +88,27 @@ class Problem:
             )
             net_stress = (crack.yield_strength or math.inf) / self.peaks
         final, through = crack.final or math.inf, crack._geometry.largest_depth
-        columns = np.arange(self.peaks.size), a, c, final, through, intensity, net_stress
+        columns = a, c, 0, 0, np.arange(self.peaks.size), final, through, intensity, net_stress
         rows = np.empty((np.broadcast(*columns).size, len(columns)))
         for at, column in enumerate(columns):
             rows[:, at] = column
         return rows
 
     def grow(
-        self, cracks: Floats, passes: float = math.inf, tolerance: float | None = None
+        self,
+        cracks: Floats,
+        passes: float = math.inf,
+        tolerance: float | None = None,
+        span: float = math.inf,
     ) -> Floats:
-        """Rows of (a, c, passes, ending), at the end of life or after `passes`."""
-        shape = self.crack._geometry._shape
-        return _integrate.grow_many(shape, self.table, cracks, passes, tolerance or self.tolerance)
+        """The same rows at the end of life, or when `passes` or `span` is used up.
+
+        Each begins with a, c, the passes so far and the ending.
+        """
+        shape, grown = self.crack._geometry._shape, cracks.copy()
+        tolerance = tolerance or self.tolerance
+        _integrate.grow_in_place(shape, self.table, grown, passes, span, tolerance)
+        return grown
 
     def half_lengths(self, depths: Floats, a: float, c: float) -> Floats:
         """For cracks of these depths that have the same proportions as (a, c)."""
@@ -107,18 +116,17 @@ class Problem:
 
     def critical_size(self, a: float, c: float, start: float = SMALLEST) -> float:
         """The least critical depth from `start` up, at the proportions of (a, c)."""
-        shape, crack = self.crack._geometry._shape, self.cracks(a, c)[0]
 
         def is_critical(depths: Floats) -> np.ndarray:
-            halves = self.half_lengths(depths, a, c)
-            return _integrate.utilisations(shape, crack, depths, halves) >= 1
+            cracks = self.cracks(depths, self.half_lengths(depths, a, c))
+            return self.grow(cracks, passes=0.0)[:, 3] >= _integrate.FINAL
 
         return first_true(is_critical, start, self.crack._geometry.largest_depth)
 
     def unit_intensities(self, depths: Floats, a: float, c: float) -> Floats:
         """The highest on the front of cracks of these depths, at the proportions of (a, c)."""
-        shape = self.crack._geometry._shape
-        return _shapes.unit_intensities(shape, depths, self.half_lengths(depths, a, c)).max(axis=0)
+        halves = self.half_lengths(depths, a, c)
+        return self.crack._geometry._unit_intensities(depths, halves).max(axis=0)
 
     def life(self, passes: float) -> tuple[float, float]:
         """So many passes as cycles and as hours. The hours are NaN where they cannot be known."""

@@ -4,12 +4,13 @@ The *unit intensity* is the stress intensity that a stress of 1 MPa causes: Y·�
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
+from numba.extending import overload
 
-from fatiguebatch._jit import inlined, kernel
+from fatiguebatch._jit import kernel
 from fatiguebatch.fracture._checks import Floats
+from fatiguebatch.fracture._compiled import PART_OPTIONS, count_below, part
 from fatiguebatch.fracture._weld_toe import SHALLOWEST
 
 CONSTANT, TABLE, CENTRE, EDGE, SURFACE, EMBEDDED = range(6)
@@ -31,7 +32,11 @@ class Shape(NamedTuple):
     toe_bending: Floats
 
 
-@inlined
+class PlainShape(Shape):
+    """A constant factor and no weld toe. As a type of its own, it compiles no other formula."""
+
+
+@part
 def _look_up(curve: Floats, x: float) -> float:
     """Interpolate the second row over the first, level beyond the ends. The curve may jump."""
     last = curve.shape[1] - 1
@@ -39,12 +44,12 @@ def _look_up(curve: Floats, x: float) -> float:
         return curve[1, 0]
     if x >= curve[0, last]:
         return curve[1, last]
-    above = np.searchsorted(curve[0], x)
+    above = count_below(curve, 0, x)
     share = (x - curve[0, above - 1]) / (curve[0, above] - curve[0, above - 1])
     return curve[1, above - 1] + share * (curve[1, above] - curve[1, above - 1])
 
 
-@inlined
+@part
 def _combine(shape: Shape, tension: float, bending: float, depth: float) -> float:
     """Y at a point of the crack's front, from its values in pure tension and pure bending."""
     if shape.toe_tension.size:
@@ -53,13 +58,13 @@ def _combine(shape: Shape, tension: float, bending: float, depth: float) -> floa
     return shape.factor * max(tension + shape.bending * (bending - tension), 0.0)
 
 
-@kernel
+@part
 def _centre(x: float) -> float:
     """A through crack in the middle of a strip (Tada), with x = 2a/W."""
     return (1 - 0.025 * x**2 + 0.06 * x**4) / math.sqrt(math.cos(math.pi * x / 2))
 
 
-@kernel
+@part
 def _edge(x: float) -> tuple[float, float]:
     """An edge crack in tension and in bending (Tada), with x = a/W."""
     angle = math.pi * x / 2
@@ -68,7 +73,7 @@ def _edge(x: float) -> tuple[float, float]:
     return common * (0.752 + 2.02 * x + 0.37 * rest**3), common * (0.923 + 0.199 * rest**4)
 
 
-@kernel
+@part
 def _ellipse(a: float, c: float, x: float, width: float) -> tuple[float, float]:
     """What Newman and Raju's cracks share, f_φ·f_w/√Q, at the ends of the axes a and c."""
     flatness = min(a / c, c / a)
@@ -79,7 +84,7 @@ def _ellipse(a: float, c: float, x: float, width: float) -> tuple[float, float]:
     return common * math.sqrt(flatness), common
 
 
-@inlined
+@part
 def _surface(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]:
     """Newman and Raju's semi-elliptical crack at its deepest point and at the surface; x = a/t."""
     if a <= c:
@@ -108,7 +113,7 @@ def _surface(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]:
     )
 
 
-@inlined
+@part
 def _embedded(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]:
     """Newman and Raju's elliptical crack at mid-thickness, in tension; x = 2a/t."""
     r = a / c
@@ -119,7 +124,6 @@ def _embedded(shape: Shape, a: float, c: float, x: float) -> tuple[float, float]
     return shape.factor * m * deep, shape.factor * m * g * ends
 
 
-@inlined
 def unit_intensity(shape: Shape, a: float, c: float) -> tuple[float, float]:
     """The unit intensities that drive the size and the length. The second is 0 with no length."""
     x = min(a / shape.room, _NEARLY_THROUGH)
@@ -141,16 +145,23 @@ def unit_intensity(shape: Shape, a: float, c: float) -> tuple[float, float]:
     return deep * root, ends * root
 
 
+def _plain_intensity(shape: Shape, a: float, c: float) -> tuple[float, float]:
+    return shape.factor * math.sqrt(math.pi * a / 1000), 0.0
+
+
+@overload(unit_intensity, jit_options=PART_OPTIONS, strict=False)
+def _intensity_to_compile(shape: Any, a: Any, c: Any) -> Any:
+    return _plain_intensity if shape.instance_class is PlainShape else unit_intensity
+
+
 @kernel
-def unit_intensities(shape: Shape, a: Floats, c: Floats) -> Floats:
-    """`unit_intensity` of many cracks, as two rows."""
-    result = np.empty((2, a.size))
+def fill_unit_intensities(shape: Shape, a: Floats, c: Floats, result: Floats) -> None:
+    """Write `unit_intensity` of many cracks to the two rows of `result`."""
     for at in range(a.size):
         result[0, at], result[1, at] = unit_intensity(shape, a[at], c[at])
-    return result
 
 
-@inlined
+@part
 def net_stress(shape: Shape, a: float, c: float) -> float:
     """The yield strength at which a stress of 1 MPa makes the remaining section fully plastic.
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch._jit import inlined, kernel
 from fatiguebatch.fracture._checks import Floats
+from fatiguebatch.fracture._compiled import count_below, part
 from fatiguebatch.fracture.laws import HIGH_RATIO, GrowthLaw, Stage
 
 
@@ -48,8 +48,7 @@ def rate_table(law: GrowthLaw, ranges: Floats, ratios: Floats, counts: Floats) -
         peaks = np.take_along_axis(is_active * ranges / (1 - ratios), order, axis=1)
     driving = ranges if law.gamma == 1 else ranges / (1 - ratios) ** (1 - law.gamma)
     stages = np.array(bands)
-    # Numba would compile the kernel anew for a read-only or a strided array.
-    driving, counts, band = (np.require(x, requirements="CW") for x in (driving, counts, band))
+    # Numba would compile its kernel anew for a strided array.
     return RateTable(
         onsets=np.ascontiguousarray(np.take_along_axis(onsets, order, axis=1)),
         exponents=stages[:, :, 1].flatten(),
@@ -64,40 +63,25 @@ def _transition(stages: tuple[Stage, ...]) -> float:
     return (upper.constant / lower.constant) ** (1 / (lower.exponent - upper.exponent))
 
 
-@kernel
 def _running_sums(
     ranges: Floats, counts: Floats, band: np.ndarray, stages: Floats, order: np.ndarray
 ) -> Floats:
     """`stages` is C and n by [band of ratios, stage]. `order` runs over the stages' onsets."""
-    rows, cycles = ranges.shape
     bands, steps = stages.shape[:2]
-    sums = np.empty((rows, order.shape[1], bands * steps))
-    weights = np.empty((cycles, steps))
-    for row in range(rows):
-        for cycle in range(cycles):
-            for step in range(steps):
-                constant = stages[int(band[row, cycle]), step, 0]
-                exponent = stages[int(band[row, cycle]), step, 1]
-                size = ranges[row, cycle]
-                power = size**3 if exponent == 3 else size**exponent
-                weights[cycle, step] = counts[row, cycle] * constant * power
-        totals = np.zeros(bands * steps)
-        for at, onset in enumerate(order[row]):
-            step = int(onset >= cycles)
-            cycle = onset - step * cycles
-            column = int(band[row, cycle]) * steps + step
-            totals[column] += weights[cycle, step]
-            if step:
-                totals[column - 1] -= weights[cycle, 0]
-            for column in range(totals.size):
-                sums[row, at, column] = totals[column]
+    sums = np.empty((*order.shape, bands * steps))
+    for column, (constant, exponent) in enumerate(stages.reshape(-1, 2)):
+        own_band, step = divmod(column, steps)
+        changes = counts * constant * ranges**exponent * (band == own_band)
+        if steps == 2:  # At its second onset a cycle leaves the first stage for the second.
+            changes = np.hstack([np.zeros_like(changes), changes] if step else [changes, -changes])
+        np.cumsum(np.take_along_axis(changes, order, axis=1), axis=1, out=sums[:, :, column])
     return sums
 
 
-@inlined
+@part
 def growth_per_pass(table: RateTable, row: int, intensity: float) -> float:
     """The growth in mm that one pass would give, if the unit intensity stayed as it is."""
-    active = np.searchsorted(table.onsets[row], intensity)
+    active = count_below(table.onsets, row, intensity)
     if active == 0:
         return 0.0
     growth = 0.0

@@ -134,7 +134,8 @@ class Crack:
         if state.ended_by:
             return state
         problem = Problem.of(self, loading)
-        a, c, _, ending = problem.grow(problem.cracks(*self._axes(state)), passes=1.0)[0].tolist()
+        grown = problem.grow(problem.cracks(*self._axes(state)), passes=1.0)
+        a, c, _, ending = grown[0, :4].tolist()
         return CrackState(a, None if state.length is None else 2 * c, problem.ending(ending))
 
     def outlook(

@@ -11,7 +11,7 @@ from fatiguebatch._names import Name, nearest
 from fatiguebatch.errors import InputError
 from fatiguebatch.fracture import _shapes, _weld_toe
 from fatiguebatch.fracture._checks import Floats, number, numbers
-from fatiguebatch.fracture._shapes import Shape
+from fatiguebatch.fracture._shapes import PlainShape, Shape
 
 SMALLEST, LARGEST = 1e-6, 1e6
 """The bounds of every length, in mm."""
@@ -75,8 +75,12 @@ class Geometry:
     def _factors(self, depth: ArrayLike, length: ArrayLike | None) -> Floats:
         depths, halves = self._sizes(depth, length)
         self._require_fit(depths, halves)
-        intensities = _shapes.unit_intensities(self._shape, depths.flatten(), halves.flatten())
-        return intensities.reshape(2, *depths.shape) / np.sqrt(np.pi * depths / 1000)
+        return self._unit_intensities(depths, halves) / np.sqrt(np.pi * depths / 1000)
+
+    def _unit_intensities(self, depths: Floats, halves: Floats) -> Floats:
+        result = np.empty((2, depths.size))
+        _shapes.fill_unit_intensities(self._shape, depths.flatten(), halves.flatten(), result)
+        return result.reshape(2, *depths.shape)
 
     def _sizes(self, depth: ArrayLike, length: ArrayLike | None) -> tuple[Floats, Floats]:
         """Depths and half lengths. A crack with no length is given 1, which nothing reads."""
@@ -163,6 +167,8 @@ def _from_surface(name: Name, shape: Shape, valid_share: float) -> Geometry:
         curves = _weld_toe.ssab_curves(thickness, attachment)
         least = _weld_toe.SSAB_DEPTHS[0] * thickness
     shape = shape._replace(bending=bending, toe_tension=curves[0], toe_bending=curves[1])
+    if shape.kind == _shapes.CONSTANT and source == "none":
+        shape = PlainShape(*shape)
     is_plate = shape.kind != _shapes.EDGE and math.isfinite(thickness)
     valid_depths = (least, valid_share * thickness)
     return Geometry(name.text, shape, thickness if is_plate else None, valid_depths)

@@ -97,12 +97,14 @@ def assess_crack(crack: "Crack", loading: Loading, state: "CrackState | None" = 
 def _follow(problem: Problem, a: float, c: float) -> tuple[Floats, float, float]:
     """The curve as rows of (a, c, passes), the passes to the end, and the ending."""
     cracks = problem.cracks(a, c)
-    end_a, end_c, passes, ending = problem.grow(cracks)[0].tolist()
+    end_a, end_c, passes, ending = problem.grow(cracks)[0, :4].tolist()
     curve = np.array([[end_a, end_c, passes]])
     if passes > 0:
         span = math.log(end_a * end_c / (a * c)) / (_CURVE_POINTS - 1)
-        shape = problem.crack._geometry._shape
-        way = _integrate.trace(shape, problem.table, cracks[0], span, _CURVE_POINTS - 1, 1e-6)
+        points = [cracks]
+        for _ in range(_CURVE_POINTS - 2):
+            points.append(problem.grow(points[-1], tolerance=1e-6, span=span))
+        way = np.concatenate(points)[:, :3]
         way[:, 2] = np.minimum(way[:, 2], passes)
         curve = np.concatenate([way, curve])
     return curve, math.inf if ending == _integrate.ARRESTED else passes, ending

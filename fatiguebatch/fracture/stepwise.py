@@ -7,6 +7,7 @@ import numpy as np
 
 from fatiguebatch._jit import kernel
 from fatiguebatch.fracture._checks import Floats, number
+from fatiguebatch.fracture._compiled import part
 from fatiguebatch.fracture._integrate import ARRESTED, GROWING, Limits, utilisation
 from fatiguebatch.fracture._problem import Problem, effective_cycles
 from fatiguebatch.fracture._shapes import Shape, unit_intensity
@@ -55,14 +56,14 @@ def grow_by_cycle(
         instability=law.instability,
     )
     a, c = crack._axes(state)
-    limits = Limits(*problem.cracks(a, c)[0, 3:])
+    limits = Limits(*problem.cracks(a, c)[0, 5:])
     a, c, applied, ending = _grow(crack._geometry._shape, limits, cycles, a, c, passes)
     if ending == ARRESTED:
         applied = passes * float(loading.cycles)
     return CrackState(a, None if state.length is None else 2 * c, problem.ending(ending)), applied
 
 
-@kernel
+@part
 def _growth(cycles: _Cycles, at: int, intensity: float) -> float:
     delta, ratio = cycles.ranges[at] * intensity, cycles.ratios[at]
     if delta <= cycles.thresholds[at]:
