@@ -11,6 +11,8 @@ from fatiguebatch.fracture._checks import Floats, number, numbers
 LARGEST_STRESS = 1e6
 """In MPa. Anything above it was given in another unit."""
 
+_KAPPA_LEVELS = 2000
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class Loading:
@@ -64,6 +66,26 @@ class Loading:
             peak_stress = number("peak_stress", peak_stress, -LARGEST_STRESS, LARGEST_STRESS)
         object.__setattr__(self, "hours", hours)
         object.__setattr__(self, "peak_stress", peak_stress)
+
+    @classmethod
+    def from_kappa(
+        cls,
+        max_range: float,
+        kappa: float,
+        cycles: float,
+        mean: float | None = None,
+        hours: float | None = None,
+    ) -> "Loading":
+        """The handbook's standard spectrum of so many cycles, about one mean.
+
+        The range that is reached N times is ``max_range * (1 - (1 - kappa) * log N / log cycles)``.
+        """
+        max_range = number("max_range", max_range, 0, LARGEST_STRESS)
+        kappa, cycles = number("kappa", kappa, 0, 1), number("cycles", cycles, 1, 1e20)
+        edges = np.linspace(0, 1, _KAPPA_LEVELS + 1)
+        middles = np.append(0, (edges[:-1] + edges[1:]) / 2)  # The first is the one largest cycle.
+        counts = np.diff(cycles**edges, prepend=0)
+        return cls(max_range * (1 - (1 - kappa) * middles), counts, mean, hours)
 
     @property
     def cycles(self) -> Floats:

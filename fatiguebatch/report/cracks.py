@@ -1,0 +1,124 @@
+"""A crack's growth curve, its defect tolerance diagram and its probability of failure."""
+
+import math
+from collections.abc import Mapping, Sequence
+from html import escape
+from pathlib import Path
+
+import numpy as np
+import plotly.graph_objects as go
+
+from fatiguebatch.fracture import Lives, Outlook, ToleranceDiagram
+
+_SHOWN_AT_FIRST = 8  # details; a click on the legend shows the others
+_POINTS = 300
+_DARK = "#222"
+
+
+def growth_figure(outlooks: Mapping[str, Outlook]) -> go.Figure:
+    """Depth against hours, or against cycles where any hours are unknown. Give the worst first."""
+    in_hours = not any(np.isnan(outlook.hours).any() for outlook in outlooks.values())
+    unit = "hours" if in_hours else "cycles"
+    figure = go.Figure()
+    for rank, (name, outlook) in enumerate(outlooks.items()):
+        ending = outlook.ended_by or "never critical"
+        figure.add_scatter(
+            x=getattr(outlook, unit),
+            y=outlook.depths,
+            name=f"{escape(name, quote=False) or 'Depth'} ({ending})",
+            mode="lines" if outlook.depths.size > 1 else "markers",
+            visible=True if rank < _SHOWN_AT_FIRST else "legendonly",
+            hovertemplate=f"%{{y:.4g}} mm after %{{x:,.4~r}} {unit}",
+        )
+    worst = next(iter(outlooks.values()))
+    if math.isfinite(worst.critical_size):
+        figure.add_hline(
+            worst.critical_size,
+            line={"color": _DARK, "dash": "dash", "width": 1},
+            annotation={"text": f"Critical: {worst.critical_size:.4g} mm"},
+            annotation_position="top left",
+        )
+    if 0 < (due := getattr(worst, f"inspection_{unit}")) < math.inf:
+        figure.add_vline(
+            due,
+            line={"color": _DARK, "dash": "dot", "width": 1},
+            annotation={"text": "Inspect"},
+            annotation_position="bottom right",
+        )
+    figure.update_xaxes(title=f"From now, {unit}", rangemode="tozero")
+    figure.update_yaxes(title="Depth, mm", rangemode="tozero")
+    return _titled(figure, "Crack growth, without overload retardation", "")
+
+
+def tolerance_figure(
+    diagram: ToleranceDiagram, crack: tuple[float, float] | None = None, name: str = ""
+) -> go.Figure:
+    """Tolerable depth against range. `crack` marks a largest range in MPa and a depth in mm."""
+    lines = [("Critical at once", diagram.critical_sizes, {"color": _DARK, "width": 3})]
+    for life, sizes in zip(diagram.lives, diagram.tolerable_sizes, strict=True):
+        lines.append((f"Lasts {life:,.0f} cycles", sizes, {}))
+    lines.append(("Does not grow", diagram.threshold_sizes, {"color": _DARK, "dash": "dash"}))
+    figure, hover = go.Figure(), "%{y:.4g} mm at %{x:.4g} MPa"
+    for label, sizes, line in lines:
+        drawn = (sizes > 0) & np.isfinite(sizes)
+        if drawn.any():
+            x, y = diagram.ranges[drawn], sizes[drawn]
+            figure.add_scatter(x=x, y=y, name=label, mode="lines", line=line, hovertemplate=hover)
+    if crack is not None:
+        figure.add_scatter(
+            x=crack[:1],
+            y=crack[1:],
+            name="This crack",
+            mode="markers",
+            marker={"color": _DARK, "size": 11, "symbol": "x"},
+            hovertemplate=hover,
+        )
+    figure.update_xaxes(type="log", title="Largest stress range, MPa", dtick="D2")
+    figure.update_yaxes(type="log", title="Depth of defect, mm", dtick=1, exponentformat="none")
+    return _titled(figure, "Defect tolerance, with no safety factor", name)
+
+
+def probability_figure(lives: Lives, name: str = "") -> go.Figure:
+    """The share of the sampled cracks that have failed, against hours or else cycles."""
+    unit = "cycles" if np.isnan(lives.hours).any() else "hours"
+    times = np.sort(getattr(lives, unit))
+    # Evenly along the log axis, so that the rare early failures are all drawn.
+    failed = np.unique(np.geomspace(1, times.size, _POINTS).round().astype(int))
+    failed = failed[np.isfinite(times[failed - 1]) & (times[failed - 1] > 0)]
+    figure = go.Figure()
+    figure.add_scatter(
+        x=times[failed - 1],
+        y=lives.failure_probability(**{unit: times[failed - 1]}),
+        name=f"{times.size:,} samples<br>{np.mean(times == 0):.2%} fail at once"
+        f"<br>{np.mean(np.isinf(times)):.2%} never fail",
+        mode="lines+markers",
+        marker={"size": 3},
+        hovertemplate=f"%{{y:.3~%}} within %{{x:,.4~r}} {unit}",
+    )
+    figure.update_xaxes(type="log", title=f"From now, {unit}")
+    figure.update_yaxes(type="log", title="Probability of failure", dtick=1, tickformat="~%")
+    return _titled(figure, "Probability of failure", name)
+
+
+def write_cracks_page(path: Path, figures: Sequence[go.Figure]) -> None:
+    """Write figures as one page that needs no network."""
+    parts = ['<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Crack growth</title>']
+    for figure in figures:
+        is_first = figure is figures[0]
+        parts.append(
+            figure.to_html(
+                full_html=False, include_plotlyjs=is_first, config={"displaylogo": False}
+            )
+        )
+    path.write_text("\n".join([*parts, "</html>"]), encoding="utf-8")
+
+
+def _titled(figure: go.Figure, title: str, name: str) -> go.Figure:
+    # Plotly reads tags in a label, so the user's text is escaped.
+    return figure.update_layout(
+        title=f"{title}: {escape(name, quote=False)}" if name else title,
+        template="plotly_white",
+        height=520,
+        showlegend=True,
+        hoverlabel={"namelength": -1},
+    )
