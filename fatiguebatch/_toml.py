@@ -7,6 +7,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -23,6 +24,7 @@ _HINTS = {
     r'"[^"]*\\': "Write a Windows path with / in place of \\, or between single quotes.",
     "[\u00a0\u202f\u200b]": "Replace the no-break or zero-width space with an ordinary one.",
     "=\\s*[−–]": "Write a minus sign as a hyphen: -.",
+    r"=\s*\d+\s*/\s*\d+\s*(#|$)": "Write a fraction as a decimal: 0.3333.",
     r"=\s*-?\d+[, ]\d": "Write a number with a decimal point and no separators: 1234.5.",
     r"=\s*-?[\d.]+\s*[A-Za-z%]+\s*(#|$)": "Write a number without its unit.",
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in small letters.",
@@ -83,11 +85,11 @@ def validate(model: type[_Model], data: Any, source: str, where: tuple[str, ...]
 
     `source` names the file, and `where` holds the keys that lead from its top to `data`.
     """
-    from pydantic import TypeAdapter, ValidationError
+    from pydantic import ValidationError
 
     problems = dict(_screen(model, data, where))
     try:
-        result = TypeAdapter(model).validate_python(data)
+        result: _Model = _adapter(model).validate_python(data)
     except ValidationError as errors:
         for error in errors.errors():
             key = (*where, *_written_key(data, error["loc"], error["type"] == "missing"))
@@ -101,6 +103,14 @@ def validate(model: type[_Model], data: Any, source: str, where: tuple[str, ...]
     if len(lines) == 1:
         raise InputError(f"{source}: {lines[0]}")
     raise InputError("\n  ".join([f"{source} has {len(lines)} problems:", *lines]))
+
+
+@cache
+def _adapter(model: Any) -> Any:
+    """Building one takes milliseconds, and a job file has the same tables many times over."""
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(model)
 
 
 def _screen(annotation: Any, value: Any, key: _Key) -> Iterator[tuple[_Key, str]]:

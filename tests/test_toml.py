@@ -22,6 +22,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline)
         (r'files = "C:\Users\logs"', "Windows path"),
         ("curve = “bsk:71”", "curly quotes"),
         ("scale = 1,5", "decimal point"),
+        ("kappa = 1/3", "as a decimal"),
         ("gate = 5 MPa", "without its unit"),
         ("unit = MPa", "between quotes"),
         ("on = True", "small letters"),

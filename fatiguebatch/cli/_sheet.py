@@ -19,6 +19,7 @@ _KEYS_BY_UNIT = {
     "deg C": "temperature",
 }
 _UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys.split()}
+_MOST_ROWS = 64
 
 
 def print_sheet(sheet: Sheet, origin: str) -> None:
@@ -49,12 +50,13 @@ def print_sheet(sheet: Sheet, origin: str) -> None:
 
     _heading("Result")
     if sheet.life is not None:
-        life = (
-            "unlimited" if math.isinf(sheet.life) else f"{float(f'{sheet.life:.3g}'):,.0f} cycles"
-        )
+        rounded = float(f"{sheet.life:.3g}")
+        life = "unlimited" if math.isinf(rounded) else f"{cell(rounded)} cycles"
         say(f"Life, with the factors above: {life}")
     if sheet.curve is not None:
         say(f"Curve for measured histories: {sheet.curve}")
+    if sheet.mean_stress is not None:
+        say(f"Its mean-stress correction: {sheet.mean_stress}")
     flagged = " (see the flags)" if sheet.flags else ""
     say(
         f"Verdict: {_verdict(sheet.passed)}, utilisation {_utilisation(sheet.utilisation)}{flagged}"
@@ -73,7 +75,9 @@ def _print_inputs(inputs: dict[str, Any]) -> None:
             if key not in ("ranges", "counts")
         ],
     )
-    if "ranges" in inputs:
+    if len(inputs.get("ranges", ())) > _MOST_ROWS:
+        say(f"\n{len(inputs['ranges']):,} ranges and counts, which --json lists.")
+    elif "ranges" in inputs:
         say()
         rows = zip(map(_as_given, inputs["ranges"]), map(_as_given, inputs["counts"]), strict=True)
         print_table(("Range, MPa", "Count"), rows)
@@ -86,6 +90,8 @@ def _heading(text: str) -> None:
 
 def _as_given(value: Any) -> str:
     """An input with all its digits, so that the sheet can be worked again."""
+    if isinstance(value, bool):
+        return str(value).lower()
     return f"{value:,.12g}" if isinstance(value, float) else str(value)
 
 
@@ -94,10 +100,10 @@ def _shown(value: float) -> float | str:
 
 
 def _utilisation(value: float) -> str:
-    """Three decimals, rounded up so that a failure never reads as 1.000."""
+    """Three decimals, but a failure never reads as 1.000."""
     if value >= 1e3:
         return cell(_shown(value))
-    return f"{math.ceil(round(value * 1e3, 9)) / 1e3:.3f}"
+    return f"{max(value, 1.001) if value > 1 else value:.3f}"
 
 
 def _verdict(passed: bool) -> str:

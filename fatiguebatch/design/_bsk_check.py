@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fatiguebatch.design.bsk_case import BSKCase, CombinedRanges
 
 _FEWEST_CYCLES = 1e3
+_PLAUSIBLE_RANGE = 470  # MPa: twice the yield strength of the mildest structural steel
 
 
 class _Factors(NamedTuple):
@@ -54,7 +55,11 @@ def _standard_spectrum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: 
     if (spot := case.spot_weld) and case.thickness:
         unit_force = bsk.spot_weld_capacity(1, case.thickness, spot.diameter, spot.pitch)
         nominal = spot.force_range / unit_force
-        draft.step("Range equivalent to the force", "sigma_r", nominal, "MPa", "Formula 4.6.2")
+        formula = "Formula 4.6.2: 3t / (2/(pi d) + 3/e)"
+        draft.step("Force for each MPa", "A_spot", unit_force, "mm^2", formula)
+        draft.step(
+            "Range equivalent to the force", "sigma_r", nominal, "MPa", "force_range / A_spot"
+        )
     demand = nominal * factors.load
     draft.step("Largest design range", "sigma_rd", demand, "MPa", "Formula 4.6.9")
 
@@ -65,7 +70,10 @@ def _standard_spectrum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: 
     capacity = characteristic * factors.strength
     in_shear = case.stress not in (None, "normal")
     formula = "Formula 4.6.12" if in_shear else "Formula 4.6.11"
-    draft.step("Design strength", "f_rd", capacity, "MPa", formula)
+    product = f"f_rk phi_t phi_m phi_e{' k_v' if in_shear else ''} / gamma_mn"
+    if case.curve is not None:
+        product = "from the curve, times phi_e"
+    draft.step("Design strength", "f_rd", capacity, "MPa", f"{formula}: {product}")
     if unit_force is not None:
         draft.step("Design force range", "F_rd", capacity * unit_force, "N", "Formula 4.6.2")
     draft.require("Fatigue: sigma_rd / f_rd", demand / capacity, formula)
@@ -75,6 +83,7 @@ def _standard_spectrum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: 
         _flag_life(draft)
     else:
         _combined(case, case.combined, factors, draft)
+        demand = max(demand, factors.load * (case.combined.parallel or 0))
     return demand
 
 
@@ -92,6 +101,8 @@ def _kappa_and_cycles(case: BSKCase, draft: Draft) -> tuple[float, float]:
     draft.step("Spectrum parameter", "kappa", kappa, "", kappa_source)
     draft.step("Design life", "n_t", cycles, "cycles", cycles_source)
 
+    if case.design_yield is None and (case.max_range or 0) > _PLAUSIBLE_RANGE:
+        draft.flags.append("So large a range may yield the steel: give design_yield.")
     if kappa < 1 and cycles > 1e8:
         draft.flags.append("The standard spectra end at 1e8 cycles; their formula is extended.")
     if kappa < 1 and cycles > 1e7:

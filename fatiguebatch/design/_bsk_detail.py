@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from fatiguebatch._names import Name
-from fatiguebatch.design import bsk, joints
+from fatiguebatch.design import _catalogue, bsk, joints
 from fatiguebatch.design._rules import curve_name
 from fatiguebatch.design.sheet import Draft
 from fatiguebatch.errors import InputError
@@ -34,11 +34,14 @@ def joint_class(case: BSKCase, draft: Draft) -> float:
             raise name.error("a BSK check needs a bsk: curve.")
         found = name.to_number("the joint class", name.argument("joint class"))
     elif case.kt is not None and case.radius is not None:
-        found, source = bsk.notch_class(case.kt, case.radius), "Formulae 4.6.3, 4.6.4"
+        found, source = bsk.notch_class(case.kt, case.radius), "Formula 4.6.3: 215 / K_f"
+        formula = "Formula 4.6.4: 1 + (K_t - 1) / (1 + 0.6 / sqrt(r))"
+        draft.step("Fatigue notch factor", "K_f", _tables.BSK_CLASSES[-1] / found, "", formula)
     elif entry := catalogued(case):
         found = entry.parallel_class if case.direction == "parallel" else entry.joint_class
         source = f"Fig. 4.6.27, joint {entry.number}, {entry.quality}"
         draft.notes.append(f"Joint {entry.number}: {entry.description}. {entry.remark}".strip())
+        _check_against_catalogue(case, entry.number, draft)
     if found is None:
         direction = case.direction or "perpendicular"
         raise InputError(f"Joint {case.joint} has no class for the {direction} direction.")
@@ -47,8 +50,28 @@ def joint_class(case: BSKCase, draft: Draft) -> float:
         draft.step("Joint class before steps", "C_0", found, "MPa", source)
         found, source = bsk.step_class(found, steps), f"{steps:+} in the series of classes"
     if found < _LOWEST_CLASS and case.joint is None:
-        draft.require("Joint class of at least 35", _LOWEST_CLASS / found, "4.6.2, comment 1")
+        draft.require("Joint class of at least 35", _LOWEST_CLASS / found, "Section 4.6.2")
     return draft.step("Joint class", "C", found, "MPa", source)
+
+
+def _check_against_catalogue(case: BSKCase, number: str, draft: Draft) -> None:
+    """Refuse the keys that contradict the joint, each of which could raise its strength."""
+    weld = _catalogue.WELDS.get(number)
+    if case.weld is not None and weld not in (None, case.weld):
+        raise InputError(f'For joint {number}, weld must be "{weld}", not "{case.weld}".')
+    if case.weld in ("none", "spot") and weld is None:
+        raise InputError(f'For joint {number}, weld must be "fillet" or "butt".')
+    if number in _catalogue.FASTENERS_IN_SHEAR and case.stress in (None, "normal"):
+        raise InputError(
+            f'Joint {number} is in shear: give stress = "bolt-shear" for a bolt of class 8.8 or '
+            '10.9, or else "shear".'
+        )
+    if case.stress == "bolt-shear" and number not in _catalogue.FASTENERS_IN_SHEAR:
+        raise InputError('stress = "bolt-shear" is for the bolts of joints b13 and b14.')
+    if case.spot_weld and number != _catalogue.SPOT_WELD_IN_SHEAR:
+        raise InputError(f"spot_weld is for joint {_catalogue.SPOT_WELD_IN_SHEAR}, not {number}.")
+    if not case.spot_weld and number == _catalogue.SPOT_WELD_IN_SHEAR:
+        draft.flags.append("This class holds only for a force turned into stress by Formula 4.6.2.")
 
 
 def parallel_class(case: BSKCase, ranges: CombinedRanges, draft: Draft) -> float:
@@ -73,6 +96,8 @@ def characteristic_curve(case: BSKCase, joint_class: float, draft: Draft) -> SNC
     name = curve_name(f"bsk:{joint_class:.10g}", form=case.form, environment=case.environment)
     curve = sn_curve(case.curve or name)
     source = "Table below Formula 4.6.6"
+    if joint_class > 112 and joint_class not in _tables.BSK_SLOPES:
+        source = "Through 1,410 MPa at 1e3 cycles"
     draft.step("Slope to 5e6 cycles", "m", curve.segments[0].slope, "", source)
     draft.notes.extend(curve.notes)
     if case.environment == "corrosive":
@@ -85,11 +110,13 @@ def load_factor(case: BSKCase, draft: Draft) -> float:
     factor = 1.0
     if case.hole_class is not None:
         hole = bsk.hole_factor(case.hole_class, bool(case.hole_bolted))
-        factor *= draft.step("Hole near the weld", "K_hole", hole, "", "4.6.2, comment 1")
+        source = "Section 4.6.2, comment 1: sqrt(200/C)"
+        factor *= draft.step("Hole near the weld", "K_hole", hole, "", source)
     if case.misalignment is not None and case.thickness is not None:
-        offset, source = bsk.misalignment_factor(case.misalignment, case.thickness), "1 + 3e/t"
+        offset = bsk.misalignment_factor(case.misalignment, case.thickness)
+        source = "Section 4.6.1: 1 + 3e/t"
         if round(offset, 9) <= 1.3:
-            offset, source = 1.0, "Up to t/10 is included in C"
+            offset, source = 1.0, "Section 4.6.1: C includes up to t/10"
         factor *= draft.step("Misalignment", "K_e", offset, "", source)
     if case.curve is None:
         gamma = case.gamma_f or 1.0
@@ -104,7 +131,7 @@ def strength_factor(case: BSKCase, draft: Draft) -> float:
     alternation, source = 1.0, "Residual stress not known"
     if case.local_min_stress is not None and case.local_max_stress is not None:
         alternation = bsk.alternation_factor(case.local_min_stress, case.local_max_stress)
-        source = "Formula 4.6.8"
+        source = "Formula 4.6.8: (1 - R) / (1 - 0.7 R), from 1 to 1.43"
         draft.notes.append("phi_e is taken as the same for every cycle.")
     if case.curve is not None:
         return draft.step("Stress alternation factor", "phi_e", alternation, "", source)
@@ -119,16 +146,16 @@ def strength_factor(case: BSKCase, draft: Draft) -> float:
 
 def _thickness_factor(case: BSKCase, draft: Draft) -> float:
     factor, source = 1.0, "No thickness given"
-    entry = catalogued(case)
-    unwelded = case.kt is not None or (entry is not None and not entry.heat_affected)
     if case.thickness is None or case.weld is None:
-        if not unwelded:
+        entry = catalogued(case)
+        weld = _catalogue.WELDS.get(entry.number) if entry else None
+        if case.kt is None and weld not in ("none", "spot"):
             draft.notes.append("phi_t = 1 is safe for a weld only up to a thickness of 15 mm.")
-    elif unwelded and case.weld != "none":
-        raise InputError(f'This detail is not welded, so weld must be "none", not {case.weld!r}.')
     else:
-        factor, source = bsk.thickness_factor(case.thickness, case.weld), "Formula 4.6.7"
-        if case.weld in ("fillet", "butt") and not 1 <= case.thickness <= 16:
+        factor = bsk.thickness_factor(case.thickness, case.weld)
+        exponent = _tables.BSK_THICKNESS_EXPONENTS[case.weld]
+        source = f"Formula 4.6.7: (15/{max(case.thickness, 4):g})^{exponent:g}"
+        if exponent and not 1 <= case.thickness <= 16:
             draft.flags.append("Fig. 4.6.22 covers 1 to 16 mm; Formula 4.6.7 is extended.")
     return draft.step("Thickness factor", "phi_t", factor, "", source)
 

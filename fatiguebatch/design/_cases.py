@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from fatiguebatch import design
 from fatiguebatch._names import choose
 from fatiguebatch._toml import validate
@@ -23,7 +25,8 @@ def check_tables(data: Mapping[str, Any], source: str) -> Sheet:
         raise InputError(f"{source}: {error}") from None
     case = validate(getattr(design, _CASES[procedure]), keys, source)
     try:
-        sheet: Sheet = case.check()
+        with np.errstate(over="raise"):
+            sheet: Sheet = case.check()
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except ArithmeticError:

@@ -1,6 +1,7 @@
 """Joint classes from the SSAB Sheet Steel Handbook, Fig. 4.6.27.
 
 Joints 8, 22 to 27, 30 to 35, 56, b1 to b9 and b12 are illegible in the copy used, and left out.
+Joint 3, sand-blasted plate, takes the class of joints 2 and 4 to 7.
 """
 
 from collections.abc import Mapping
@@ -115,6 +116,17 @@ ROWS = (
 
 # The joints that neither welding nor thermal cutting has heated.
 UNHEATED = {"1", "2", "4", "5", "6", "b10", "b11", "b13", "b14", "b15", "b16"}
+
+# The kind of weld, which sets the thickness factor, wherever the catalogue leaves no choice.
+WELDS = {
+    **dict.fromkeys((*UNHEATED, "7"), "none"),
+    **dict.fromkeys(map(str, (*range(10, 22), 28, 29)), "butt"),
+    **dict.fromkeys(map(str, (36, 37, 38, 41, 42, 52, 53, 54, 55)), "fillet"),
+    **dict.fromkeys(map(str, range(57, 61)), "spot"),
+}
+
+SPOT_WELD_IN_SHEAR = "57"
+FASTENERS_IN_SHEAR = {"b13", "b14"}
 
 # The joints whose class already allows for multiaxial stress.
 MULTIAXIAL = {str(number) for number in range(43, 51)}

@@ -75,7 +75,7 @@ def spectrum(case: Any) -> None:
 def curve_name(start: str, **options: object) -> str:
     """A curve's name with those options that have a value."""
     written = [
-        f"{key}={value}" if isinstance(value, str) else f"{key}={value:.10g}"
+        f"{key}={value}" if isinstance(value, str) else f"{key}={value:.7g}"
         for key, value in options.items()
         if value is not None
     ]

@@ -9,6 +9,7 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.strength import aws
 
 _TABLE_NAMES = {"a36": "Table 1", "a441": "Table 2", "t1": "Table 3"}
+_YIELD_PSI = {"a36": 36_000, "a441": 50_000, "t1": 100_000}  # the highest of each table's steels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +117,8 @@ class AWSCase:
             draft.step("Cap", "sigma_cap", row.cap * aws.PSI, "MPa", f"{table}: {row.cap:,} psi")
         if self.static_allowable is not None:
             draft.step("Static allowable", "P", self.static_allowable, "MPa", "Input")
+            if self.static_allowable > _YIELD_PSI[aws.STEELS[self.steel]] * aws.PSI:
+                raise InputError("static_allowable is above the steel's yield. Give it in MPa.")
 
         source = f"{table}, capped"
         if self.cycles > aws.LIVES[-1]:

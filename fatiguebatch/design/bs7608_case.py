@@ -68,7 +68,7 @@ class BS7608Case:
 
     def check(self) -> Sheet:
         """Run the procedure."""
-        draft = Draft(curve=self._curve_name(form=None))
+        draft = Draft(curve=sn_curve(self._curve_name(form=None)).name)
         curve = sn_curve(self._curve_name(form="constant" if self.ranges is None else "variable"))
         self._describe(curve, draft)
         if self.range is not None and self.cycles is not None:
@@ -79,7 +79,7 @@ class BS7608Case:
         if curve.life(largest) < 1e4:
             draft.flags.append("The largest range lasts under 1e4 cycles: check it for yield.")
         self._static(largest * (self.gamma_f or 1), draft)
-        return draft.finish("BS 7608", curve.edition, self)
+        return draft.finish("BS 7608", f"{curve.edition}; equations as in Stephens et al.", self)
 
     def _curve_name(self, form: str | None) -> str:
         return _rules.curve_name(
@@ -99,7 +99,7 @@ class BS7608Case:
         row, source = _CLASSES[self.edition][self.joint_class], f"Class {self.joint_class}"
         draft.step("Slope", "m", row.slope, "", source)
         constant = 10 ** (row.log_mean - self.deviations * row.deviation)
-        source += f", {self.deviations:g} deviations below the mean"
+        source = f"Eq. 12.1: class {self.joint_class}, mean - {self.deviations:g} SD"
         draft.step("Constant in air", "C", constant, "", source)
         # Each factor is read off the design curve, so that the sheet cannot disagree with it.
         gamma = (self.gamma_m or 1) * (self.gamma_f or 1)
@@ -118,17 +118,27 @@ class BS7608Case:
         design = curve.segments[0].constant
         draft.step("Design constant", "C_d", design, "", "C with the factors above")
         draft.notes.extend(curve.notes)
+        draft.notes.append("The constants are from secondary sources: confirm them in BS 7608.")
+        if self.thickness is None:
+            thickest = 16 if self.edition == 1993 else 25
+            draft.notes.append(f"Without thickness, this holds for plate up to {thickest} mm.")
+        if min(self.gamma_m or 1, self.gamma_f or 1) < 1 or self.deviations < 2:
+            draft.flags.append("The design curve has 2 deviations, and no partial factor below 1.")
 
     def _thickness_rule(self) -> str:
         if self.thickness is None:
             return "No thickness given"
         if self.correction == "stephens":
             return "Eq. 12.3: (22/t)^0.25 on life, above 22 mm"
-        return "(16/t)^0.25, above 16 mm" if self.edition == 1993 else "(25/t)^b, above 25 mm"
+        if self.edition == 1993:
+            return "(16/t)^0.25, above 16 mm"
+        return f"(25/t)^{0.25 if self.exponent is None else self.exponent:g}, above 25 mm"
 
     def _constant_range(self, curve: SNCurve, range: float, cycles: float, draft: Draft) -> None:
         allowable = curve.strength(cycles)
         source = "Fatigue limit" if allowable == curve.cutoff else "Eq. 12.1"
+        if self.environment == "cathodic" and curve.cutoff < allowable < curve.segments[0].lowest:
+            source = "Slope 5, back to the curve in air"
         draft.step("Allowable range", "S_allow", allowable, "MPa", source)
         if self.stress_ratio is not None and self.area is not None:
             highest = allowable * self.area / (1 - self.stress_ratio) / 1e3

@@ -118,7 +118,8 @@ class BSKCase:
         return check_bsk(self)
 
     def _check_values(self) -> None:
-        _rules.numbers(self, "joint_class", "radius", "max_range", "cycles", "repeats")
+        _rules.numbers(self, "joint_class", "radius", "cycles", "repeats")
+        _rules.numbers(self, "max_range", lowest=0 if self.combined else None)
         _rules.numbers(self, "thickness", "material_factor", "design_yield", "gamma_m", "gamma_f")
         _rules.numbers(self, "kappa", "misalignment", "hole_class", lowest=0)
         _rules.numbers(self, "kt", "interacting", lowest=1)
@@ -142,6 +143,8 @@ class BSKCase:
             _rules.one_of(self, "kappa", "structure")
         if self.form == "constant" and self.kappa != 1:
             raise InputError('form = "constant" is for a constant range: it needs kappa = 1.')
+        if self.kt is not None and self.weld not in (None, "none"):
+            raise InputError('kt is for a machined notch, so weld must be "none".')
         if self.spot_weld and self.weld != "spot":
             raise InputError('spot_weld needs weld = "spot".')
         if self.combined and (self.direction == "parallel" or self.stress not in (None, "normal")):

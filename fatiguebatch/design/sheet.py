@@ -1,9 +1,11 @@
 """The calculation sheet that every procedure gives."""
 
+import math
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any
 
 from fatiguebatch._names import choose
+from fatiguebatch.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class Sheet:
 
     `life` is the number of cycles at which the fatigue criterion is just met: infinite below the
     fatigue limit, and None where the procedure gives none. `flags` say where the case lies outside
-    the range of its source, and `notes` say what is assumed or left unchecked. `curve` names the
-    S-N curve that applies the same strength to a measured history.
+    the range of its source, and `notes` say what is assumed or left unchecked. `curve` and
+    `mean_stress` are the names that apply the same strength to a measured history.
     """
 
     procedure: str
@@ -49,6 +51,7 @@ class Sheet:
     criteria: tuple[Criterion, ...]
     life: float | None
     curve: str | None
+    mean_stress: str | None
     flags: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -87,6 +90,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     life: float | None = None
     curve: str | None = None
+    mean_stress: str | None = None
 
     def step(self, quantity: str, symbol: str, value: float, unit: str, source: str) -> float:
         """Write a line down, and hand its value back."""
@@ -99,16 +103,25 @@ class Draft:
 
     def require(self, name: str, utilisation: float, source: str) -> None:
         """Add a condition. Rounding keeps a case that is exactly on its limit from failing."""
+        if math.isnan(utilisation):
+            raise InputError("A number is too large or too small to compute with.")
         self.criteria.append(Criterion(name, float(f"{utilisation:.12g}"), source))
 
     def finish(self, procedure: str, edition: str, case: Any) -> Sheet:
         """The sheet of `case`, which is a dataclass with a title."""
         inputs = _inputs(case)
-        title = inputs.pop("title", "")
-        steps, criteria = tuple(self.steps), tuple(self.criteria)
-        flags, notes = tuple(self.flags), tuple(self.notes)
         return Sheet(
-            procedure, edition, title, inputs, steps, criteria, self.life, self.curve, flags, notes
+            procedure=procedure,
+            edition=edition,
+            title=" ".join(str(inputs.pop("title")).split()),
+            inputs=inputs,
+            steps=tuple(self.steps),
+            criteria=tuple(self.criteria),
+            life=self.life,
+            curve=self.curve,
+            mean_stress=self.mean_stress,
+            flags=tuple(self.flags),
+            notes=tuple(self.notes),
         )
 
 

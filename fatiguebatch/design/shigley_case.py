@@ -1,24 +1,16 @@
 """Shigley's check of a machine part. Equation numbers are those of Ning's Fatigue Overview."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from fatiguebatch.design import _rules
+from fatiguebatch.design._shigley_part import curve_name, endurance_limit
 from fatiguebatch.design.sheet import Draft, Sheet
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import shigley
-from fatiguebatch.strength.mean import mean_stress
 from fatiguebatch.strength.shigley import Part
 
 _LOADS = ("bending", "axial", "torsion")
-_MARIN = {
-    "k_a": ("Surface factor", "a S_ut^b"),
-    "k_b": ("Size factor", "From the effective diameter; 1 if axial"),
-    "k_c": ("Load factor", "By the kind of load"),
-    "k_d": ("Temperature factor", "From the temperature; 1 if not given"),
-    "k_e": ("Reliability factor", "1 - 0.08 z"),
-    "k_f": ("Factor for other effects", "Input"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +89,7 @@ class ShigleyCase:
             yielding *= shigley.YIELD_IN_SHEAR
             draft.step("Ultimate strength in shear", "S_su", ultimate, "MPa", "0.67 S_ut")
             draft.step("Yield strength in shear", "S_sy", yielding, "MPa", "0.577 S_y")
-        limit = self._endurance_limit(kind, draft)
+        limit = endurance_limit(self.part, kind, draft)
 
         local = {load: self._local_stress(load, draft) for load in loads}
         stress = _von_mises(local) if kind == "combined" else local[kind]
@@ -110,20 +102,9 @@ class ShigleyCase:
         if kind == "combined":
             draft.notes.append("The loads are taken to peak together, at one point of the part.")
         else:
-            draft.curve = self._curve_name(kind, stress.notch)
+            draft.curve = curve_name(self.part, kind, stress.notch)
+            draft.mean_stress = f"goodman:ultimate={ultimate / stress.notch:.7g}"
         return draft.finish("Shigley", shigley.EDITION, self)
-
-    def _endurance_limit(self, kind: str, draft: Draft) -> float:
-        part = self.part
-        specimen = part.specimen_amplitude or shigley.specimen_endurance_amplitude(part.ultimate)
-        source = "Input" if part.specimen_amplitude else "0.5 S_ut, at most 700 MPa"
-        draft.step("Endurance limit of a specimen", "S_e'", specimen, "MPa", source)
-        for symbol, factor in part.marin_factors(kind).items():
-            quantity, source = _MARIN[symbol]
-            draft.step(quantity, symbol, factor, "", source)
-        if part.reliability == 0.5:
-            draft.notes.append("At a reliability of 0.5, half of the parts fail at this strength.")
-        return draft.step("Endurance limit", "S_e", part.endurance_amplitude(kind), "MPa", "Eq. 1")
 
     def _local_stress(self, load: str, draft: Draft) -> _Stress:
         loading: Loading = getattr(self, load)
@@ -143,8 +124,8 @@ class ShigleyCase:
     def _fatigue(
         self, stress: _Stress, limit: float, ultimate: float, yielding: float, draft: Draft
     ) -> None:
-        goodman = mean_stress(f"goodman:ultimate={float(ultimate)!r}")
-        equivalent = float(goodman.equivalent_range(2 * stress.amplitude, stress.mean)) / 2
+        left = 1 - max(stress.mean, 0) / ultimate
+        equivalent = stress.amplitude / left if left > 0 else math.inf
         draft.step("Fully reversed amplitude", "sigma_rev", equivalent, "MPa", "Eq. 16")
         if math.isinf(equivalent):
             draft.flags.append("The local mean reaches the ultimate strength: static failure.")
@@ -171,6 +152,8 @@ class ShigleyCase:
             source = "Eqs. 14, 15" if self.criterion == "goodman" else f"Shigley, {self.criterion}"
         if self.criterion != "goodman":
             draft.notes.append("sigma_rev and the life follow Goodman's line.")
+        if self.safety_factor > 1 and stress.mean > 0:
+            draft.notes.append("In Eqs. 6 and 8, safety_factor leaves the mean stress as it is.")
         draft.step("Safety factor in fatigue", "n_f", safety, "", source)
         utilisation = self.safety_factor / safety if safety else math.inf
         draft.require("Fatigue: safety_factor / n_f", utilisation, source)
@@ -196,20 +179,6 @@ class ShigleyCase:
             peak, source = _peak_von_mises(local), "Peak von Mises stress, as Eq. 20 is not met"
         safety = draft.step("Safety factor against yield", "n_y", yielding / peak, "", source)
         draft.require("Yield: safety_factor / n_y", self.safety_factor / safety, source)
-
-    def _curve_name(self, load: str, notch: float) -> str:
-        defaults = asdict(Part(ultimate=self.part.ultimate, finish=self.part.finish))
-        options = {key: value for key, value in asdict(self.part).items() if value != defaults[key]}
-        if "rotating" in options:
-            options["rotating"] = "false"
-        return _rules.curve_name(
-            "shigley:",
-            ultimate=self.part.ultimate,
-            finish=self.part.finish,
-            **options,
-            load=load,
-            kf=None if notch == 1 else notch,
-        )
 
 
 def _von_mises(local: dict[str, _Stress]) -> _Stress:

@@ -6,17 +6,15 @@ stress of the cycle over the larger. Every numerical argument may be an array.
 """
 
 import math
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import Name, choose
+from fatiguebatch._names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength._numbers import Floats, finite, positive, together, unwrap
 from fatiguebatch.strength._within import above_zero, within
-from fatiguebatch.strength.curve import SNCurve, polyline
 
 __all__ = ["allowable_stress", "combined_stress", "convert_life", "convert_strength", "goodman_max"]
 
@@ -25,7 +23,7 @@ PSI = 0.006894757293168361  # MPa
 LIVES = (1e5, 6e5, 2e6)
 THEORIES = ("principal", "shear", "invariant", "findley", "gough")
 
-_BUTT_EXPONENT, _PLATE_EXPONENT = 0.13, 0.18
+BUTT_EXPONENT, PLATE_EXPONENT = 0.13, 0.18
 
 
 class Row(NamedTuple):
@@ -120,7 +118,7 @@ def allowable_stress(
         if exponent is None:
             raise InputError(
                 "The tables end at 2,000,000 cycles. To convert to a longer life, give the "
-                f"exponent: {_BUTT_EXPONENT} for butt welds, {_PLATE_EXPONENT} for plate."
+                f"exponent: {BUTT_EXPONENT} for butt welds, {PLATE_EXPONENT} for plate."
             )
         converted = columns[-1] * convert_strength(1.0, LIVES[-1], lives, exponent)
         allowable = np.where(lives > LIVES[-1], np.minimum(converted, cap), allowable)
@@ -223,24 +221,3 @@ def combined_stress(
     if np.any((txy != 0) | (sx < 0) | (sy < 0)):
         raise InputError("Gough's theory is for two tensile stresses, with no shear.")
     return unwrap(np.hypot(sx, weight * sy))
-
-
-def curve(name: Name) -> SNCurve:
-    """The allowable ranges of a row at one ratio K: ``aws:butt-tension,steel=a36,ratio=-1``."""
-    detail = name.argument("detail, such as butt-tension,")
-    steel = name.choice("steel", STEELS)
-    row = table_row(detail, steel)
-    ratio = name.number("ratio", positive=False)
-    usual = _BUTT_EXPONENT if detail.casefold().startswith("butt") else _PLATE_EXPONENT
-    exponent = float(within("exponent k", name.optional("exponent", usual), 0.01, 1))
-
-    ranges = [float(column) * (1 - ratio) for column in uncapped(row, ratio)]
-    if not all(math.inf > upper > 1.01 * lower > 0 for upper, lower in pairwise(ranges)):
-        raise name.error("at this ratio the allowable does not fall with life; use a lower one.")
-    slopes = [*(np.diff(np.log(LIVES)) / -np.diff(np.log(ranges))).tolist(), 1 / exponent]
-    segments = polyline(ranges[0], LIVES[0], 1 / exponent, zip(LIVES, slopes, strict=True))
-    notes = (
-        f"Allowable ranges at K = {ratio:g}, without the table's static cap.",
-        f"Extended outside 1e5 to 2e6 cycles with k = {exponent:g}, and no fatigue limit.",
-    )
-    return SNCurve(name.text, segments, EDITION, notes)

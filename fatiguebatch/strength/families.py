@@ -6,6 +6,8 @@ from functools import lru_cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fatiguebatch._names import Name, choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import _codes, _own, _tables
@@ -22,7 +24,7 @@ class Family(NamedTuple):
 
 
 def _handbook(name: Name, form: str) -> SNCurve:
-    curve: SNCurve = import_module(f"fatiguebatch.strength.{name.family}").curve(name)
+    curve: SNCurve = import_module(f"fatiguebatch.strength._{name.family}_curve").curve(name)
     return curve
 
 
@@ -71,7 +73,8 @@ def _named(text: str) -> SNCurve:
     name = Name("curve", text)
     family = FAMILIES[choose("curve family", name.family, FAMILIES)]
     try:
-        curve = _build(family, name)
+        with np.errstate(over="raise"):
+            curve = _build(family, name)
     except ArithmeticError:
         raise name.error("its numbers are too large or too small to compute with.") from None
     name.done()

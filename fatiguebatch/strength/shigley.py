@@ -13,11 +13,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import Name, choose
+from fatiguebatch._names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength._numbers import finite, positive, together, unwrap
 from fatiguebatch.strength._within import above_zero, within
-from fatiguebatch.strength.curve import SNCurve, polyline
 
 __all__ = [
     "Part",
@@ -40,7 +39,7 @@ ULTIMATE_IN_SHEAR, YIELD_IN_SHEAR = 0.67, 0.577
 # Under combined loading, the von Mises stress takes the place of the load factor.
 LOAD_FACTORS = {"bending": 1.0, "axial": 0.85, "torsion": 0.59, "combined": 1.0}
 
-_SURFACES = {  # a and b of a · ultimate^b, by edition
+SURFACES = {  # a and b of a · ultimate^b, by edition
     "ground": {9: (1.58, -0.085), 11: (1.38, -0.067)},
     "machined": {9: (4.51, -0.265), 11: (3.04, -0.217)},
     "cold-drawn": {9: (4.51, -0.265), 11: (3.04, -0.217)},
@@ -65,7 +64,7 @@ def surface_factor(ultimate: ArrayLike, finish: str, edition: int = 9) -> Any:
     >>> round(surface_factor(690, "machined"), 3)
     0.798
     """
-    editions = _SURFACES[choose("finish", finish, _SURFACES)]
+    editions = SURFACES[choose("finish", finish, SURFACES)]
     if edition not in editions:
         raise InputError(f"The edition must be 9 (the 10th is the same) or 11, not {edition!r}.")
     a, b = editions[edition]
@@ -132,6 +131,7 @@ def strength_fraction(ultimate: ArrayLike) -> Any:
     strengths = above_zero("ultimate strength", ultimate)
     if np.any(strengths > 1400):
         raise InputError("The strength fraction is charted up to 1,400 MPa: give its value.")
+    strengths = np.maximum(strengths, 400)  # The fraction is 0.9 for every weaker steel.
     fracture = strengths + 345
     exponent = -np.log(fracture / (strengths / 2)) / math.log(2e6)
     return unwrap(np.minimum(fracture / strengths * 2e3**exponent, 0.9))
@@ -216,7 +216,7 @@ class Part:
     edition: int = 9
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "finish", choose("finish", self.finish, _SURFACES))
+        object.__setattr__(self, "finish", choose("finish", self.finish, SURFACES))
         for key in ("ultimate", "other_factor"):
             positive(key, getattr(self, key))
         for key in ("diameter", "width", "height", "specimen_amplitude", "fraction"):
@@ -224,6 +224,9 @@ class Part:
                 positive(key, getattr(self, key))
         if (self.width is None) != (self.height is None) or (self.width and self.diameter):
             raise InputError("Give the section as diameter, or as width and height.")
+        if self.specimen_amplitude and self.specimen_amplitude >= self.ultimate:
+            raise InputError("specimen_amplitude must be below ultimate.")
+        within("strength fraction", self.fraction or 0.9, 0.5, 0.9)
         self.marin_factors("axial")
 
     def marin_factors(self, load: str) -> dict[str, float]:
@@ -231,7 +234,7 @@ class Part:
         load = choose("load", load, LOAD_FACTORS)
         return {
             "k_a": surface_factor(self.ultimate, self.finish, self.edition),
-            "k_b": 1.0 if load == "axial" else size_factor(self._effective_diameter(load)),
+            "k_b": 1.0 if load == "axial" else size_factor(self.effective_diameter(load)),
             "k_c": LOAD_FACTORS[load],
             "k_d": 1.0 if self.temperature is None else temperature_factor(self.temperature),
             "k_e": reliability_factor(self.reliability),
@@ -243,57 +246,11 @@ class Part:
         specimen = self.specimen_amplitude or specimen_endurance_amplitude(self.ultimate)
         return float(specimen * math.prod(self.marin_factors(load).values()))
 
-    def _effective_diameter(self, load: str) -> float:
+    def effective_diameter(self, load: str) -> float:
+        """The diameter of the rotating bar that has the same size factor."""
+        load = choose("load", load, LOAD_FACTORS)
         if self.width and self.height and load != "torsion":
             return 0.808 * math.sqrt(self.width * self.height)
         if self.diameter is None:
             raise InputError(f"The size factor under {load} load needs the part's diameter.")
         return 0.370 * self.diameter if load == "bending" and not self.rotating else self.diameter
-
-
-def curve(name: Name) -> SNCurve:
-    """A part's fully reversed nominal ranges: ``shigley:ultimate=690,finish=machined,diameter=32``.
-
-    The options are the fields of `Part`, ``load=``, and a notch: ``kf=``, or ``kt=`` and
-    ``radius=``.
-    """
-    load = name.choice("load", LOAD_FACTORS, "bending")
-    part = _named_part(name)
-    notch = _named_notch(name, part.ultimate, shear=load == "torsion")
-    ultimate = part.ultimate * (ULTIMATE_IN_SHEAR if load == "torsion" else 1)
-    fraction = part.fraction or strength_fraction(part.ultimate)
-    limit = part.endurance_amplitude(load)
-    _, exponent = finite_life_constants(ultimate, limit, fraction)
-
-    # Below 1,000 cycles the line runs to the ultimate strength at one cycle.
-    low_cycle_slope = -3 / math.log10(fraction)
-    bends = [(1e3, -1 / exponent), (1e6, None)]
-    segments = polyline(2 * ultimate / notch, 1, low_cycle_slope, bends)
-    notes = (
-        f"Fully reversed, {load}: S_e = {limit:.4g} MPa (amplitude), K_f = {notch:.4g}.",
-        f"For mean stress, add the correction goodman:ultimate={ultimate / notch:.6g}.",
-    )
-    return SNCurve(name.text, segments, EDITION, notes)
-
-
-def _named_part(name: Name) -> Part:
-    keys = ("diameter", "width", "height", "reliability", "other_factor")
-    numbers = {key: name.optional(key) for key in (*keys, "specimen_amplitude", "fraction")}
-    numbers["temperature"] = name.optional("temperature", positive=False)
-    given: dict[str, Any] = {key: value for key, value in numbers.items() if value is not None}
-    return Part(
-        ultimate=name.number("ultimate"),
-        finish=name.choice("finish", _SURFACES),
-        rotating=name.choice("rotating", ("true", "false"), "true") == "true",
-        edition=int(name.choice("edition", ("9", "11"), "9")),
-        **given,
-    )
-
-
-def _named_notch(name: Name, ultimate: float, shear: bool) -> float:
-    kf, kt, radius = name.optional("kf"), name.optional("kt"), name.optional("radius")
-    if kt is None and radius is None:
-        return float(within("fatigue notch factor kf", kf or 1, 1))
-    if kf is not None or kt is None or radius is None:
-        raise name.error("give a notch as kf=, or as kt= and radius=.")
-    return float(fatigue_notch_factor(kt, notch_sensitivity(ultimate, radius, shear=shear)))
