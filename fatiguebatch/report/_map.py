@@ -81,5 +81,6 @@ def _colours(values: np.ndarray, by_life: bool) -> Series:
         "most_urgency": top,
         "urgency_ticks": ticks,
         "urgency_labels": [number(10.0 ** (sign * tick)) for tick in ticks],
-        "urgency_title": "Life left, h" if by_life else "Damage (1 = end of life)",
+        "urgency_title": ("Life left, h" if by_life else "Damage")
+        + "<br> ",  # clear of the top tick
     }

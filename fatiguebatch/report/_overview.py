@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from fatiguebatch.fleet import Results
+from fatiguebatch.fleet.machine import Remark
 from fatiguebatch.report import _standing
 from fatiguebatch.report._text import Record, counted, interval, number, signed
 
@@ -45,14 +46,23 @@ def overview(results: Results, findings: dict[int, Sequence[str]]) -> dict[str, 
         "has_limits": any(record["settings"]["alerts"] for record in records),
         "shortest": [_life(one) for one in assessed[:5]],
         "doubted": doubted,
-        "failures": results._failures,
-        "notices": results._notices,
+        "failure_count": len(results._failures),
+        "failures": _grouped(results._failures),
+        "notices": _grouped(results._notices),
         "changes": _changes(assessed),
         "quiet": _quiet_machines(records),
         "is_first_run": all(record["previous_damage"] is None for record in records),
         "machine_count": len({record["machine"] for record in records}),
         "newest": max((r["last_time"] for r in records if r["last_time"]), default=None),
     }
+
+
+def _grouped(remarks: Sequence[Remark]) -> list[dict[str, Any]]:
+    """One line for the logs that have the same fault, so that they do not hide another."""
+    paths: dict[Remark, list[str]] = {}
+    for remark in remarks:
+        paths.setdefault(remark._replace(path=None), []).extend(filter(None, [remark.path]))
+    return [remark._asdict() | {"paths": some} for remark, some in paths.items()]
 
 
 def _life(one: Entry) -> Entry:
@@ -71,8 +81,7 @@ def _life(one: Entry) -> Entry:
 
 def _doubt(record: Record, finding: Sequence[str] | None) -> str:
     if finding is None:
-        meanings = (_standing.MEANINGS.get(flag, flag) for flag in _standing.doubts(record))
-        return " ".join(record["notes"] or meanings)
+        return " ".join(_standing.cautions(record))
     _, log, channel, message = finding
     return " ".join([*record["notes"], f"{channel} in {log or 'a log'}: {message}"])
 
@@ -86,7 +95,7 @@ def _changes(entries: Sequence[Entry]) -> list[Entry]:
         if change is None:
             new.append(one._replace(text=f"Damage {number(now)}", value="new"))
         elif not math.isclose(now, before, rel_tol=1e-12):
-            text = f"Damage {number(before)} → {number(now)}"
+            text = f"Damage is now {number(now)}"
             if change < 0:
                 text += ": a repair, other settings or fewer logs"
             elif before < record["settings"]["alerts"].get("damage", 1) <= now:

@@ -52,14 +52,14 @@ def _daily(daily: dict[str, Any], result: Result) -> Series:
         return {}
     series = {"period_damage": done, "total_damage": result["prior_damage"] + done.cumsum()}
     if not np.isnat(dates).any():
-        return series | {"periods": dates, "period_title": "Date", "period_unit": "A day"}
+        return series | {"periods": dates, "period_title": "Date", "period_unit": "Damage a day"}
     names = [label(log or str(date)) for log, date in zip(daily["log"], dates, strict=True)]
     return series | {
         "periods": np.arange(1.0, len(done) + 1),
         "period_names": names,
         "period_step": math.ceil(len(done) / 10),
         "period_title": "Log, in order",
-        "period_unit": "A log",
+        "period_unit": "Damage a log",
     }
 
 

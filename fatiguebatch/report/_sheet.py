@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import MISSING, fields
 from typing import Any
 
 from fatiguebatch.fleet.assess import Assessment
@@ -13,8 +14,9 @@ from fatiguebatch.report._text import UNKNOWN, Record, counted, interval, moment
 Pairs = list[tuple[str, str]]
 
 _UNITS = {"gate": "MPa", "plausible_stress": "MPa", "modulus": "MPa", "offset": "MPa"}
-_UNITS |= {f"crack.{key}": "mm" for key in ("initial", "final")}
-_UNITS |= {"alerts.crack_depth": "mm"}
+_UNITS |= {f"crack.{key}": "mm" for key in ("initial", "length", "final")}
+_UNITS |= {f"crack.{key}": "MPa" for key in ("yield_strength", "residual_stress", "peak_stress")}
+_UNITS |= {"crack.toughness": "MPa√m", "crack.charpy": "J", "alerts.crack_depth": "mm"}
 _PLAIN_GROUPS = ("stress", "repair", "reading")  # whose keys stand alone in a job file
 
 
@@ -24,7 +26,7 @@ def sheet(record: Record, one: Assessment) -> dict[str, Any]:
         "error": record["error"],
         "alerts": _standing.alerts(record),
         "doubts": _standing.doubts(record),
-        "notes": record["notes"],
+        "cautions": _standing.cautions(record),
         "settings": _settings(record),
     }
     if one.ledger is not None:
@@ -54,9 +56,9 @@ def _headline(record: Record) -> list[tuple[str, str, str]]:
             "too few days for an interval" if low is None else f"95%: {interval(low, high, 'h')}"
         )
         tiles.append(("Until the damage is 1", number(record["remaining_hours"], "h"), remark))
-    if record["expected_date"]:
+    if (date := _standing.expected(record)) != UNKNOWN:
         use = f"at {number(record['hours_per_day'])} logged h a day"
-        tiles.append(("Expected on", record["expected_date"], use))
+        tiles.append(("Expected", date, use))
     if record["crack_hours"] is not None:
         due = f"inspect within {number(record['inspection_hours'], 'h')}"
         tiles.append(("Until the crack is critical", number(record["crack_hours"], "h"), due))
@@ -77,8 +79,8 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
     yield "Recent damage rate", number(record["damage_rate"], "per h")
     yield "Life when new, at the mean rate", number(record["life_hours"], "h")
     if record["expected_date_low"]:
-        last = record["expected_date_high"] or "beyond 9999"
-        yield "Expected date, 95%", f"{record['expected_date_low']} to {last}"
+        yield "Expected, earliest (95%)", _standing.expected(record, "expected_date_low")
+        yield "Expected, latest (95%)", _standing.expected(record, "expected_date_high")
     basis = f"slope {record['equivalent_slope']:g}, {number(record['equivalent_cycles'])} cycles"
     yield "Equivalent range", f"{number(record['equivalent_range'], 'MPa')} ({basis})"
     yield "Severity", number(record["severity"], "MPa")
@@ -93,7 +95,8 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
     yield "Crack length", number(record["crack_length"], "mm")
     yield "Critical depth", number(record["crack_critical_depth"], "mm")
     yield "Crack's life is ended by", record["crack_ended_by"] or UNKNOWN
-    yield "Inspect by", record["inspection_date"] or UNKNOWN
+    if record["inspection_date"]:
+        yield "Inspect by", _standing.expected(record, "inspection_date")
 
 
 def _worst(one: Assessment) -> list[list[Any]]:
@@ -127,6 +130,8 @@ def _worst(one: Assessment) -> list[list[Any]]:
 def _settings(record: Record) -> Pairs:
     """The settings, by the names that they have in a job file."""
     settings = dict(record["settings"])
+    if settings["crack"]:
+        settings["crack"] = _crack_defaults() | settings["crack"]
     segments = settings.pop("segments") or ()
     flat = {"curve": settings.pop("curve")}
     if segments:
@@ -148,6 +153,13 @@ def _settings(record: Record) -> Pairs:
         for key, value in flat.items()
         if value is not None and value != ""
     ]
+
+
+def _crack_defaults() -> dict[str, Any]:
+    """Stored settings leave these out, but the law and the geometry decide a crack's life."""
+    from fatiguebatch.fracture import Crack
+
+    return {key.name: key.default for key in fields(Crack) if key.default is not MISSING}
 
 
 def _setting(value: Any) -> str:

@@ -1,38 +1,43 @@
 """How a detail stands: its life, its alerts, and whether its number can be trusted."""
 
-from fatiguebatch.report._text import Record, number
+from fatiguebatch.report._text import UNKNOWN, Record, number
 
 _TOLERATED_MISSING = 0.01  # of the samples
+_HORIZON = 100  # years
 
-MEANINGS = {
+# The health checks' flags come without a note in the result; the others bring their own.
+_SYMPTOMS = {
     "clipping": "Peaks were cut off, so the damage is too low.",
     "constant": "The channel did not move in a whole log.",
-    "counted-twice": "Some time is counted twice.",
     "drift": "The zero level creeps.",
+    "gap": "Missing samples were bridged.",
+    "jump": "The offset jumps, which makes false cycles.",
+    "repaired": "Samples were mended or left out, as the settings ask.",
+    "sentinel": "The logger's marks for no reading were counted as stress.",
+    "spike": "Spikes were counted as cycles, so the damage may be too high.",
+    "stuck": "The signal froze for a while, so the damage may be too low.",
+    "time-backwards": "The clock ran backwards.",
+    "time-gap": "Logging paused within a log.",
+    "undersampled": "Sampling is too slow for the peaks, so the damage is too low.",
+}
+MEANINGS = _SYMPTOMS | {
+    "counted-twice": "Some time is counted twice.",
     "event-inside-log": "An event falls inside a log that can no longer be divided.",
     "failed": "There is no result.",
     "from-histogram": "Logs that have gone were evaluated from their histograms.",
     "from-matrix": "Logs that have gone were evaluated from their coarse matrices.",
-    "gap": "Missing samples were bridged.",
     "implausible": "The stress is beyond belief: check the unit and the scale.",
     "incomplete": "Some of the machine's logs are not in this result.",
-    "jump": "The offset jumps, which makes false cycles.",
     "log-failed": "A log failed, so the damage is too low.",
     "older-settings": "Logs that have gone were counted under older settings.",
     "overlap": "Logs overlap in time, which is counted once.",
-    "repaired": "Samples were mended or left out, as the settings ask.",
-    "sentinel": "The logger's marks for no reading were counted as stress.",
-    "spike": "Spikes were counted as cycles, so the damage may be too high.",
     "static-failure": "A mean stress reaches the static strength.",
-    "stuck": "The signal froze for a while, so the damage may be too low.",
     "suspect-cycle": "Cycles at suspect samples do much of the damage.",
-    "time-backwards": "The clock ran backwards.",
-    "time-gap": "Logging paused within a log.",
     "turning": "The principal stress changes direction.",
-    "undersampled": "Sampling is too slow for the peaks, so the damage is too low.",
 }
 # These say what was done. Any other flag, even one unknown here, puts the number in doubt.
 _HARMLESS = {"from-histogram", "overlap", "repaired", "time-gap"}
+_HARMLESS |= {"crack-arrested", "crack-critical", "crack-no-growth"}
 
 
 def doubts(record: Record) -> list[str]:
@@ -43,6 +48,11 @@ def doubts(record: Record) -> list[str]:
         if missing <= _TOLERATED_MISSING * (missing + samples):
             flags.remove("gap")
     return flags
+
+
+def cautions(record: Record) -> list[str]:
+    """Sentences that say what to keep in mind about a result."""
+    return [_SYMPTOMS[flag] for flag in doubts(record) if flag in _SYMPTOMS] + record["notes"]
 
 
 def alerts(record: Record) -> list[str]:
@@ -71,6 +81,16 @@ def life_left(record: Record) -> float | None:
 def crack_governs(record: Record) -> bool:
     """Whether `life_left` is the crack's."""
     return life_left(record) != record["remaining_hours"]
+
+
+def expected(record: Record, key: str = "expected_date") -> str:
+    """A forecast date, where it is near enough to mean anything."""
+    date = record[key]
+    # Logs that belong to no machine say nothing about how much it works in a day.
+    if not (record["machine"] and record["hours_per_day"] and record["last_time"]):
+        return UNKNOWN
+    is_near = date and int(date[:4]) - int(record["last_time"][:4]) <= _HORIZON
+    return date if is_near else f"over {_HORIZON} years"
 
 
 def change(record: Record) -> float | None:

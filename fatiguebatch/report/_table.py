@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from fatiguebatch.report._standing import change, crack_governs, doubts, life_left, marks
+from fatiguebatch.report._standing import change, crack_governs, doubts, expected, life_left, marks
 from fatiguebatch.report._text import UNKNOWN, Record, interval, number, signed
 
 _LARGEST = sys.float_info.max  # JSON has no infinity.
@@ -48,7 +48,7 @@ def table(records: Sequence[Record]) -> dict[str, Any]:
         "marks": list(map(marks, records)),
         "flags": [record["flags"] for record in records],
         "doubts": list(map(doubts, records)),
-        "columns": [one for one in columns if any(key is not None for key in one["keys"])],
+        "columns": [one for one in columns if any(text != UNKNOWN for text in one["texts"])],
     }
 
 
@@ -66,4 +66,4 @@ def _interval(record: Record) -> str:
 
 
 def _date(record: Record) -> str:
-    return _by_damage("expected_date")(record) or UNKNOWN
+    return UNKNOWN if crack_governs(record) else expected(record)

@@ -23,7 +23,7 @@ def history_figure(
 ) -> go.Figure:
     """A history against time, or against the sample's number where there is no `sample_rate`.
 
-    It is cut into `points` / 2 equal stretches, and each one's highest and lowest samples are drawn.
+    It is cut into `points` / 2 equal stretches, whose highest and lowest samples are drawn.
     """
     values = np.asarray(history)
     if values.ndim != 1 or values.dtype.kind not in "iuf" or not len(values):

@@ -29,5 +29,8 @@ async function show() {
 
 history.scrollRestoration = "manual";
 addEventListener("hashchange", show);
+addEventListener("beforeprint", () => {
+  for (const fold of document.querySelectorAll(":is(.alert, .doubt, .failed) details")) fold.open = true;
+});
 startTable();
 await show();

@@ -18,10 +18,11 @@ function heading(place) {
   const step = (text, to) => to !== undefined && link("a.button", addressOf(to), text);
   const title = make("h2", make("b", table.machines[place]), " ", make("bdi", table.details[place]));
   title.tabIndex = -1;
+  const about = [table.types[place], index.isFleet && table.channels[place], table.curves[place]];
   return make(
     "div.heading",
     title,
-    make("small", [table.types[place], table.channels[place], table.curves[place]].filter(Boolean).join(" · ")),
+    make("small", about.filter(Boolean).join(" · ")),
     table.marks[place].map(markChip),
     index.isFleet &&
       make(
@@ -34,15 +35,14 @@ function heading(place) {
 }
 
 /** What a reader must know before the numbers. */
-function warnings({ error, alerts, doubts, notes }) {
+function warnings({ error, alerts, doubts, cautions }) {
   const box = (mark, title, lines) =>
     make(`section.card.remarks${mark}`, make("h3", title), lines.map((line) => make("p", line)));
-  const meanings = doubts.map((flag) => index.meanings[flag]).filter(Boolean);
   if (error) return box(".failed", "No result", [error]);
   return [
     alerts.length && box(".alert", "Alert", alerts),
-    doubts.length && box(".doubt", "Check before you trust these numbers", [...meanings, ...notes]),
-    !doubts.length && notes.length && box("", "Notes", notes),
+    doubts.length && box(".doubt", "Check before you trust these numbers", cautions),
+    !doubts.length && cautions.length && box("", "Notes", cautions),
   ];
 }
 
