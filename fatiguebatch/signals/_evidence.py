@@ -10,16 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import inlined, kernel
-
 Evidence = NDArray[np.void]  # an array of one record, as Numba takes it
 
 LISTED = 64  # the worst events of a kind whose rows are kept
 OCTAVES = 128  # sizes are counted by powers of two, from 2**-64 up
 BINS = 128  # stretches of the log, for its envelope
 NO_ROW = np.iinfo(np.int64).max
-SPIKE, JUMP, SENTINEL = np.arange(3)  # the kinds of event
-TOP, BOTTOM = np.arange(2)  # Values at the bottom are negated, so that higher is further out.
+SPIKE, JUMP, SENTINEL = range(3)  # the kinds of event
+TOP, BOTTOM = range(2)  # Values at the bottom are negated, so that higher is further out.
 
 # What loggers write for "no reading", with either sign. So is everything from HUGE up.
 _MARKS = np.array(
@@ -46,7 +44,7 @@ _FIELDS: list[tuple[str, Any, tuple[int, ...], float, Any]] = [
     # Calm windows by the octave of their range: all, the jagged, and the jagged that are no noise.
     ("windows", np.int64, (OCTAVES, 3), 0, np.add),
     ("gap_starts", np.int64, (), 0, np.add),
-    ("first_gap", np.int64, (), NO_ROW, np.minimum),
+    ("first_gap", np.float64, (), math.inf, np.minimum),
     ("freezes", np.int64, (2,), 0, np.add),  # starts and ends
     ("first_freeze", np.int64, (2,), NO_ROW, np.minimum),
     ("frozen_levels", np.float64, (2,), -math.inf, np.maximum),
@@ -85,10 +83,8 @@ def merge(left: Evidence, right: Evidence) -> Evidence:
         if combine is not None:
             a[name] = combine(a[name], b[name])
 
-    for record, other in ((a, b), (b, a)):
-        while record["bin_shift"] < other["bin_shift"]:
-            halve(record["envelope"])
-            record["bin_shift"] += 1
+    _coarsen(a, b["bin_shift"])
+    _coarsen(b, a["bin_shift"])
     a["envelope"] = np.maximum(a["envelope"], b["envelope"])
 
     for side in (TOP, BOTTOM):
@@ -101,41 +97,33 @@ def merge(left: Evidence, right: Evidence) -> Evidence:
             a["clip_row"][side] = min(a["clip_row"][side], b["clip_row"][side])
 
     for kind in (SPIKE, JUMP, SENTINEL):
-        events = np.concatenate([a["events"][kind], b["events"][kind]])
-        a["events"][kind] = events[np.lexsort((events[:, 1], -events[:, 0]))[:LISTED]]
+        _list_worst(a, kind, b["events"][kind])
     return merged
 
 
-@inlined
-def octave(size: float) -> int:
+def octave(size: Any) -> Any:
     """The number of the bin that holds the sizes from one power of two up to the next."""
-    exponent: Any = (np.float64(size).view(np.int64) >> 52) - 1023
-    return min(max(exponent + OCTAVES // 2, 0), OCTAVES - 1)
+    return np.clip(np.frexp(size)[1] - 1 + OCTAVES // 2, 0, OCTAVES - 1)
 
 
-@kernel
-def halve(envelope: NDArray[np.float64]) -> None:
-    """Merge the bins of an envelope in pairs, which frees its second half."""
-    for index in range(BINS):
-        for side in range(2):
-            if index < BINS // 2:
-                pair = envelope[2 * index, side], envelope[2 * index + 1, side]
-                envelope[index, side] = max(pair)
-            else:
-                envelope[index, side] = -math.inf
+def _coarsen(record: Any, bin_shift: int) -> None:
+    """Merge the bins of the envelope, if need be, until each is ``2**bin_shift`` windows."""
+    more = int(bin_shift - record["bin_shift"])
+    if more > 0:
+        envelope = record["envelope"]
+        merged = envelope.reshape(max(BINS >> more, 1), -1, 2).max(axis=1)
+        envelope[: len(merged)], envelope[len(merged) :] = merged, -math.inf
+        record["bin_shift"] = bin_shift
 
 
-@kernel
-def add_event(record: Any, kind: int, size: float, first: int, last: int, value: float) -> None:
-    """Count an event, and list it if it is among the largest. Of equals, the earlier wins."""
-    record.event_counts[kind, octave(size)] += 1
-    events = record.events[kind]
-    place = LISTED
-    while place > 0 and (size, -float(first)) > (events[place - 1, 0], -events[place - 1, 1]):
-        place -= 1
-    if place < LISTED:
-        for later in range(LISTED - 1, place, -1):
-            for column in range(4):
-                events[later, column] = events[later - 1, column]
-        events[place, 0], events[place, 1] = size, first
-        events[place, 2], events[place, 3] = last, value
+def add_events(record: Any, kind: int, events: NDArray[np.float64]) -> None:
+    """Count some events, and list those that are among the largest."""
+    if len(events):
+        record["event_counts"][kind] += np.bincount(octave(events[:, 0]), minlength=OCTAVES)
+        _list_worst(record, kind, events)
+
+
+def _list_worst(record: Any, kind: int, events: NDArray[np.float64]) -> None:
+    """Of equals, the earlier wins."""
+    events = np.concatenate([record["events"][kind], events])
+    record["events"][kind] = events[np.lexsort((events[:, 1], -events[:, 0]))[:LISTED]]

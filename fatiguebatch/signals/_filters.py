@@ -49,7 +49,13 @@ class Sliding:
 
 def despiking() -> Sliding:
     """Remove what has the shape of a spike."""
-    return Sliding(MARGIN, lambda x, _: remove_spikes(x, MARGIN))
+
+    def apply(x: Samples, _: int) -> Samples:
+        result = x.copy()
+        remove_spikes(x, result)
+        return result[MARGIN:-MARGIN]
+
+    return Sliding(MARGIN, apply)
 
 
 def low_pass(period: float) -> Sliding:

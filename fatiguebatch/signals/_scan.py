@@ -6,7 +6,7 @@ minima and maxima. It also fixes the order of summing, whatever the window's pla
 
 import math
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import inlined, kernel
+from fatiguebatch._jit import kernel
 
 WINDOW = 256  # samples
 GROUP = 32  # steps; every hold of twice as many samples covers a whole group
@@ -23,20 +23,22 @@ _VECTOR_BITS = 256
 _INTEGER = ir.IntType(64)
 
 
-class Window(NamedTuple):
-    """Statistics of a window's samples, and of the steps from each of them to the next."""
+# Statistics of a window's samples, and of the steps from each of them to the next.
+_FIELDS = (
+    *("low", "high"),
+    *("total", "squares"),  # of the deviations from `origin`
+    "travel",  # the sum of the steps' sizes
+    "largest_step",
+    "smallest_step",  # above zero; infinite where there is none
+    "repeats",  # steps of zero
+    "flat_groups",  # groups that hold nothing but repeats
+    *("origin", "samples", "steps"),
+    "first_stop",  # the row of the first missing sample that follows a present one
+)
+_PLACES = ("start", "row", "needs")  # in the array, in the log, and the close looks it needs
+STATISTICS = np.dtype([(k, "f8") for k in _FIELDS] + [(k, "i8") for k in _PLACES], align=True)
 
-    low: float
-    high: float
-    mean: float
-    scatter: float  # the sum of squared deviations from the mean
-    travel: float  # the sum of the steps' sizes
-    largest_step: float
-    smallest_step: float  # above zero; infinite where there is none
-    repeats: float  # steps of zero
-    flat_groups: float  # groups that hold nothing but repeats
-    samples: float
-    steps: float
+Windows = NDArray[np.void]
 
 
 class _Vectors:
@@ -68,7 +70,7 @@ class _Vectors:
         return self.builder.ctpop(self.builder.zext(mask, _INTEGER))
 
     def add(self, a: Any, b: Any) -> Any:
-        return self.builder.fadd(a, b)
+        return self.builder.fadd(a, b, flags=("contract",))
 
     def lower(self, a: Any, b: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered("<", a, b), a, b)
@@ -96,8 +98,8 @@ def _emit_terms(v: _Vectors, data: Any, offset: int, origin: Any) -> tuple[list[
     # All bits set are a NaN, which `lower` passes over: cheaper than a select.
     bits = builder.or_(builder.bitcast(step, v.bits), builder.sext(repeat, v.bits))
     change = builder.bitcast(bits, v.type)
-    terms = [x, x, deviation, builder.fmul(deviation, deviation), step, step, change]
-    return terms, v.count(repeat)
+    square = builder.fmul(deviation, deviation, flags=("contract",))
+    return [x, x, deviation, square, step, step, change], v.count(repeat)
 
 
 def _open(context: Any, builder: Any, kind: Any, arguments: Any, steps: int) -> tuple[Any, Any]:
@@ -112,9 +114,8 @@ def _open(context: Any, builder: Any, kind: Any, arguments: Any, steps: int) -> 
 
 
 @intrinsic
-def _window_sums(typing: Any, values: Any, start: Any) -> Any:
-    """The first nine fields of `Window`, but with sums about the first sample for the moments."""
-    result = types.UniTuple(types.float64, 9)
+def _scan_whole(typing: Any, values: Any, start: Any, window: Any) -> Any:
+    """Set the statistics of a window. Where a sample is missing, `squares` or `travel` shows it."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v, data = _open(context, builder, values, arguments, WINDOW)
@@ -138,9 +139,14 @@ def _window_sums(typing: Any, values: Any, start: Any) -> Any:
 
         sums = [v.across(c, builder.load(t)) for c, t in zip(combiners, totals, strict=True)]
         sums += [builder.sitofp(builder.load(counter), ir.DoubleType()) for counter in counters]
-        return context.make_tuple(builder, result, sums)
+        sums.append(builder.fpext(builder.load(data), ir.DoubleType()))
+        sums += map(ir.DoubleType(), (WINDOW, WINDOW, math.inf))
+        for key, value in zip(_FIELDS, sums, strict=True):
+            place = window.offset(key), ir.DoubleType()
+            builder.store(value, cgutils.get_record_member(builder, arguments[2], *place))
+        return context.get_dummy_value()
 
-    return result(values, types.intp), generate
+    return types.none(values, types.intp, window), generate
 
 
 @intrinsic
@@ -161,39 +167,37 @@ def _count_changes(typing: Any, values: Any, group: Any) -> Any:
 count_changes: Any = _count_changes  # Its callers do not pass `typing`.
 
 
-@inlined
-def scan_whole(values: NDArray[Any], start: int) -> Window:
-    """The statistics of a window. Unless `scatter` and `travel` are finite, use `scan_gappy`."""
-    sums: tuple[float, ...] = _window_sums(values, start)  # type: ignore[call-arg]
-    low, high, total, squares, travel, largest, smallest, repeats, flat = sums
-    mean, scatter = values[start] + total / WINDOW, squares - total * total / WINDOW
-    size = float(WINDOW)
-    return Window(low, high, mean, scatter, travel, largest, smallest, repeats, flat, size, size)
-
-
 @kernel
-def scan_gappy(x: NDArray[np.float64]) -> Window:
-    """The statistics of a window with NaN in it, which starts `x`, one sample at a time."""
-    low, high, smallest, origin = math.inf, -math.inf, math.inf, 0.0
-    total = squares = travel = largest = repeats = samples = steps = 0.0
-    for at in range(WINDOW):
-        if math.isnan(x[at]):
+def scan(values: NDArray[Any], first_row: int, first: int, stride: int, windows: Any) -> None:
+    """Fill `windows`, of which the first starts at `first` and the others follow by `stride`."""
+    for index in range(len(windows)):
+        w = windows[index]
+        w.start = first + index * stride
+        w.row = first_row + w.start
+        _scan_whole(values, w.start, w)  # type: ignore[call-arg]
+        if w.squares + w.travel < math.inf:
             continue
-        if samples == 0:
-            origin = x[at]
-        samples += 1
-        low, high = min(low, x[at]), max(high, x[at])
-        total += x[at] - origin
-        squares += (x[at] - origin) * (x[at] - origin)
-        step = abs(x[at + 1] - x[at])
-        if step >= 0:
-            steps += 1
-            travel += step
-            largest = max(largest, step)
-            smallest = min(smallest, step if step > 0 else math.inf)
-            repeats += step == 0
-    mean, scatter = origin + total / samples, squares - total * total / samples
-    flat = repeats // GROUP  # at most
-    return Window(
-        low, high, mean, scatter, travel, largest, smallest, repeats, flat, samples, steps
-    )
+        # Samples are missing, or too large for float32: take them one at a time.
+        low, high, smallest, origin = math.inf, -math.inf, math.inf, 0.0
+        total = squares = travel = largest = repeats = samples = steps = 0.0
+        for at in range(WINDOW):
+            x = np.float64(values[np.uintp(w.start + at)])
+            step = abs(values[np.uintp(w.start + at + 1)] - x)
+            if abs(x) < math.inf:
+                origin = origin if samples else x
+                samples += 1.0
+                low, high = x if x < low else low, x if x > high else high
+                total += x - origin
+                squares += (x - origin) * (x - origin)
+                if step < math.inf:
+                    steps += 1.0
+                    travel += step
+                    repeats += step == 0.0
+                    largest = step if step > largest else largest
+                    smallest = step if 0.0 < step < smallest else smallest
+                elif samples == steps + 1.0:
+                    w.first_stop = w.row + at + 1
+        w.low, w.high, w.origin, w.total, w.squares = low, high, origin, total, squares
+        w.travel, w.largest_step, w.smallest_step = travel, largest, smallest
+        w.repeats, w.samples, w.steps = repeats, samples, steps
+        w.flat_groups = repeats >= GROUP  # perhaps

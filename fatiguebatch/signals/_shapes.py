@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch._jit import kernel
+from fatiguebatch.signals._part import part
 
 Samples = NDArray[np.float64]
 
@@ -23,22 +24,24 @@ BACKWARDS: Any = np.int64(-1)
 MARGIN = 136
 WIDEST_SPIKE = 4  # samples
 FEWEST_CHANGES = 14  # beside a freeze, in _AROUND steps; twice as many beside the shortest
-_LONGEST_HOLD = 128  # samples; no hold is followed further
+_LONGEST_HOLD: Any = np.int64(128)  # samples; no hold is followed further
+STEEP = 12  # steps of the converter, within two samples before a flat peak
+STILL = 16  # samples; a flat peak as long as this need not be steep
 _ADJACENT = 4  # steps to each side in which ringing would show
 _AROUND = 32  # steps to each side that give the usual step
 _SKIRT = 6  # zigzags to each side of a filtered pulse
 _FEWEST_AROUND = 12  # with fewer steps around it, nothing can be called unusual
-_OVER_ADJACENT = 3.0
+OVER_ADJACENT = 3.0
 _OVER_USUAL = 8.0
 
 
-@kernel
+@part
 def _stands_alone(x: Samples, before: int, after: int, size: float) -> bool:
     """Whether `size` dwarfs the steps up to the sample `before` and from the sample `after`."""
     total, steps, changes = 0.0, 0, 0
     for k in range(_AROUND):
         for step in (abs(x[before - k] - x[before - k - 1]), abs(x[after + k + 1] - x[after + k])):
-            if k < _ADJACENT and _OVER_ADJACENT * step > size:
+            if k < _ADJACENT and OVER_ADJACENT * step > size:
                 return False
             if step >= 0:
                 # Capped, so that a larger fault nearby does not hide this one.
@@ -49,7 +52,7 @@ def _stands_alone(x: Samples, before: int, after: int, size: float) -> bool:
     return steps >= _FEWEST_AROUND and size * max(changes, 1) > _OVER_USUAL * total
 
 
-@kernel
+@part
 def _is_filtered(x: Samples, before: int, after: int) -> bool:
     """Whether a pulse has the skirts that an anti-aliasing filter gives a blow of a hammer.
 
@@ -66,7 +69,7 @@ def _is_filtered(x: Samples, before: int, after: int) -> bool:
     return near > 2 * far
 
 
-@kernel
+@part
 def spike_at(x: Samples, first: int) -> tuple[int, float]:
     """The width and height of a spike that starts at `first`, or zeros."""
     for width in range(1, WIDEST_SPIKE + 1):
@@ -86,19 +89,24 @@ def spike_at(x: Samples, first: int) -> tuple[int, float]:
     return 0, 0.0
 
 
-@kernel
-def jump_after(x: Samples, last: int) -> float:
-    """The size of a lasting change of level between `last` and the next sample, or zero."""
+@part
+def jumps_after(x: Samples, last: int) -> bool:
+    """Whether the level changes for good between `last` and the next sample."""
     step = x[last + 1] - x[last]
-    shift = 0.0
-    for k in range(_ADJACENT):
-        shift += (x[last + 1 + k] - x[last - k]) / _ADJACENT
-    if step != 0 and shift / step > 0.7 and _stands_alone(x, last, last + 1, abs(step)):
-        return abs(step)
-    return 0.0
+    shift = before = after = 0.0
+    returns = False
+    for k in range(_AROUND):
+        if k < _ADJACENT:
+            shift += (x[last + 1 + k] - x[last - k]) / _ADJACENT
+        before += abs(x[last - k] - x[last - k - 1])
+        after += abs(x[last + k + 2] - x[last + k + 1])
+        returns |= (x[last + k + 2] - x[last]) / step < 0.5
+    # A blow faster than the sampling also starts with one step, but sets a quiet signal swinging.
+    swings = returns and after > 4 * before
+    return shift / step > 0.7 and not swings and _stands_alone(x, last, last + 1, abs(step))
 
 
-@kernel
+@part
 def hold_length(x: Samples, edge: int, direction: int, limit: int) -> int:
     """How many equal samples run from `edge`, `FORWARDS` or `BACKWARDS`, up to `limit`."""
     length = 1
@@ -107,7 +115,7 @@ def hold_length(x: Samples, edge: int, direction: int, limit: int) -> int:
     return length
 
 
-@kernel
+@part
 def _changes_beside(x: Samples, edge: int, direction: int) -> int:
     """How many of the steps just outside a hold are changes."""
     changes = 0
@@ -117,7 +125,7 @@ def _changes_beside(x: Samples, edge: int, direction: int) -> int:
     return changes
 
 
-@kernel
+@part
 def freezes_at(x: Samples, edge: int, direction: int) -> bool:
     """Whether a hold from `edge` is too long to be chance, given how lively the signal beside it.
 
@@ -129,7 +137,7 @@ def freezes_at(x: Samples, edge: int, direction: int) -> bool:
     return length * _changes_beside(x, edge, direction) >= FEWEST_CHANGES * _LONGEST_HOLD
 
 
-@kernel
+@part
 def cut_off_at(x: Samples, first: int, sign: float, resolution: float) -> int:
     """The length of a flat peak (sign 1) or valley (-1) that rounding cannot explain, or zero.
 
@@ -139,19 +147,17 @@ def cut_off_at(x: Samples, first: int, sign: float, resolution: float) -> int:
     length = hold_length(x, first, FORWARDS, _LONGEST_HOLD)
     if length < 3 or not sign * (x[first] - x[first - 1]) > 0:
         return 0
-    steep = sign * (x[first] - x[first - 2]) > 12 * resolution and x[first - 1] != x[first - 2]
-    stilled = length >= 16 and _changes_beside(x, first, FORWARDS) >= 20
+    steep = sign * (x[first] - x[first - 2]) > STEEP * resolution and x[first - 1] != x[first - 2]
+    stilled = length >= STILL and _changes_beside(x, first, FORWARDS) >= 20
     return length if steep or stilled else 0
 
 
 @kernel
-def remove_spikes(x: Samples, reach: int) -> Samples:
-    """`x` without `reach` samples at each end, and with NaN in place of its spikes."""
-    result = x.copy()
-    for first in range(reach - WIDEST_SPIKE, len(x) - reach):
+def remove_spikes(x: Samples, result: Samples) -> None:
+    """Put NaN in `result`, a copy of `x`, in place of the spikes. The margins are not judged."""
+    for first in range(MARGIN - WIDEST_SPIKE, len(x) - MARGIN):
         # Most samples fail this part of the test, which is quick.
-        if not abs(x[first] - x[first - 1]) < _OVER_ADJACENT * abs(x[first - 1] - x[first - 2]):
+        if not abs(x[first] - x[first - 1]) < OVER_ADJACENT * abs(x[first - 1] - x[first - 2]):
             width, _ = spike_at(x, first)
             for at in range(first, first + width):
                 result[at] = np.nan
-    return result[reach : len(x) - reach]

@@ -19,7 +19,7 @@ from fatiguebatch.signals._evidence import (
     octave,
 )
 from fatiguebatch.signals._scan import WINDOW
-from fatiguebatch.signals._survey import NEGLIGIBLE
+from fatiguebatch.signals._screen import NEGLIGIBLE
 
 _LEAST_SPIKE = 0.2  # of the calm range: at a slope of 3, under 1% of the largest cycle's damage
 _FEWEST_BINS = 32  # of the envelope, to speak of drift
@@ -88,7 +88,7 @@ def _steps(record: Any) -> Iterator[Finding]:
         if count == LISTED:  # Of those beyond the list, only the octave is known.
             larger = record["event_counts"][kind, octave(least) + 1 :]
             count, bound = max(int(larger.sum()), LISTED), "At least "
-        size, _, row, _ = events[0]
+        _, row, _, size = events[0]
         message = f"{bound}{counted(count, name)}, the largest of {size:.4g} at row {row:,.0f}."
         yield Finding(name, count, f"{message} {advice}", _rows(events))
 

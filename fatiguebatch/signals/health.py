@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.signals._checks import for_kernel, row_number, samples
+from fatiguebatch.signals._checks import row_number, samples
 from fatiguebatch.signals._evidence import Evidence, copy, merge
-from fatiguebatch.signals._survey import SPAN, survey
+from fatiguebatch.signals._looks import SPAN
+from fatiguebatch.signals._survey import survey
 from fatiguebatch.signals.findings import Finding, counted, judge
 
 # The raw samples kept at each end. One too few for a verdict, so the windows that fit in two
@@ -20,11 +21,6 @@ _EDGE = SPAN - 1
 _BATCH = 1 << 18  # samples to a kernel call: the most that is ever copied
 _NOTHING: NDArray[Any] = np.empty(0, np.float32)
 _BEYOND = np.full(_EDGE, np.nan, np.float32)  # what lies outside the log
-
-
-def _survey(values: NDArray[Any], first_row: int, evidence: Evidence) -> None:
-    if len(values) >= SPAN:
-        survey(for_kernel(values, values.dtype.type), first_row, evidence)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +44,7 @@ class Health:
         if following.first_row != border:
             raise InputError(f"Row {border} follows these rows, not row {following.first_row}.")
         evidence = merge(self._evidence, following._evidence)
-        _survey(np.concatenate([self._tail, following._head]), border - len(self._tail), evidence)
+        survey(np.concatenate([self._tail, following._head]), border - len(self._tail), evidence)
         head = np.concatenate([self._head, following._head])[:_EDGE]
         tail = np.concatenate([self._tail, following._tail])[-_EDGE:]
         return Health(self.first_row, self.rows + following.rows, head, tail, evidence)
@@ -99,10 +95,10 @@ class Health:
         evidence = copy(self._evidence)
         before = self.first_row - _EDGE
         if self.rows <= _EDGE:
-            _survey(np.concatenate([_BEYOND, self._head, _BEYOND]), before, evidence)
+            survey(np.concatenate([_BEYOND, self._head, _BEYOND]), before, evidence)
         else:
-            _survey(np.concatenate([_BEYOND, self._head]), before, evidence)
-            _survey(np.concatenate([self._tail, _BEYOND]), before + self.rows, evidence)
+            survey(np.concatenate([_BEYOND, self._head]), before, evidence)
+            survey(np.concatenate([self._tail, _BEYOND]), before + self.rows, evidence)
         return evidence[0]
 
     def _gaps(self) -> list[Finding]:
@@ -111,7 +107,7 @@ class Health:
         # The evidence counts where samples stop: also at the log's end, and never at its start.
         opens, closes = (not math.isfinite(end) for end in (self._head[0], self._tail[-1]))
         gaps = int(self._whole["gap_starts"]) + opens - (not closes)
-        first = self.first_row if opens else self._whole["first_gap"]
+        first = self.first_row if opens else int(self._whole["first_gap"])
         message = (
             f"{counted(self.missing, 'sample')} missing in {counted(gaps, 'gap')}, "
             f"the first at row {first:,}."
@@ -140,8 +136,8 @@ class Monitor:
         for begin in range(0, len(values), _BATCH):
             batch = values[begin : begin + _BATCH].astype(dtype, copy=False)
             seam = np.concatenate([self._tail, batch[:_EDGE]])
-            _survey(seam, self._next_row - len(self._tail), self._evidence)
-            _survey(batch, self._next_row, self._evidence)
+            survey(seam, self._next_row - len(self._tail), self._evidence)
+            survey(batch, self._next_row, self._evidence)
             if len(self._head) < _EDGE:
                 self._head = seam[:_EDGE]
             self._tail = batch[-_EDGE:].copy() if len(batch) > _EDGE else seam[-_EDGE:]

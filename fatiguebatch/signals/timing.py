@@ -18,6 +18,7 @@ from fatiguebatch.signals.findings import Finding, counted
 _BACKWARDS, _STILL, _FORWARDS = range(3)
 _BINS = 512
 _SHIFT = 50
+_HALF = 1 << (_SHIFT - 1)  # Rounding puts round steps such as 0.5 in the middle of a bin.
 _LOWEST = (1023 - 64) * 4  # the leading bits of 2**-64
 _GAP = 8  # bins above the median: a gap is about four usual steps or more
 _RUN = 512  # steps that are tested at once for lying in one bin
@@ -34,52 +35,45 @@ def _no_steps() -> NDArray[np.float64]:
 
 
 @kernel
-def _leading_bits(step: float) -> Any:
-    """Rounded, so that round steps such as 0.5 lie in the middle of a bin and not on its edge."""
-    return (np.float64(step).view(np.int64) + (1 << (_SHIFT - 1))) >> _SHIFT
-
-
-@kernel
-def _add_steps(steps: NDArray[np.float64], step: float, count: int, total: float, row: int) -> None:
-    if step > 0:
-        index = min(max(_leading_bits(step) - _LOWEST, _FORWARDS), _BINS - 1)
-    else:
-        index = _STILL if step == 0 else _BACKWARDS
-    steps[_COUNT, index] += count
-    steps[_TOTAL, index] += total
-    steps[_ROW, index] = min(steps[_ROW, index], row)
-
-
-@kernel
-def _is_steady(ticks: NDArray[Any], slack: Any) -> bool:
-    """Whether every step is within `slack` of the first. This loop vectorises."""
-    first, following = ticks[1] - ticks[0], ticks[1:]
-    low, high = first - slack, first + slack
-    inside = 0
-    for at in range(len(following)):
-        step = following[at] - ticks[at]
-        inside += (step >= low) & (step <= high)
-    return inside == len(following)
-
-
-@kernel
 def _survey(ticks: NDArray[Any], first_row: int, steps: NDArray[np.float64]) -> tuple[Any, Any]:
     """Count the steps between some ticks, and return the lowest tick and the highest."""
     earliest = latest = ticks[0]
-    for begin in range(0, len(ticks) - 1, _RUN):
-        run, row = ticks[begin : begin + _RUN + 1], first_row + begin + 1
-        step = run[1] - run[0]
+    last = len(ticks) - 1
+    for begin in range(0, last, _RUN):
+        end = begin + _RUN if begin + _RUN < last else last
+        # Most runs lie in one bin, and count as one long step. The loop that tests it vectorises.
+        step = ticks[begin + 1] - ticks[begin]
         slack = ticks.dtype.type(step / 64)
-        one_bin = _leading_bits(float(step - slack)) == _leading_bits(float(step + slack))
-        if step > 0 and one_bin and _is_steady(run, slack):
-            _add_steps(steps, float(step), len(run) - 1, float(run[-1] - run[0]), row)
-            latest = max(latest, run[-1])
-            continue
-        for at in range(len(run) - 1):
-            size = float(run[at + 1] - run[at])
-            _add_steps(steps, size, 1, size, row + at)
-            earliest, latest = min(earliest, run[at + 1]), max(latest, run[at + 1])
+        low, high = step - slack, step + slack
+        one_bin = (step > 0) & (
+            np.float64(low).view(np.int64) + _HALF >> _SHIFT
+            == np.float64(high).view(np.int64) + _HALF >> _SHIFT
+        )
+        inside = 0
+        for at in range(begin, end):
+            other = ticks[np.uintp(at + 1)] - ticks[np.uintp(at)]
+            inside += (other >= low) & (other <= high)
+        stride = end - begin if one_bin & (inside == end - begin) else 1
+        while begin < end:
+            size = np.float64(ticks[np.uintp(begin + 1)] - ticks[np.uintp(begin)])
+            index = (size.view(np.int64) + _HALF >> _SHIFT) - _LOWEST
+            index = _FORWARDS if index < _FORWARDS else index if index < _BINS else _BINS - 1
+            place = np.uintp(index if size > 0 else _STILL if size == 0 else _BACKWARDS)
+            if first_row + begin + 1 < steps[_ROW, place]:
+                steps[_ROW, place] = first_row + begin + 1
+            tick = ticks[np.uintp(begin + stride)]
+            steps[_COUNT, place] += stride
+            steps[_TOTAL, place] += tick - ticks[np.uintp(begin)]
+            earliest = tick if tick < earliest else earliest
+            latest = tick if tick > latest else latest
+            begin += stride
     return earliest, latest
+
+
+def _add_step(steps: NDArray[np.float64], before: float, after: float, row: int) -> None:
+    """Count the step to the tick of `row` from the one before it."""
+    pair = np.array([before, after])
+    _survey(for_kernel(pair, pair.dtype.type), row - 1, steps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +100,7 @@ class Timing:
             raise InputError(f"Row {border} follows these rows, not row {following.first_row}.")
         steps = self._steps + following._steps
         steps[_ROW] = np.minimum(self._steps[_ROW], following._steps[_ROW])
-        step = float(following.first - self.last)
-        _add_steps(steps, step, 1, step, border)
+        _add_step(steps, self.last, following.first, border)
         earliest, latest = (
             min(self.earliest, following.earliest),
             max(self.latest, following.latest),
@@ -179,13 +172,12 @@ class TimeMonitor:
             batch = for_kernel(ticks[begin : begin + _BATCH], dtype)
             earliest, latest = _survey(batch, self._next_row, self._steps)
             first = batch[0].item()
-            if not math.isfinite(first + self._steps[_TOTAL, _BACKWARDS] + latest):
+            if not math.isfinite(first + float(self._steps[_TOTAL, _BACKWARDS]) + latest):
                 raise InputError("Every tick of a clock must be a finite number.")
             if self._next_row == self._first_row:
                 self._first = self._earliest = self._latest = first
             else:
-                step = float(first - self._last)
-                _add_steps(self._steps, step, 1, step, self._next_row)
+                _add_step(self._steps, self._last, first, self._next_row)
             self._earliest, self._latest = min(self._earliest, earliest), max(self._latest, latest)
             self._last = batch[-1].item()
             self._next_row += len(batch)

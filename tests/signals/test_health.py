@@ -188,7 +188,7 @@ def test_drift(work):
     assert "about -15" in findings["drift"].message
 
 
-@pytest.mark.parametrize(("period", "flagged"), [(2.5, True), (5, True), (5.3, True), (10, False)])
+@pytest.mark.parametrize(("period", "flagged"), [(2.37, True), (5, True), (5.3, True), (10, False)])
 def test_undersampled_vibration(period, flagged):
     assert list(found(np.sin(2 * np.pi * ROWS / period))) == ["undersampled"] * flagged
 
