@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from types import UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from fatiguebatch._names import nearest
 from fatiguebatch.errors import InputError
@@ -89,7 +89,7 @@ def validate(model: type[_Model], data: Any, source: str, where: tuple[str, ...]
 
     problems = dict(_screen(model, data, where))
     try:
-        result: _Model = _adapter(model).validate_python(data)
+        result: _Model = _adapter(cast(Any, model)).validate_python(data)
     except ValidationError as errors:
         for error in errors.errors():
             key = (*where, *_written_key(data, error["loc"], error["type"] == "missing"))

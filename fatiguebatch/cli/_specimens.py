@@ -83,7 +83,8 @@ def _numbers(path: str, table: _Table, header: str) -> NDArray[np.float64]:
         except (TypeError, ValueError):
             numbers[row] = np.nan
         if not 0 < numbers[row] < np.inf:
-            raise LogError(f"{path}: {header!r} of test {row + 1} is {value!r}, not above zero.")
+            found = "no number" if np.isnan(numbers[row]) else f"{numbers[row]:g}"
+            raise LogError(f"{path}: test {row + 1} has {found} for {header!r}: give one above 0.")
     return numbers
 
 
@@ -119,11 +120,12 @@ def _runouts(path: str, table: _Table, header: str) -> NDArray[np.bool_]:
         meanings |= {"": False, **_ANSWERS}
     elif _FRACTURE_HEADER.search(header):
         meanings |= {word: not answer for word, answer in _ANSWERS.items()}
-    elif all(meanings.get(word, True) for word in words):
+    elif any(words) and all(meanings.get(word, True) for word in words):
         meanings[""] = False  # Only the run-outs are marked.
     for row, word in enumerate(words):
         if word not in meanings:
+            found = repr(str(table[header][row])) if word else "empty"
             raise LogError(
-                f"{path}: {header!r} of test {row + 1} is {word!r}. Write fracture or run-out."
+                f"{path}: {header!r} of test {row + 1} is {found}. Write fracture or run-out."
             )
     return np.array([meanings[word] for word in words], bool)

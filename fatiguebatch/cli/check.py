@@ -72,7 +72,8 @@ def _with_table(keys: dict[str, Any], case: str) -> dict[str, Any]:
     except InputError as error:
         # The reader's advice is in the options of `fit`, which a case file does not have.
         problem = re.sub(r" Give --.*|, so column .* needs --.*", "", str(error)).rstrip(".")
-        raise InputError(f'{problem}. Head the columns "range [MPa]" and "count".') from None
+        end = "" if problem.endswith("?") else "."
+        raise InputError(f'{problem}{end} Head the columns "range [MPa]" and "count".') from None
     if len(channels) > 1:
         raise InputError(f"{path} holds the channels {', '.join(channels)}; a case is for one.")
     (rows,) = channels.values()

@@ -107,6 +107,7 @@ def test_the_public_results_show_a_fatigue_limit(cli, public_data):
         ("a,b", None, 2, "--stress-column"),
         ("stress [MPa],cycles,stress ratio", list("00000"), 2, "--stress-column"),
         ("stress [MPa],cycles,status", list("00001"), 1, "fracture or run-out"),
+        ("stress [MPa],cycles,outcome", [""] * 5, 1, "is empty"),
         ("stress [MPa],cycles,note", ["failed"] * 4 + ["stopped"], 1, "test 5"),
         ("stress [MPa],x,cycles", ["1e5", "2e5", "", "1e6", "2e6"], 1, "test 3"),
     ],
