@@ -144,8 +144,9 @@ def _print(rows: list[dict[str, Any]]) -> None:
         for note in row["notes"]:
             say(f"Caution: {row['channel']}: {note}")
         if check := row["verify"]:
+            verdict = "agrees" if check["agrees"] else "DIFFERS"
             say(
-                f"Verified: {row['channel']}: fatpack {'agrees' if check['agrees'] else 'DIFFERS'}, "
+                f"Verified: {row['channel']}: fatpack {verdict}, "
                 f"with {check['fatpack_closed_cycles']:,.0f} closed cycles doing damage "
                 f"{check['fatpack_closed_damage']:.9g} (ours: {check['closed_cycles']:,.0f} and "
                 f"{check['closed_damage']:.9g})."

@@ -105,9 +105,9 @@ def _nothing_to_count(reading: Reading) -> Problem | None:
         if not health.samples:
             return Problem(f"channel {channel.name!r} holds no numbers.")
     counted = [piece.tallies[0] for piece in reading.pieces if piece.tallies]
-    if counted and not any(tally.samples for tally in counted) and not reading.repaired["excluded"]:
-        if len(counted) == len(reading.pieces):
-            return Problem("no row is left to count: each is out of range, or lacks a channel.")
+    left_out = len(counted) < len(reading.pieces) or reading.repaired["excluded"]
+    if not left_out and not any(tally.samples for tally in counted):
+        return Problem("no row is left to count: each is out of range, or lacks a channel.")
     return None
 
 
@@ -142,8 +142,8 @@ def _add(log: CountedLog, want: Want, reading: Reading) -> None:
     for index, piece in enumerate(pieces):
         for at, (plane, tally) in enumerate(zip(conversion.labels, piece.tallies, strict=True)):
             tally = replace(_mark_suspects(tally, suspect), seconds=tally.samples * step)
-            if (model := want.detail.rule.strain_life) and len(tally.path):
-                tally = replace(tally, damage=model.history_damage(tally.path, "none"))
+            if (model := want.detail.rule.strain_life) and len(tally.reversals):
+                tally = replace(tally, damage=model.history_damage(tally.reversals, "none"))
             log.witness[name, index, plane] = piece.witness[at]
             log.rows[name].append(
                 {

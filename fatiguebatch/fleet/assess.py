@@ -29,6 +29,11 @@ class Assessment:
     paths: dict[int, str] = field(default_factory=dict)  # of its logs, by number
 
 
+def failed(error: Exception) -> Assessment:
+    """The assessment of a detail that has no result."""
+    return Assessment({"flags": ["failed"], "notes": [], "alerts": [], "error": str(error)})
+
+
 def closed_ledger(ledger: Ledger, detail: Detail) -> Ledger:
     """A copy with the residue closed, and with implausible cycles marked as suspect."""
     ledger = replace(ledger)

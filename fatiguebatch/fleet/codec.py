@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -72,4 +73,4 @@ def _values(column: pa.Array) -> list[Any]:
     else:
         flat = column.values.to_numpy(zero_copy_only=False, writable=True)
     offsets = column.offsets.to_pylist()
-    return [flat[begin:end] for begin, end in zip(offsets, offsets[1:], strict=False)]
+    return [flat[begin:end] for begin, end in pairwise(offsets)]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fatiguebatch._version import __version__
 from fatiguebatch.errors import FatigueError
 from fatiguebatch.fleet import codec
-from fatiguebatch.fleet.assess import Assessment, Result, assess, closed_ledger, raise_flag
+from fatiguebatch.fleet.assess import Assessment, Result, assess, closed_ledger, failed, raise_flag
 from fatiguebatch.fleet.detail import Detail, fingerprint
 from fatiguebatch.fleet.events import Event
 from fatiguebatch.fleet.ledger import Ledger, Row
@@ -165,8 +165,7 @@ class History:
         except FatigueError as error:
             if not isinstance(error, RefusedError | ValueError):
                 raise
-            result: Result = {"flags": ["failed"], "notes": [], "alerts": [], "error": str(error)}
-            return Assessment(result), {}
+            return failed(error), {}
 
     def key(self) -> str:
         """A hash of all that the labelled result depends on."""

@@ -1,9 +1,11 @@
 """The job file: where the logs are, and which details each machine has."""
 
 import os
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -153,7 +155,15 @@ class Job:
     def events(self, machine: str, detail: str) -> list[Event]:
         """The events that befell a detail, in the order of time."""
         events = [event for event in self._file.events if event.befalls(machine, detail)]
-        return sorted(events, key=lambda event: seconds_at(event.date, self.reading.timezone))
+        return sorted((e for e in events if e not in self.future_events), key=self._seconds)
+
+    @cached_property
+    def future_events(self) -> list[Event]:
+        """Events that are yet to come. A planned repair, or a mistyped year, resets nothing."""
+        return [event for event in self._file.events if self._seconds(event) > time.time()]
+
+    def _seconds(self, event: Event) -> float:
+        return seconds_at(event.date, self.reading.timezone)
 
     def _detail(self, name: str, table: Table, where: _Key) -> Detail:
         key = repr((name, table))  # Most machines share their details, and so the checking.

@@ -83,12 +83,12 @@ class Ledger:
 
     def _add(self, rows: Sequence[Row], detail: Detail) -> None:
         tallies = [codec.tally_of(row) for row in rows]
-        if (model := detail.rule.strain_life) and len(tallies[0].path):
+        if (model := detail.rule.strain_life) and len(tallies[0].reversals):
             # The residue so far is all that the material remembers.
-            path = np.concatenate((self.tally.residue["stress"], tallies[0].path))
+            path = np.concatenate((self.tally.residue["stress"], tallies[0].reversals))
             tallies[0] = replace(tallies[0], damage=model.history_damage(path, "none"))
         joined, spanning, points = join([self.tally, *tallies], detail.rule)
-        self.tally = replace(joined, path=joined.path[:0])
+        self.tally = replace(joined, reversals=joined.reversals[:0])
         if len(points):
             extremes = [points["stress"].min(), points["stress"].max()]
             extremes += [value for value in (self.lowest, self.highest) if value is not None]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fatiguebatch._names import nearest
-from fatiguebatch.errors import LogError
+from fatiguebatch.errors import LogError, StoreError
 from fatiguebatch.fleet.assembly import CountedLog
 from fatiguebatch.fleet.assess import Result
 from fatiguebatch.fleet.discovery import Listing, find_logs
@@ -19,7 +19,7 @@ from fatiguebatch.fleet.machine import Machine, Remark
 from fatiguebatch.fleet.manifest import Manifest
 from fatiguebatch.fleet.record import publish, save_job
 from fatiguebatch.fleet.results import Results
-from fatiguebatch.fleet.store import Store, slug
+from fatiguebatch.fleet.store import Store, UnreadableError, slug
 from fatiguebatch.fleet.summary import summarise
 
 _COMMIT_SECONDS = 2.0  # the most finished work that a kill can cost, unless commits are slow
@@ -47,12 +47,12 @@ def run(
     listing = _list(loaded, where)
     with spreader(scheduler, workers) as spread, where.writing():
         save_job(where, loaded)
-        machines = _machines(loaded, where, listing)
+        machines, failures = _machines(loaded, where, listing)
         keeper = _Keeper(loaded, where)
         dispatch(machines, spread, keeper.entered, keeper.finished, progress)
-        failures = [Remark(None, path, None, "failed", why) for path, why in listing.unreadable]
+        failures += [Remark(None, path, None, "failed", why) for path, why in listing.unreadable]
         failures += [failure for machine in machines for failure in machine.failures()]
-        notices = [*keeper.notices, *_absent_machines(loaded, machines)]
+        notices = [*keeper.notices, *_idle_entries(loaded, machines)]
         return publish(where, keeper.results, failures, notices, file_counts(machines))
 
 
@@ -65,7 +65,10 @@ def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]
     loaded = Job.load(job)
     where = Store(os.fspath(store or loaded.store))
     entries = []
-    for machine in _machines(loaded, where, _list(loaded, where)):
+    machines, failures = _machines(loaded, where, _list(loaded, where))
+    if failures:
+        raise StoreError(failures[0].message)
+    for machine in machines:
         name = machine.manifest.machine
         for order in machine.orders():
             details = [want.detail.name for want in order.wants]
@@ -92,7 +95,7 @@ def machine_of(job: Job, manifest: Manifest) -> Machine:
 
 
 def file_counts(machines: list[Machine]) -> dict[str, int]:
-    """Every listed file is read, unchanged, failed or waiting. Duplicates are among the first two."""
+    """A listed file is read, unchanged, failed or waiting. Duplicates are among these."""
     counts = Counter(dict.fromkeys(("read", "unchanged", "failed", "waiting"), 0))
     for machine in machines:
         failed = {path for path, _ in machine.problems} if machine.details else set(machine.files)
@@ -116,10 +119,16 @@ def _list(job: Job, store: Store) -> Listing:
     return listing
 
 
-def _machines(job: Job, store: Store, listing: Listing) -> list[Machine]:
-    stored = store.manifest_names()
-    manifests = [store.manifest(name) for name in stored]
-    manifests += [Manifest(name) for name in listing.files if slug(name) not in stored]
+def _machines(job: Job, store: Store, listing: Listing) -> tuple[list[Machine], list[Remark]]:
+    """The machines of the store and of the listing, and a failure for each that cannot be read."""
+    stored, listed = store.manifest_names(), {slug(name): name for name in listing.files}
+    manifests = [Manifest(name) for key, name in listed.items() if key not in stored]
+    failures = []
+    for key in sorted(stored):
+        try:
+            manifests.append(store.manifest(key))
+        except UnreadableError as error:
+            failures.append(Remark(listed.get(key), None, None, "failed", str(error)))
     machines = []
     for manifest in sorted(manifests, key=lambda manifest: manifest.machine):
         kind = listing.types.get(manifest.machine, manifest.type)
@@ -129,15 +138,18 @@ def _machines(job: Job, store: Store, listing: Listing) -> list[Machine]:
         machine.changed = is_changed
         machine.survey(listing.files.get(manifest.machine, []), job.logs.settle)
         machines.append(machine)
-    return machines
+    return machines, failures
 
 
-def _absent_machines(job: Job, machines: list[Machine]) -> Iterator[Remark]:
-    """A misspelt machine would lose its calibration or its events without a word."""
+def _idle_entries(job: Job, machines: list[Machine]) -> Iterator[Remark]:
+    """Entries of the job that had no effect, as a misspelt machine or a mistyped year has none."""
     names = [machine.manifest.machine for machine in machines]
     for name in sorted(job.named_machines - set(names)):
         message = f"The job names this machine, but it has no logs. {nearest(name, names)}"
         yield Remark(name, None, None, "no-logs", message)
+    for event in job.future_events:
+        message = f"The {event.kind} of {event.date} is yet to come, and is left out until then."
+        yield Remark(event.machine, None, event.detail, "future-event", message)
 
 
 class _Keeper:

@@ -68,7 +68,7 @@ def reassess(tally: Tally, old: Rule, new: Rule, factor: float, shift: float = 0
         corrected=corrected,
         matrix=matrix,
         worst=worst,
-        path=tally.path[:0],
+        reversals=tally.reversals[:0],
     )
 
 

@@ -79,7 +79,7 @@ class Recorder:
             ),
             matrix=histogram.sparse_matrix(self._matrix),
             worst=describe(Cycles(ranges, means, np.ones(worst), starts, starts + 1), points),
-            path=self._finish_path(),
+            reversals=self._finish_path(),
         )
 
     def _extend_path(self, closed: Closed, history: NDArray[Any], first: int) -> None:

@@ -9,7 +9,7 @@ import re
 import uuid
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from fatiguebatch.errors import StoreError
@@ -24,6 +24,10 @@ _MARKER = "store.json"
 _OURS = {"manifests", "tallies", "summaries", "results.parquet", "run.json"}
 
 Row = dict[str, Any]
+
+
+class UnreadableError(StoreError):
+    """One machine's manifest or tallies cannot be read. The rest of the store is not affected."""
 
 
 class Store:
@@ -67,8 +71,9 @@ class Store:
 
     def manifest(self, name: str) -> Manifest:
         """A machine's manifest, by its `slug`."""
-        with self.folder.naming("read", f"manifests/{name}.json"):
-            return Manifest.from_json(self.read_json(f"manifests/{name}.json") or {})
+        file = f"manifests/{name}.json"
+        with self._reading(file, "delete it to count again the logs that are still there"):
+            return Manifest.from_json(self.read_json(file) or {})
 
     def commit(self, manifest: Manifest, rows: Sequence[Row] = ()) -> None:
         """Store new tallies, whose counts name no pack yet, and then the manifest.
@@ -77,15 +82,19 @@ class Store:
         """
         counts = [count for log in manifest.logs.values() for count in log.counts.values()]
         live = Counter(count.pack for count in counts)
-        stale = {pack for pack, size in manifest.packs.items() if live[pack] < size}
-        rows = [*rows, *self.tallies(manifest, stale & live.keys())]
+        stale, rows = set(), list(rows)
+        for pack in [pack for pack, size in manifest.packs.items() if 0 < live[pack] < size]:
+            with suppress(UnreadableError):  # Whoever needs its tallies will report it.
+                rows += self.tallies(manifest, [pack])
+                stale.add(pack)
         if rows:
             pack = f"{uuid.uuid4().hex}.parquet"
             self.write(f"tallies/{slug(manifest.machine)}/{pack}", codec.encode(rows))
             for count in counts:
                 if not count.pack or count.pack in stale:
                     count.pack = pack
-        manifest.packs = dict(Counter(count.pack for count in counts))
+        sizes = Counter(count.pack for count in counts)
+        manifest.packs = {pack: manifest.packs.get(pack, size) for pack, size in sizes.items()}
         self.write_json(f"manifests/{slug(manifest.machine)}.json", manifest.to_json())
 
     def sweep(self, manifest: Manifest) -> None:
@@ -102,10 +111,10 @@ class Store:
         """The live rows of some packs."""
         for pack in sorted(packs):
             name = f"tallies/{slug(manifest.machine)}/{pack}"
-            data = self.folder.read(name)
-            if data is None:
-                raise StoreError(f"{self.folder.locate(name)} is missing from the store.")
-            with self.folder.naming("read", name):
+            with self._reading(name, "forget the machine's logs to count them again"):
+                data = self.folder.read(name)
+                if data is None:
+                    raise ValueError("it is missing")
                 rows = codec.decode(data)
             for row in rows:
                 log = manifest.logs.get(row["log"])
@@ -130,6 +139,17 @@ class Store:
             self.write(f"summaries/{slug(machine)}.parquet", codec.encode(rows))
         else:
             self.folder.remove(f"summaries/{slug(machine)}.parquet")
+
+    @contextmanager
+    def _reading(self, name: str, last_resort: str) -> Iterator[None]:
+        try:
+            with self.folder.naming("read", name):
+                yield
+        except StoreError as error:
+            reason = " ".join(str(error).split()).rstrip(".")
+            raise UnreadableError(
+                f"{reason}. Restore it from a backup, or {last_resort}."
+            ) from None
 
     def _check_format(self) -> bool:
         marker, root = self.read_json(_MARKER), self.folder.root

@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator, Sequence
 
 from fatiguebatch.errors import StoreError
-from fatiguebatch.fleet.assess import Assessment, Result, closed_ledger
+from fatiguebatch.fleet.assess import Assessment, Result, closed_ledger, failed
 from fatiguebatch.fleet.detail import Detail
 from fatiguebatch.fleet.ledger import Ledger, Row
 from fatiguebatch.fleet.machine import Machine
-from fatiguebatch.fleet.store import Store, slug
+from fatiguebatch.fleet.store import Store, UnreadableError, slug
 
 
 def summarise(
@@ -33,7 +33,12 @@ def summarise(
     saved, summary, results = store.summary(name), [], []
     for history in machine.histories:
         detail = history.detail.name
-        assessment, ledgers = history.evaluate(fetch, [r for r in saved if r["detail"] == detail])
+        try:
+            assessment, ledgers = history.evaluate(
+                fetch, [r for r in saved if r["detail"] == detail]
+            )
+        except UnreadableError as error:
+            assessment, ledgers, keys[detail] = failed(error), {}, "to be tried again"
         result = history.label(assessment.result) | {"type": kind}
         results.append(result)
         for plane, ledger in (ledgers or {"": Ledger()}).items():

@@ -44,7 +44,7 @@ class Tally:
     matrix: Records = field(default_factory=lambda: np.empty(0, CELL))
     worst: Records = field(default_factory=lambda: np.empty(0, CYCLE))
     # For strain-life: the reversals left when the harmless cycles are taken out.
-    path: Floats = field(default_factory=lambda: np.empty(0))
+    reversals: Floats = field(default_factory=lambda: np.empty(0))
 
 
 def join(tallies: Sequence[Tally], rule: Rule) -> tuple[Tally, Cycles, Records]:
@@ -103,5 +103,5 @@ def _sum(
             [tally.matrix for tally in tallies], more.range, more.mean, more.count
         ),
         worst=worst[np.lexsort((worst["start_row"], worst["start_time"], -severity))[:WORST]],
-        path=np.concatenate([tally.path for tally in tallies]),
+        reversals=np.concatenate([tally.reversals for tally in tallies]),
     )
