@@ -1,11 +1,32 @@
 """The compilation policy of every Numba kernel."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _FirstCompilation(event.Listener):
+    """Logs that one of our kernels is not in the cache, once, so that the wait is explained."""
+
+    told = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.told and started.data["dispatcher"].__module__.startswith(__package__):
+            self.told = True
+            logging.getLogger(__package__).info(
+                "Compiling for this processor. The result is kept, so later runs start at once."
+            )
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompilation())
 
 
 def _compile(function: F, **options: Any) -> F:

@@ -3,6 +3,7 @@
 Modules import only click at the top, so that ``--help`` loads neither Numba nor pandas.
 """
 
+import logging
 from importlib import import_module
 from typing import Any
 
@@ -10,7 +11,7 @@ import click
 
 from fatiguebatch._names import nearest
 from fatiguebatch._version import __version__
-from fatiguebatch.cli._output import FAILED, USAGE, fail
+from fatiguebatch.cli._output import FAILED, USAGE, fail, warn
 from fatiguebatch.errors import FatigueError, InputError
 
 _COMMANDS = (
@@ -31,6 +32,11 @@ _COMMANDS = (
     "joints",
     "curves",
 )
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
 
 
 class _Commands(click.Group):
@@ -75,3 +81,6 @@ def main() -> None:
     Exit status: 0 done; 1 could not do the job; 2 wrong usage or job file; 3 done, but some logs
     or channels failed; 4 done, and an alert limit is passed.
     """
+    logger = logging.getLogger("fatiguebatch")
+    logger.setLevel(logging.INFO)
+    logger.handlers = [_ToStandardError()]
