@@ -9,7 +9,7 @@ _LOG_SUFFIX = re.compile(
     r"(?:\.(?:gz|zip|bz2|xz))?|\.zip)$",
     re.IGNORECASE,
 )
-_DATE = re.compile(r"(?:year|month|day|date|hour)=.*|(?:19|20)\d\d(?:[-_.]?\d\d){0,2}|[0-3]\d")
+_DATE = re.compile(r"(?:year|month|day|date|hour)=.*|20[0-3]\d(?:[-_.]?\d\d){0,2}|[0-3]\d")
 _NAME_AND_DATE = re.compile(r"(.+?)([-_ ]\d{4}-\d\d-\d\d).*|(.+?)(_\d{8})(?:\D.*)?", re.DOTALL)
 _NOT_MACHINES = ("log", "logs", "data", "raw", "measurements")
 
@@ -44,8 +44,9 @@ def pattern_for(paths: Sequence[str]) -> str:
         levels[at] = levels[at].removesuffix("*") + "{machine}"
     elif named := _machine_in_names([parts[-1][: -len(suffix)] for parts in files], "*" in levels):
         name = named
-    elif depth and levels[-1] != "*" and levels[-1].casefold() not in _NOT_MACHINES:
-        levels[-1] = "{machine}"  # The only machine so far.
+    elif fixed := [at for at, level in enumerate(levels) if not level.endswith("*")]:
+        if levels[fixed[-1]].casefold() not in _NOT_MACHINES:
+            levels[fixed[-1]] = "{machine}"  # The only machine so far.
     deeper = ["**"] if any(len(parts) > depth + 1 for parts in files) else []
     return "/".join([*levels, *deeper, name + suffix])
 

@@ -80,6 +80,13 @@ def string_bytes(array: pa.Array) -> tuple[NDArray[np.int32], NDArray[np.uint8]]
     )
 
 
+def empty_cells(array: pa.Array) -> NDArray[np.bool_] | bool:
+    """Which cells are null or hold no text."""
+    if pa.types.is_string(array.type):
+        return np.diff(string_bytes(array)[0]) == 0
+    return ~_valid(array) if array.null_count else False
+
+
 def _view(array: pa.Array, dtype: np.dtype[Any]) -> NDArray[Any]:
     if not len(array):
         return np.empty(0, dtype)

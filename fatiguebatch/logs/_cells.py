@@ -60,8 +60,8 @@ def cell_kind(cell: str) -> CellKind:
 
 def column_kind(cells: Sequence[str], header: str = "") -> Kind:
     """What a column holds, judged by some of its cells. Junk does not make a channel text."""
-    counts = Counter(map(cell_kind, cells))
     name, unit = split_header(header)
+    counts = Counter(cell_kind(cell.removesuffix(f" {unit}") if unit else cell) for cell in cells)
     if counts["time"] > counts["number"] and 3 * counts["time"] >= counts["word"]:
         return "time"
     if _REMARKS.fullmatch(words(name)):

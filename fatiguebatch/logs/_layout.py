@@ -57,9 +57,10 @@ def find_layout(path: str, lines: Sequence[str], options: ReadOptions, notes: No
     check_width(path, max(map(len, last_rows), default=0))
     width = usual_width(last_rows)
     if not width:
+        where = f" in its first {len(lines):,} lines" if len(lines) > 100 else ""
         raise LogError(
-            f"{path} has no rows of numbers in its first {len(lines):,} lines. If it should, "
-            f"give {option('delimiter')} or {option('encoding')}."
+            f"{path} has no rows of numbers{where}. If it should, give {option('delimiter')} or "
+            f"{option('encoding')}."
         )
     sheet = _Sheet(path, lines, delimiter, width, _value_places(last_rows, width))
     first = sheet.first_row(numbers, options.header_line)

@@ -17,6 +17,8 @@ FIRST_CHUNK_BYTES = 1 << 16  # Opening a file reads little.
 CHUNK_BYTES = 1 << 22
 
 _LONE_RETURN = re.compile(rb"\r[^\r\n]")
+# Fixed-width exports fill up words with zero bytes. Elsewhere these stand for lost data.
+_PADDING = re.compile(rb'(?<=[A-Za-z\x80-\xff])\0{1,64}(?=["\t,;|\r\n])')
 
 
 def read_chunks(source: Source, encoding: str | None, notes: Notes) -> Iterator[bytes]:
@@ -35,7 +37,7 @@ def read_chunks(source: Source, encoding: str | None, notes: Notes) -> Iterator[
         size = 0
         try:
             for chunk in chunks:
-                if b"\0" in chunk:
+                if b"\0" in chunk and b"\0" in (chunk := _PADDING.sub(b"", chunk)):
                     raise LogError(
                         f"{source.path} holds zero bytes, which text does not: it is damaged, "
                         "still being written, or of a binary format that is not supported."

@@ -15,6 +15,8 @@ from fatiguebatch.logs.options import option
 _EMPTY_LINE = re.compile(rb"\n(?:[ \t,;|\r]*|[ \t]*#[ \t#][^\n]*[a-z][^\n]*)(?=\n)")
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|summa|gesamt):?")
 _STATISTIC = re.compile(r"(?:mean|average|avg|median|min|minimum|max|maximum|std|stdev|rms):?")
+_ENDINGS = tuple(map(re.compile, (r"[.,eE]", r"[eE]", r"[eE].\d\d", r"[eE].\d\d\d")))
+_ENOUGH_ROWS = 30  # to show how a logger writes its numbers
 _FOOTER_LINES = 100
 _MAX_CELL_LINES = 20
 
@@ -70,9 +72,22 @@ class RowMender:
         body, *lines = chunk.rsplit(b"\n", _FOOTER_LINES)
         if len(lines) < _FOOTER_LINES:
             body, lines = b"", [body, *lines]
+        if self._is_cut_in_number(last := lines[-1].decode()):
+            self._note("A last row that is cut short is skipped", last)
+            lines.pop()
         while lines and self._is_footer([line.decode().rstrip("\r") for line in lines[-2:]]):
             lines.pop()
         return b"\n".join([body, *lines, b""] if body else [*lines, b""])
+
+    def _is_cut_in_number(self, unended: str) -> bool:
+        """Whether a file's last number lacks a part that all others have, as 12 of 123.4 does."""
+        cells = split(unended, self._layout.delimiter)
+        if len(cells) != self._layout.width or kinds(cells[-1:]) != ["number"]:
+            return False
+        others = [row[-1] for row in self._layout.rows[:-1] if kinds(row[-1:]) == ["number"]]
+        return len(others) >= _ENOUGH_ROWS and any(
+            not ending.search(cells[-1]) and all(map(ending.search, others)) for ending in _ENDINGS
+        )
 
     def _is_footer(self, last_two: Sequence[str]) -> bool:
         line, layout = last_two[-1], self._layout
@@ -89,7 +104,12 @@ class RowMender:
         key = self._table.columns[self._key]
         is_timed = key.kind == "time" or is_time_name(key.name)
         has_time = count_values(cells[self._key : self._key + 1])
-        is_prose = not count_values(cells) and "word" in kinds(cells)
+        beside_text = [
+            cell
+            for cell, column in zip(cells, self._table.columns, strict=False)
+            if column.kind != "text" or len(cells) != layout.width
+        ]
+        is_prose = not count_values(cells) and "word" in kinds(beside_text)
         if is_prose or (is_timed and not has_time and count_values(before[: self._key + 1])):
             self._note("Lines that are not data are skipped", line)
             return True

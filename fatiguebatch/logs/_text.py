@@ -127,10 +127,11 @@ class TextTable(Table):
 
     def _read(self, chunk: bytes, wanted: Sequence[int]) -> Iterator[list[Values]]:
         table = self._parse(chunk, wanted)
-        if table is None or table[str(self._key)].null_count:
-            table = self._parse(tidy(chunk, self._layout.delimiter), wanted)
+        if table is None or _has_empty_row(table):
+            tidied = tidy(chunk, self._layout.delimiter)
+            table = table if tidied == chunk else self._parse(tidied, wanted)
         if table is not None:
-            yield [self._from_arrow(place, table[str(place)].combine_chunks()) for place in wanted]
+            yield [self._from_arrow(place, table[place]) for place in wanted]
         elif len(chunk) > _SMALL_PIECE_BYTES and len(pieces := cut(chunk, 8)) > 1:
             for piece in pieces:
                 yield from self._read(piece, wanted)
@@ -141,7 +142,7 @@ class TextTable(Table):
                 for place in wanted
             ]
 
-    def _parse(self, chunk: bytes, wanted: Sequence[int]) -> pa.Table | None:
+    def _parse(self, chunk: bytes, wanted: Sequence[int]) -> dict[int, pa.Array] | None:
         """Arrow's reading of a chunk, or None if it cannot be trusted."""
         if self._hides_quotes or _has_comment(chunk):
             return None
@@ -171,8 +172,9 @@ class TextTable(Table):
             return None
         if b'"' in chunk:  # A stray quote swallows the lines after it.
             lines = np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))
-            return table if table.num_rows >= lines else None
-        return table
+            if table.num_rows < lines:
+                return None
+        return {place: table[str(place)].combine_chunks() for place in places}
 
     def _arrow_type(self, place: int, decimal: str) -> pa.DataType:
         column = self.columns[place]
@@ -200,6 +202,16 @@ def _with_long_end(chunks: Iterator[bytes]) -> Iterator[bytes]:
             yield held
             held = chunk
     yield held
+
+
+def _has_empty_row(table: dict[int, pa.Array]) -> bool:
+    """Whether a row lacks all that was read. It may be a line of delimiters, and not a gap."""
+    empty: np.ndarray | bool = True
+    for array in table.values():
+        empty = empty & _arrays.empty_cells(array)
+        if not np.any(empty):
+            return False
+    return True
 
 
 def _has_comment(chunk: bytes) -> bool:

@@ -29,7 +29,8 @@ def to_utc(
             * per_second
             for fold in (0, 1)
         )
-        went_back = previous is not None and previous - (wall[start] - first) > (first - second) / 2
+        back = 0 if previous is None else previous - (wall[start] - first)
+        went_back = back >= (first - second) / 2
         utc[start:stop] = wall[start:stop] - (second if first > second and went_back else first)
         previous = int(utc[stop - 1])
     return utc

@@ -1,6 +1,7 @@
 """Small tables, such as ranges and counts or results: read and written whole."""
 
 import csv
+import json
 import math
 import os
 import re
@@ -21,7 +22,8 @@ from fatiguebatch.logs.opening import opened_tables
 from fatiguebatch.logs.options import ReadOptions
 
 _SHEET_ROWS = 1 << 20
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+# Where a formula could begin, also for a spreadsheet that splits lines at semicolons or tabs.
+_FORMULA = re.compile(r'^(?=\s*[-=+@＝＋－＠]|[\t\r])|(?<=[;\t\r\n])(?="*[-=+@＝＋－＠])')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DEFAULTS = ReadOptions()
 
@@ -70,13 +72,14 @@ def write_table(path: str | os.PathLike[str], columns: Mapping[str, Any]) -> Non
     """Write columns of equal length as ``.parquet``, ``.csv`` or ``.xlsx``, all or nothing.
 
     Text that a spreadsheet would run as a formula stays text: in CSV it gets a leading apostrophe.
+    A dict becomes JSON. A list stays one in Parquet, and is otherwise joined with semicolons.
     """
     suffix = Path(path_text(path)).suffix.lower()
     if suffix not in _WRITERS:
         raise InputError(f"{path}: the name of a table must end in {', '.join(_WRITERS)}.")
     try:
-        table = pa.table({str(name): _arrow(values) for name, values in columns.items()})
-    except (pa.ArrowException, TypeError, ValueError, AttributeError) as error:
+        table = pa.table({_storable(str(name)): _arrow(values) for name, values in columns.items()})
+    except (pa.ArrowException, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: the columns do not make a table: {error}") from error
     if suffix == ".xlsx" and table.num_rows >= _SHEET_ROWS:
         raise InputError(f"{path}: {table.num_rows:,} rows do not fit a sheet. Use .csv.")
@@ -87,7 +90,24 @@ def write_table(path: str | os.PathLike[str], columns: Mapping[str, Any]) -> Non
 def _arrow(values: Any) -> pa.Array:
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf":
         return _arrays.from_numbers(values)
-    return pa.array(values)
+    if getattr(getattr(values, "dtype", None), "kind", "O") == "O":
+        values = [_storable(value) for value in values]
+    return pa.array(values, from_pandas=True)
+
+
+def _storable(value: Any) -> Any:
+    """A cell that fits one Arrow type with its neighbours, whatever keys a dict has."""
+    if isinstance(value, str):  # The name of a file can hold bytes that are not text.
+        return value.encode(errors="replace").decode()
+    if isinstance(value, Mapping):
+        return _storable(json.dumps(dict(value), ensure_ascii=False, default=_as_json))
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_storable(item) for item in value]
+    return value
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
 def _rows(table: pa.Table, cell: Callable[[Any], Any]) -> Any:
@@ -115,8 +135,8 @@ def _write_parquet(table: pa.Table, path: str) -> None:
 def _write_csv(table: pa.Table, path: str) -> None:
     def cell(value: Any) -> Any:
         value = _simple(value)
-        if isinstance(value, str) and value != "-inf" and _FORMULA.match(value):
-            return "'" + value
+        if isinstance(value, str) and value != "-inf":
+            return _FORMULA.sub("'", value)
         return value.isoformat() if isinstance(value, date) else value
 
     with open(path, "w", encoding="utf-8", newline="") as file:
