@@ -1,27 +1,31 @@
 """Recall and false alarms of the health checks, and what they cost.
 
-python -m benchmarks.health_detection [--trials 500] [--measured LOG...] [--samples N]
+python -m benchmarks.health_detection [--trials 500] [--seed S] [--measured LOG...] [--samples N]
 """
 
 import argparse
 import tempfile
+import time
 from collections import Counter
+from contextlib import ExitStack, redirect_stdout
+from io import StringIO
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-import fatiguebatch as fb
-from benchmarks._measure import best_time, hardware, print_table
+from benchmarks._measure import hardware, print_table
 from fatiguebatch import logs, simulate
+from fatiguebatch.cli import main as command
 from fatiguebatch.errors import InputError
-from fatiguebatch.signals import Monitor, TimeMonitor, mpa_per_unit
+from fatiguebatch.signals import Health, Monitor, TimeMonitor, Timing, mpa_per_unit
 
 MACHINES = ("excavator", "crane")
 RATES = (50.0, 100.0, 200.0)  # Hz
 SECONDS = 1800
-BLOCK = 1 << 17
+SEED = 1_000_000  # Thresholds are tuned on lower seeds only.
 
 
 def findings(values):
@@ -45,6 +49,14 @@ def clean_log(trial):
         machine, int(SECONDS * rate), count=count, sample_rate=rate, seed=trial
     )
     return list(gauges.values())[-1]
+
+
+def short_log(trial, random):
+    """From 10 s to 10 minutes out of the middle of the work, at 20 to 1,000 Hz."""
+    rate, seconds = round(between(random, 20, 1000)), between(random, 10, 600)
+    machine = MACHINES[trial % len(MACHINES)]
+    whole = simulate.history(machine, int((seconds + 130) * rate), sample_rate=rate, seed=trial)
+    return whole[120 * rate : -10 * rate]
 
 
 def between(random, low, high):
@@ -131,6 +143,14 @@ def time_backwards(x, row, random):
     return ticks
 
 
+def impact(x, row, random):
+    """No fault: a blow of 0.5 to 5 ranges that rings, and may reach its peak in one sample."""
+    phase = 2 * np.pi * np.arange(len(x) - row) / between(random, 4, 40)
+    ringing = np.exp(-between(random, 0.01, 0.2) * phase) * random.choice([np.sin, np.cos])(phase)
+    x[row:] += signed(random, 0.5, 5) * np.ptp(x) * ringing
+    return x
+
+
 # Sizes are shares of the clean log's range.
 FAULTS = [
     ("gap", "1 to 5,000 samples", gap),
@@ -151,13 +171,18 @@ FAULTS = [
 ]
 
 
-def simulated(trials):
+def simulated(trials, seed):
     """Plant every fault once in each clean log. A finding with rows must hold the planted row."""
     found, others, false_alarms, samples = Counter(), Counter(), Counter(), 0
-    for trial in range(trials):
+    short_alarms, impacts = Counter(), 0
+    for trial in range(seed, seed + trials):
         clean, random = clean_log(trial), np.random.default_rng(trial)
-        samples += len(clean)
+        short = short_log(trial, random)
+        samples += len(clean) + len(short)
         false_alarms.update(list(findings(clean)))
+        short_alarms.update(list(findings(short)))
+        seconds = (np.arange(len(clean)) + random.uniform(-0.3, 0.3, len(clean))) / 100
+        false_alarms.update(list(time_findings(seconds)))
         for kind, size, plant in FAULTS:
             row = int(random.integers(1, len(clean) - 200))
             check = time_findings if kind.startswith("time") else findings
@@ -166,11 +191,16 @@ def simulated(trials):
                 placed = any(first <= row <= last for first, last in finding.rows)
                 found[size] += placed or not finding.rows
             others[size] += bool(result)
-    print(f"{trials} synthetic logs, {samples:,} clean samples\n")
+        impacts += bool({"spike", "jump"} & set(findings(impact(clean, row, random))))
+    print(f"{trials} long and {trials} short synthetic logs, {samples:,} clean samples\n")
+    print(f"{impacts} of {trials} planted impacts were taken for a spike or a jump\n")
     print_table(
-        ["Kind", "Planted", "Recall", "Also given another kind", "Clean logs flagged"],
+        ["Kind", "Planted", "Recall", "Also another kind", "False alarms, long", "short"],
         (
-            [f"`{kind}`", size, f"{found[size] / trials:.1%}", others[size], false_alarms[kind]]
+            [
+                *(f"`{kind}`", size, f"{found[size] / trials:.1%}", others[size]),
+                *(false_alarms[kind], short_alarms[kind]),
+            ]
             for kind, size, _ in FAULTS
         ),
     )
@@ -207,43 +237,63 @@ def measured(paths):
     print_table(["Log", "Channels", "Samples", "Flags"], rows)
 
 
+def timed_run(path):
+    """The processor time of `fatiguebatch damage` on one thread, and of the checks within it."""
+    spent = []
+
+    def timed(method):
+        def call(*arguments):
+            start = time.thread_time()
+            result = method(*arguments)
+            spent.append(time.thread_time() - start)
+            return result
+
+        return call
+
+    methods = [(kind, name) for kind in (Monitor, TimeMonitor) for name in ("feed", "summary")]
+    methods += [(kind, name) for kind in (Health, Timing) for name in ("join", "findings")]
+    options = ["--curve", "bsk:71", "--scale", "0.21", "--workers", "1", "--json"]
+    with ExitStack() as stack, redirect_stdout(StringIO()):
+        for kind, name in methods:
+            stack.enter_context(patch.object(kind, name, timed(getattr(kind, name))))
+        start = time.process_time()
+        command(["damage", str(path), *options], standalone_mode=False)
+        return time.process_time() - start, sum(spent)
+
+
 def cost(samples):
-    """Decode a Parquet column and sum the damage of its blocks on one thread, with and without the checks."""
-
-    def run(path, checked):
-        monitor = Monitor()
-        for batch in pq.ParquetFile(path).iter_batches(BLOCK, use_threads=False):
-            values = batch.column(0).to_numpy()
-            fb.damage(values, curve)
-            if checked:
-                monitor.feed(values)
-        return checked and monitor.summary().findings()
-
-    curve = fb.sn_curve("bsk:71")
-    signals = {machine: simulate.history(machine, samples) for machine in MACHINES}
-    signals["excavator, float64"] = signals["excavator"].astype(np.float64)
-    signals["white noise"] = np.random.default_rng(0).standard_normal(samples, np.float32)
-    signals["idle, coarse steps"] = np.rint(signals["white noise"] / 4)
+    """What the checks add to a Parquet run."""
+    tables = {name: {"gauge": simulate.history(name, samples)} for name in MACHINES}
+    gauge = tables["excavator"]["gauge"]
+    noise = np.random.default_rng(0).standard_normal(samples, np.float32)
+    tables |= {
+        "excavator, int16": {"gauge": (2 * gauge).astype(np.int16)},
+        "excavator, float64": {"gauge": gauge.astype(np.float64)},
+        "excavator, with times": {"time": np.arange(samples) / 100, "gauge": gauge},
+        "white noise": {"gauge": noise},
+        "idle, coarse steps": {"gauge": np.rint(noise / 4)},
+    }
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log.parquet"
-        for name, values in signals.items():
-            pq.write_table(pa.table({"gauge": values}), path)
-            plain, checked = (best_time(lambda on=on: run(path, on)) for on in (False, True))
-            times = (f"{seconds / samples * 1e9:.2f}" for seconds in (plain, checked))
-            rows.append([name, *times, f"{checked / plain - 1:+.0%}"])
+        for name, columns in tables.items():
+            pq.write_table(pa.table(columns), path)
+            whole, checks = min(timed_run(path) for _ in range(5))
+            times = (f"{seconds / samples * 1e9:.2f}" for seconds in (whole - checks, checks))
+            rows.append([name, *times, f"{checks / (whole - checks):+.0%}"])
     print(hardware(), end="\n\n")
-    print_table(["Signal", "Read and count, ns a sample", "With health", "Added"], rows)
+    print_table(["Signal", "The rest of the run, ns a sample", "Health checks", "Added"], rows)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=500, help="synthetic logs")
+    parser.add_argument("--seed", type=int, default=SEED, help="of the first log")
     parser.add_argument("--measured", nargs="+", default=[], metavar="LOG", help="real logs")
     parser.add_argument("--samples", type=int, default=10_000_000, help="to time; 0 skips it")
     arguments = parser.parse_args()
     if arguments.trials:
-        simulated(arguments.trials)
+        simulated(arguments.trials, arguments.seed)
     if arguments.measured:
         measured(arguments.measured)
     if arguments.samples:

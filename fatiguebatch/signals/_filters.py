@@ -74,7 +74,7 @@ def low_pass(period: float) -> Sliding:
         result = _bridge(x, longest_bridge)
         edges = np.flatnonzero(np.diff(np.isnan(result), prepend=True, append=True))
         for begin, end in edges.reshape(-1, 2):
-            result[begin:end] = _convolve(np.pad(result[begin:end], half, "symmetric"), taps)
+            _convolve(np.pad(result[begin:end], half, "symmetric"), taps, result[begin:end])
         result[np.isnan(x)] = np.nan
         return result[reach:-reach]
 
@@ -88,61 +88,48 @@ def drift_removal(window: float) -> Sliding:
     return Sliding(reach, lambda x, row: _subtract_mean(x, -row % block, block)[reach:-reach])
 
 
-@kernel
 def _bridge(x: Samples, longest: int) -> Samples:
     """A copy in which straight lines fill the gaps of at most `longest` samples."""
-    result = x.copy()
-    last = -1
-    for at in range(len(x)):
-        if not math.isnan(x[at]):
-            if last >= 0 and 1 < at - last <= longest + 1:
-                for k in range(1, at - last):
-                    result[last + k] = x[last] + (x[at] - x[last]) * k / (at - last)
-            last = at
+    result, missing = x.copy(), np.isnan(x)
+    if missing.any() and not missing.all():
+        (holes,), (known,) = missing.nonzero(), (~missing).nonzero()
+        following = known.searchsorted(holes)
+        gaps = np.diff(known, prepend=-math.inf, append=math.inf)[following] - 1
+        holes = holes[gaps <= longest]
+        result[holes] = np.interp(holes, known, x[known])
     return result
 
 
 @kernel
-def _convolve(x: Samples, taps: Samples) -> Samples:
-    """Apply a symmetric filter of gain one, given from its centre outwards.
+def _convolve(x: Samples, taps: Samples, result: Samples) -> None:
+    """Apply a symmetric filter of gain one, given from its centre outwards, to a padded `result`.
 
     Taps weigh differences from the centre, so a constant stays exactly constant. The inner loop
     runs over results: it vectorises, and each result is still summed in one fixed order.
     """
     half = len(taps) - 1
-    result = x[half : len(x) - half].copy()
     for begin in range(0, len(result), 1024):
-        part, centre = result[begin : begin + 1024], x[begin + half :]
+        end = min(begin + 1024, len(result))
         for k in range(1, half + 1):
-            tap, left, right = taps[k], x[begin + half - k :], x[begin + half + k :]
-            for at in range(len(part)):
-                part[at] += tap * ((left[at] - centre[at]) + (right[at] - centre[at]))
-    return result
+            tap = taps[k]
+            for at in range(begin + half, end + half):
+                left, centre, right = x[np.uintp(at - k)], x[np.uintp(at)], x[np.uintp(at + k)]
+                result[np.uintp(at - half)] += tap * ((left - centre) + (right - centre))
 
 
-@kernel
 def _subtract_mean(x: Samples, first: int, block: int) -> Samples:
     """Subtract a line through the moving means of the whole blocks that start at `first`.
 
     Each mean is summed afresh. A running sum would never recover from one huge sample.
     """
-    blocks = (len(x) - first) // block
-    sums, counts, means = np.zeros(blocks), np.zeros(blocks), np.zeros(blocks)
-    for index in range(blocks):
-        for value in x[first + index * block : first + (index + 1) * block]:
-            if not math.isnan(value):
-                sums[index] += value
-                counts[index] += 1
-    for index in range(_BLOCKS, blocks - _BLOCKS):
-        total = count = 0.0
-        for near in range(index - _BLOCKS, index + _BLOCKS + 1):
-            total += sums[near]
-            count += counts[near]
-        means[index] = total / count
-    result = x.copy()
-    for index in range(_BLOCKS, blocks - _BLOCKS - 1):
-        centre = first + index * block + block // 2
-        slope = (means[index + 1] - means[index]) / block
-        for k in range(block):
-            result[centre + k] -= means[index] + slope * k
+    blocks = x[first : len(x) - (len(x) - first) % block].reshape(-1, block)
+    present = ~np.isnan(blocks)
+    sums = np.array([np.where(present, blocks, 0).sum(axis=1), present.sum(axis=1)])
+    centres = len(blocks) - 2 * _BLOCKS
+    totals, counts = sum(sums[:, near : near + centres] for near in range(2 * _BLOCKS + 1))
+    result, begin = x.copy(), first + _BLOCKS * block + block // 2
+    with np.errstate(invalid="ignore"):  # where there is no sample, and so nothing to correct
+        means = (totals / counts)[:, None]
+        line = means[:-1] + np.diff(means, axis=0) / block * np.arange(block)
+    result[begin : begin + line.size] -= line.ravel()
     return result

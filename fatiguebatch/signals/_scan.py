@@ -33,7 +33,7 @@ _FIELDS = (
     "repeats",  # steps of zero
     "flat_groups",  # groups that hold nothing but repeats
     *("origin", "samples", "steps"),
-    "first_stop",  # the row of the first missing sample that follows a present one
+    "first_stop",  # the place in the window of the first missing sample that follows a present one
 )
 _PLACES = ("start", "row", "needs")  # in the array, in the log, and the close looks it needs
 STATISTICS = np.dtype([(k, "f8") for k in _FIELDS] + [(k, "i8") for k in _PLACES], align=True)
@@ -196,7 +196,7 @@ def scan(values: NDArray[Any], first_row: int, first: int, stride: int, windows:
                     largest = step if step > largest else largest
                     smallest = step if 0.0 < step < smallest else smallest
                 elif samples == steps + 1.0:
-                    w.first_stop = w.row + at + 1
+                    w.first_stop = at + 1
         w.low, w.high, w.origin, w.total, w.squares = low, high, origin, total, squares
         w.travel, w.largest_step, w.smallest_step = travel, largest, smallest
         w.repeats, w.samples, w.steps = repeats, samples, steps

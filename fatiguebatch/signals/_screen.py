@@ -60,8 +60,8 @@ def add_windows(evidence: Evidence, windows: Any, cleaned: bool) -> None:
             record.low = low if low < record.low else record.low
             record.high = high if high > record.high else record.high
             record.gap_starts += samples - w.steps
-            if w.first_stop < record.first_gap:
-                record.first_gap = w.first_stop
+            if w.row + w.first_stop < record.first_gap:
+                record.first_gap = w.row + w.first_stop
             # A sentinel is reached by a leap or across a gap, or else it fills the window.
             apart = (largest > _LEAST_MARK / 10) | (w.steps < WINDOW) | (low == high)
             if apart & ((high >= _LEAST_MARK) | (low <= -_LEAST_MARK)):

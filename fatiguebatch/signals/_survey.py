@@ -5,10 +5,11 @@ more on each side, so the verdict cannot depend on how the log was cut. All wind
 and screened. Few get a close look, and in a sound log usually none.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.signals import _looks
 from fatiguebatch.signals._checks import for_kernel
@@ -21,15 +22,39 @@ from fatiguebatch.signals._shapes import MARGIN
 _LOOKS = {STEPPED: _looks.find_steps, FROZEN: _looks.find_freezes, CLIPPED: _looks.find_clipping}
 
 
+def _starts(values: NDArray[Any], first_row: int) -> range:
+    """Where the windows start that lie in `values` together with their margins."""
+    return range(MARGIN + -(first_row + MARGIN) % WINDOW, len(values) - SPAN + MARGIN + 1, WINDOW)
+
+
 def survey(values: NDArray[Any], first_row: int, evidence: Evidence) -> None:
-    """Add every window that lies in `values` together with its margins."""
-    first, last = MARGIN + -(first_row + MARGIN) % WINDOW, len(values) - SPAN + MARGIN
-    if last < first:
-        return
-    values = for_kernel(values, values.dtype.type)
-    windows = np.empty((last - first) // WINDOW + 1, STATISTICS)
-    scan(values, first_row, first, WINDOW, windows)
-    _judge(values, windows, evidence, cleaned=False)
+    """Add the windows of a long stretch of samples, without copying it."""
+    if starts := _starts(values, first_row):
+        values = for_kernel(values, values.dtype.type)
+        windows = np.empty(len(starts), STATISTICS)
+        scan(values, first_row, starts[0], WINDOW, windows)
+        _judge(values, windows, evidence, cleaned=False)
+
+
+def survey_seams(seams: Iterable[tuple[NDArray[Any], int]], evidence: Evidence) -> None:
+    """Add the windows of short stretches, each with its first row, in order. One call does all."""
+    spans, rows = [], []
+    for values, first_row in seams:
+        for start in _starts(values, first_row):
+            spans.append(values[start - MARGIN : start - MARGIN + SPAN])
+            rows.append(first_row + start)
+    if spans:
+        _survey_spans(np.concatenate(spans), rows, evidence, cleaned=False)
+
+
+def _survey_spans(
+    spans: NDArray[Any], rows: ArrayLike, evidence: Evidence, *, cleaned: bool
+) -> None:
+    spans.flags.writeable = False  # as in `survey`, so that the same compiled kernels serve
+    windows = np.empty(len(spans) // SPAN, STATISTICS)
+    scan(spans, 0, MARGIN, SPAN, windows)
+    windows["row"] = rows
+    _judge(spans, windows, evidence, cleaned=cleaned)
 
 
 def _judge(values: NDArray[Any], windows: Windows, evidence: Evidence, *, cleaned: bool) -> None:
@@ -44,10 +69,8 @@ def _judge(values: NDArray[Any], windows: Windows, evidence: Evidence, *, cleane
         if needs & MARKED:
             spans, marked = _spans(values, windows, MARKED)
             _looks.remove_sentinels(evidence, spans, marked)
-            rest, rows = for_kernel(spans.ravel(), values.dtype.type), marked["row"].copy()
-            scan(rest, 0, MARGIN, SPAN, marked)
-            marked["row"] = rows
-            _judge(rest, marked, evidence, cleaned=True)
+            rest = spans.astype(values.dtype).ravel()
+            _survey_spans(rest, marked["row"], evidence, cleaned=True)
 
 
 def _spans(values: NDArray[Any], windows: Windows, need: int) -> tuple[NDArray[Any], Windows]:

@@ -25,7 +25,7 @@ _LEAST_SPIKE = 0.2  # of the calm range: at a slope of 3, under 1% of the larges
 _FEWEST_BINS = 32  # of the envelope, to speak of drift
 _STRETCHES = 12  # into which a log is cut for that
 _LEAST_DRIFT = 1 / 3  # of the range that is left without it
-_NOISE = 20.0  # MPa: no working sensor's noise has such a range
+_SLIGHT = 20.0  # MPa: more than any sensor's noise, and too little to harm as one slow cycle
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def judge(record: Any, scale: float | None) -> Iterator[Finding]:
     yield from _sentinels(record)
     yield from _steps(record)
     yield from _holds(record)
-    yield from _drift(record)
+    yield from _drift(record, scale)
     yield from _undersampling(record, scale)
 
 
@@ -137,7 +137,7 @@ def _trend(levels: list[float]) -> tuple[float, float]:
     return slope * len(levels), _median(abs(value - middle) for value in level)
 
 
-def _drift(record: Any) -> Iterator[Finding]:
+def _drift(record: Any, scale: float | None) -> Iterator[Finding]:
     """Peaks and valleys that creep the same way through the log, one of them steadily."""
     bins = record["envelope"][record["envelope"][:, TOP] > -math.inf]
     if len(bins) < _FEWEST_BINS:
@@ -152,9 +152,11 @@ def _drift(record: Any) -> Iterator[Finding]:
     (rise, scatter), (other_rise, other_scatter) = trends
     line = rise * np.arange(_STRETCHES) / _STRETCHES
     rest = np.max(tops - line) - np.min(bottoms - line) - abs(rise) / _STRETCHES
-    steady = abs(rise) > max(_LEAST_DRIFT * rest, 12 * scatter)
+    steady = abs(rise) > max(_LEAST_DRIFT * rest, 10 * scatter)
+    if scale is not None and abs(rise * scale) < _SLIGHT:
+        return
     # A load that only grows moves one side, or the two sides apart.
-    together = steady and abs(other_rise - rise) < max(abs(rise) / 2, 4 * other_scatter)
+    together = steady and (other_rise / rise > 0.5 or abs(other_rise - rise) < 5 * other_scatter)
     # A slow ramp with nothing riding on it is the load itself.
     if together and abs(rise) < _median(bins.sum(axis=1).tolist()) * len(bins) / 3:
         message = (
@@ -172,7 +174,7 @@ def _undersampling(record: Any, scale: float | None) -> Iterator[Finding]:
         return
     windows, jagged, bounded = counts[max(sizes[-1] - 1, 0) :].sum(axis=0).tolist()
     loudest = 2.0 ** (int(sizes[-1]) - OCTAVES // 2)
-    above_noise = sizes[-1] - sizes[0] >= 3 or loudest * abs(scale or 0) > _NOISE
+    above_noise = sizes[-1] - sizes[0] >= 3 or loudest * abs(scale or 0) > _SLIGHT
     if jagged >= 4 and 2 * (jagged if above_noise else bounded) > windows:
         message = (
             "The largest cycles have fewer than 6 samples, so their peaks are missed and "

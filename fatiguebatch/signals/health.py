@@ -12,13 +12,14 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.signals._checks import row_number, samples
 from fatiguebatch.signals._evidence import Evidence, copy, merge
 from fatiguebatch.signals._looks import SPAN
-from fatiguebatch.signals._survey import survey
+from fatiguebatch.signals._survey import survey, survey_seams
 from fatiguebatch.signals.findings import Finding, counted, judge
 
 # The raw samples kept at each end. One too few for a verdict, so the windows that fit in two
 # such ends laid together are exactly those that neither side could judge alone.
 _EDGE = SPAN - 1
 _BATCH = 1 << 18  # samples to a kernel call: the most that is ever copied
+_SEAMS = 64  # between batches, which wait to be judged together
 _NOTHING: NDArray[Any] = np.empty(0, np.float32)
 _BEYOND = np.full(_EDGE, np.nan, np.float32)  # what lies outside the log
 
@@ -53,7 +54,8 @@ class Health:
         """What is wrong with the channel, taking these rows as the whole log.
 
         A random load that is sampled too slowly looks just like noise. Give `scale`, the MPa per
-        unit of the channel, to have the two told apart by their size.
+        unit of the channel, to have the two told apart by their size, and to have a
+        harmless drift passed over.
         """
         return [*self._gaps(), *judge(self._whole, scale)]
 
@@ -95,10 +97,13 @@ class Health:
         evidence = copy(self._evidence)
         before = self.first_row - _EDGE
         if self.rows <= _EDGE:
-            survey(np.concatenate([_BEYOND, self._head, _BEYOND]), before, evidence)
+            ends = [(np.concatenate([_BEYOND, self._head, _BEYOND]), before)]
         else:
-            survey(np.concatenate([_BEYOND, self._head]), before, evidence)
-            survey(np.concatenate([self._tail, _BEYOND]), before + self.rows, evidence)
+            ends = [
+                (np.concatenate([_BEYOND, self._head]), before),
+                (np.concatenate([self._tail, _BEYOND]), before + self.rows),
+            ]
+        survey_seams(ends, evidence)
         return evidence[0]
 
     def _gaps(self) -> list[Finding]:
@@ -128,15 +133,19 @@ class Monitor:
         self._first_row = self._next_row = row_number(first_row)
         self._head = self._tail = _NOTHING
         self._evidence = copy()
+        self._seams: list[tuple[NDArray[Any], int]] = []
 
     def feed(self, values: ArrayLike) -> None:
         """Take the next rows. NaN and infinities are missing samples."""
         values = samples(values)
-        dtype = np.float32 if np.can_cast(values.dtype, np.float32) else np.float64
+        narrow = values.itemsize <= (4 if values.dtype.kind == "f" else 2)
+        dtype = np.float32 if narrow else np.float64
         for begin in range(0, len(values), _BATCH):
             batch = values[begin : begin + _BATCH].astype(dtype, copy=False)
             seam = np.concatenate([self._tail, batch[:_EDGE]])
-            survey(seam, self._next_row - len(self._tail), self._evidence)
+            self._seams.append((seam, self._next_row - len(self._tail)))
+            if len(self._seams) == _SEAMS:
+                self._judge_seams()
             survey(batch, self._next_row, self._evidence)
             if len(self._head) < _EDGE:
                 self._head = seam[:_EDGE]
@@ -145,5 +154,10 @@ class Monitor:
 
     def summary(self) -> Health:
         """The summary of the rows so far. More may be fed afterwards."""
+        self._judge_seams()
         rows = self._next_row - self._first_row
         return Health(self._first_row, rows, self._head, self._tail, copy(self._evidence))
+
+    def _judge_seams(self) -> None:
+        survey_seams(self._seams, self._evidence)
+        self._seams = []

@@ -108,4 +108,23 @@ def turning_warning(sums: ArrayLike) -> str | None:
     centre2, half2, shear2 = np.asarray(sums, dtype=np.float64)[4:7]
     if centre2 < _PURE_SHEAR**2 * (half2 + shear2):
         return f"The stress is nearly pure shear, so a signed measure's sign is arbitrary. {advice}"
+    if _flips(np.asarray(sums, dtype=np.float64)):
+        return (
+            "The largest principal stress changes sign under a standing shear, so a signed "
+            f"measure leaps and invents cycles. {advice}"
+        )
     return None
+
+
+def _flips(sums: Rows) -> bool:
+    """Whether the circle's centre passes through zero while its radius is still large."""
+    if sums[0] == 0:
+        return False
+    means = sums[1:4] / sums[0]
+    variances = np.maximum(sums[4:7] / sums[0] - means**2, 0)
+    centre, spread = abs(means[0]), math.sqrt(variances[0])
+    if centre >= 2 * spread:
+        return False
+    # The least radius that can be left there: under proportional loading, none.
+    radius = math.hypot(*means[1:]) - math.sqrt(variances[1:].sum()) * centre / spread
+    return bool(radius > math.sqrt(variances.sum()) / 2)

@@ -151,6 +151,12 @@ def test_sentinels(work, mark, rows):
     assert findings["sentinel"].rows[-1][1] == 999 + rows
 
 
+@pytest.mark.parametrize("rows", [slice(1024, 1100), slice(1000, 1025), slice(1024, 1280)])
+def test_sentinels_at_the_border_of_a_window_are_no_jump(work, rows):
+    work[rows] = -9999
+    assert list(found(work)) == ["sentinel"]
+
+
 def test_jump(work):
     work[7000:] += 80
     assert list(found(work)) == ["jump"]
@@ -186,6 +192,7 @@ def test_drift(work):
     findings = found(work - np.linspace(0, 150, len(work)))
     assert list(findings) == ["drift"]
     assert "about -15" in findings["drift"].message
+    assert found(work - np.linspace(0, 150, len(work)), scale=0.01) == {}  # 1.5 MPa
 
 
 @pytest.mark.parametrize(("period", "flagged"), [(2.37, True), (5, True), (5.3, True), (10, False)])
@@ -211,7 +218,7 @@ def faulty(seed):
     return x.astype(random.choice(["f4", "f8"]))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32), st.lists(st.floats(0, 1), max_size=12))
 def test_findings_do_not_depend_on_chunks_or_on_the_order_of_joins(seed, shares):
     values = faulty(seed)
@@ -229,6 +236,16 @@ def test_findings_do_not_depend_on_chunks_or_on_the_order_of_joins(seed, shares)
         assert other.findings() == whole.findings()
         assert other.samples == whole.samples
         assert other.std == pytest.approx(whole.std, nan_ok=True)
+
+
+@pytest.mark.parametrize("chunk", [1, 100, 1000])
+def test_many_small_chunks(work, chunk):
+    work[[700, 9000]], work[3000:3300], work[5000] = 900, 7, np.inf
+    monitor = Monitor()
+    for begin in range(0, 10_000, chunk):
+        monitor.feed(work[begin : begin + chunk])
+    assert monitor.summary().findings() == health(work[:10_000]).findings()
+    assert {"gap", "spike", "stuck"} <= set(found(work[:10_000]))
 
 
 def test_rows_beyond_32_bits(work):

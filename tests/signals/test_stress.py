@@ -127,6 +127,13 @@ def test_turning_warns_where_a_signed_measure_misleads(columns, warning):
     assert turning_warning(turning(columns, "plane-scan")) is None
 
 
+def test_a_sign_that_flips_under_a_standing_shear_is_warned_of():
+    columns = [50 * np.sin(PHASE), 50 * np.sin(PHASE), np.full_like(PHASE, 80)]
+    (history,) = Stress(channels=ABC, rosette="components").bind(["MPa"] * 3).histories(columns)
+    assert np.ptp(history) == pytest.approx(260)  # though no plane sees more than 100
+    assert "changes sign" in turning_warning(turning(columns))
+
+
 def test_turning_adds_up_over_blocks_and_skips_gaps():
     columns = 100 * np.array([np.cos(PHASE) ** 2, np.sin(PHASE) ** 2, np.sin(2 * PHASE) / 2])
     gap = np.array([[1.0], [2.0], [np.nan]])
