@@ -27,6 +27,7 @@ SLOPE_5 = "basquin:range=100,cycles=2e6,m=5"
 MPA_PER_MICROSTRAIN = 0.21
 MEASURED = (
     ("Munich bridge", "bridge_munich_strain.csv", "DMS_CN"),
+    ("catman gauge", "catman_ascii_head.asc", "FTG1"),
     ("rfcnt series", "rfcnt_long_series.csv", 1),
     ("LabVIEW force", "labview_multi_ch.lvm", "F"),
 )
@@ -120,6 +121,9 @@ def known_rows(trials: int) -> Iterator[list[str]]:
             fits: dict[str, list[spectra.Fit]] = {name: [] for name in known.estimators}
             for ranges, counts in draws(known, cycles, trials):
                 for name, found in fits.items():
+                    if name != "auto" and fits["auto"][-1].estimator == name:
+                        found.append(fits["auto"][-1])  # It is the same fit.
+                        continue
                     options = {"estimator": name, "gate": known.gate}
                     found.append(fb.fit_spectrum(ranges, counts, known.model, **options))
             cubes = true_cubes(known, cycles)
@@ -207,8 +211,8 @@ def measured_rows(folder: Path) -> Iterator[list[str]]:
     for title, file, channel in MEASURED:
         cycles = fb.count(read_history(folder / file, channel))
         for model in "kappa", "weibull":
-            fits = [fb.fit_spectrum(cycles, model=model, estimator=name) for name in ESTIMATORS]
-            cells = [f"{fit.damage_ratio:.2f}; {fit.goodness:.2f}" for fit in fits[:3]]
+            fits = [fb.fit_spectrum(cycles, model=model, estimator=name) for name in ESTIMATORS[:3]]
+            cells = [f"{fit.damage_ratio:.2f}; {fit.goodness:.2f}" for fit in fits]
             yield [title, model, *cells, ", ".join(fits[0].flags)]
 
 

@@ -1,6 +1,6 @@
 """Range spectra from logs or from a store, for fits and for crack growth."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,7 +83,7 @@ def from_logs(
     results = counted.results()
 
     def rows_of(one: Assessment) -> Callable[[], list[Row]]:
-        return lambda: [row for row in counted.rows.values() if _is_of(row, one)]
+        return lambda: _own(counted.rows.values(), one)
 
     by_name = {one.result["detail"]: one for one in results._assessments() if one.ledger}
     chosen = [by_name[detail.name] for detail in details if detail.name in by_name]
@@ -100,7 +100,7 @@ def from_store(
     def rows_of(one: Assessment) -> Callable[[], list[Row]]:
         def load() -> list[Row]:
             manifest = store.manifest(slug(one.result["machine"]))
-            rows = [row for row in store.tallies(manifest, manifest.packs) if _is_of(row, one)]
+            rows = _own(store.tallies(manifest, manifest.packs), one)
             # After a repair or a change of settings, the stored tallies are not the ledger's.
             is_plain = not one.result["repaired"] and len({row["settings"] for row in rows}) == 1
             is_reassessed = {"from-histogram", "from-matrix", "log-failed"} & {*one.result["flags"]}
@@ -112,8 +112,11 @@ def from_store(
     return spectra, results._failures
 
 
-def _is_of(row: Row, one: Assessment) -> bool:
-    return (row["detail"], row["plane"]) == (one.result["detail"], one.result["plane"] or "")
+def _own(rows: Iterable[Row], one: Assessment) -> list[Row]:
+    """A detail's rows in the order of their logs' names, so that neighbours stay together."""
+    key = one.result["detail"], one.result["plane"] or ""
+    own = [row for row in rows if (row["detail"], row["plane"]) == key]
+    return sorted(own, key=lambda row: one.paths.get(row["log"], ""))
 
 
 def _spectrum(one: Assessment, rows: Callable[[], Sequence[Row]]) -> DetailSpectrum:

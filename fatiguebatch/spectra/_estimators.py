@@ -91,7 +91,7 @@ def least_squares(problem: Problem, start: Floats | None = None) -> Floats:
     logs = np.log(above / above[0])
     weights = np.sqrt(-np.gradient(logs) * above / (above + _HALF_TRUSTED))
     objective = squares(lambda points: weights * (problem.model.log_shares(points, edges) - logs))
-    return _best(problem, objective, likelihood(problem) if start is None else start, 1e-11)
+    return _best(problem, objective, start, 1e-11)
 
 
 def equal_damage(problem: Problem, start: Floats | None = None) -> Floats:
@@ -118,10 +118,8 @@ def equal_damage(problem: Problem, start: Floats | None = None) -> Floats:
 
     if model is MODELS["mixture"]:  # Two equations leave three coordinates to the likelihood.
         start = likelihood(problem, start)
-    elif start is None and model is MODELS["kappa"]:  # Its guess is all but the likeliest point.
-        start = np.array(next(model.guesses(classes)))
     elif start is None:
-        start = likelihood(problem)
+        start = np.array(next(model.guesses(classes)))
     cost, point = match(start, list(model.sizes))
     if cost > 1e-8:
         cost, point = match(point, [model.sizes[-1]])

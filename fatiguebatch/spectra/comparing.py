@@ -2,8 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,12 +11,12 @@ from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra import _parts
 from fatiguebatch.spectra._estimators import ESTIMATORS
-from fatiguebatch.spectra._levels import checked, classes_of, gated, occurring, sum_by
+from fatiguebatch.spectra._fitter import Fitter
+from fatiguebatch.spectra._levels import Spectrum, checked, classes_of, gated, occurring, sum_by
 from fatiguebatch.spectra._models import MODELS
 from fatiguebatch.spectra._quality import misplaced
 from fatiguebatch.spectra._sample import Sample, guiding_curve, share_to_omit
 from fatiguebatch.spectra.fitted import Fit
-from fatiguebatch.spectra.fitting import fit_spectrum
 from fatiguebatch.strength._numbers import Floats, positive
 
 _FOLDS = 5
@@ -58,7 +56,8 @@ def compare_fits(
     """
     given = checked(ranges, counts)
     gate, omit = positive("gate", gate, or_zero=True), share_to_omit(omit)
-    sample = Sample.of(gated(given, gate), guiding_curve(curve), gate)
+    curve = guiding_curve(curve)
+    sample = Sample.of(gated(given, gate), curve, gate)
     levels = sample.levels.ranges
     folds = np.empty(0)
     if logs is not None:
@@ -73,18 +72,19 @@ def compare_fits(
         raise InputError("There are too few cycles to hold some out.")
 
     candidates = []
-    for model, estimator in product(MODELS, ESTIMATORS):
-        fit = partial(fit_spectrum, model=model, estimator=estimator, gate=gate, omit=omit)
-        try:
-            whole = fit(*given, curve=curve, largest=largest, intervals=False)
-            fits = [
-                fit(levels, rest, curve=sample.guide, intervals=False)
-                for rest in _parts.without_each(folds)
-            ]
-        except InputError as problem:
-            candidates.append(Candidate(model, estimator, math.inf, math.nan, None, str(problem)))
-        else:
-            candidates.append(Candidate(model, estimator, *_score(sample, folds, fits), whole))
+    for model in MODELS:
+        whole = Fitter(given, model, curve, gate, omit)
+        others = [
+            Fitter(Spectrum(levels, rest), model, sample.guide, gate, omit)
+            for rest in _parts.without_each(folds)
+        ]
+        for estimator in ESTIMATORS:
+            try:
+                fit = whole.fit(estimator, largest)
+                scores = _score(sample, folds, [other.fit(estimator) for other in others])
+                candidates.append(Candidate(model, estimator, *scores, fit))
+            except InputError as error:
+                candidates.append(Candidate(model, estimator, math.inf, math.nan, None, str(error)))
     return sorted(candidates, key=lambda candidate: candidate.error)
 
 

@@ -35,7 +35,7 @@ _EN_13001_S = {"below S02": 0.001, "S02": 0.002, "S01": 0.004} | {
     f"S{number}": limit for number, limit in enumerate(_S_0_TO_9)
 }
 _REFERENCE_CYCLES = 2e6
-_NOISE_SHARE = 0.01  # of Σ range³
+_NOISE_SHARE = 0.03  # of Σ range³; at 1%, much vibration still passes for work
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def severity(
     """Classify cycles counted in `hours`, for a life of `design_hours` (by default, the same).
 
     Cycles below `gate` are not working cycles: they are left out of the number, and their damage
-    is kept. By default they are the noise that does 1% of Σ range³, or none in a table of up to
+    is kept. By default they are the noise that does 3% of Σ range³, or none in a table of up to
     64 ranges. `largest` is the range at rated load, or the exact largest range behind a histogram;
     a larger counted range takes its place. `edition` is that of ISO 4301-1: "2016", or "1986",
     whose classes FEM 1.001 shares.
