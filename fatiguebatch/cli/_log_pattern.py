@@ -39,14 +39,14 @@ def pattern_for(paths: Sequence[str]) -> str:
     depth = min(map(len, files)) - 1
     names = [{parts[level] for parts in files} for level in range(depth)]
     levels = list(map(_level, names))
+    fixed = [at for at, level in enumerate(levels) if not level.endswith("*")]
     name = "*"
     if (at := _machine_level(names)) is not None:
         levels[at] = levels[at].removesuffix("*") + "{machine}"
     elif named := _machine_in_names([parts[-1][: -len(suffix)] for parts in files], "*" in levels):
         name = named
-    elif fixed := [at for at, level in enumerate(levels) if not level.endswith("*")]:
-        if levels[fixed[-1]].casefold() not in _NOT_MACHINES:
-            levels[fixed[-1]] = "{machine}"  # The only machine so far.
+    elif fixed and levels[fixed[-1]].casefold() not in _NOT_MACHINES:
+        levels[fixed[-1]] = "{machine}"  # The only machine so far.
     deeper = ["**"] if any(len(parts) > depth + 1 for parts in files) else []
     return "/".join([*levels, *deeper, name + suffix])
 

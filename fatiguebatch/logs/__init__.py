@@ -6,7 +6,6 @@ from fatiguebatch._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.logs.conversion import convert_log
-    from fatiguebatch.logs.encoding import decode_text
     from fatiguebatch.logs.lookup import find_channel
     from fatiguebatch.logs.model import Block, Channel, Clock, Log
     from fatiguebatch.logs.opening import open_log
@@ -20,7 +19,6 @@ __all__ = [
     "Log",
     "ReadOptions",
     "convert_log",
-    "decode_text",
     "find_channel",
     "open_log",
     "read_table",
@@ -36,7 +34,6 @@ __getattr__ = lazy_exports(
         "Log": "model",
         "ReadOptions": "options",
         "convert_log": "conversion",
-        "decode_text": "encoding",
         "find_channel": "lookup",
         "open_log": "opening",
         "read_table": "tables",

@@ -18,13 +18,16 @@ _NUMBER_TYPES = {
         *("float16", "float32", "float64"),
     )
 }
+_HALF_FLOAT = pa.float16().id
 
 
 def numbers(array: pa.Array) -> NDArray[Any]:
     """A numeric array, not copied unless it has nulls, which become NaN."""
     if array.type.id not in _NUMBER_TYPES:
         array = array.cast(pa.float64(), safe=False)
-    values = countable(_view(array, _NUMBER_TYPES[array.type.id]))
+    values = _view(array, _NUMBER_TYPES[array.type.id])
+    if array.type.id == _HALF_FLOAT or not values.flags.aligned:
+        values = countable(values)
     return np.where(_valid(array), values, np.nan) if array.null_count else values
 
 
@@ -85,6 +88,13 @@ def empty_cells(array: pa.Array) -> NDArray[np.bool_] | bool:
     if pa.types.is_string(array.type):
         return np.diff(string_bytes(array)[0]) == 0
     return ~_valid(array) if array.null_count else False
+
+
+def any_begins_with_letter(array: pa.Array) -> bool:
+    """Whether a cell of a string array begins with an ASCII letter."""
+    offsets, data = string_bytes(array)
+    firsts = data[offsets[:-1][offsets[:-1] < offsets[1:]]]
+    return bool(np.any((firsts | 0x20) - np.uint8(ord("a")) < 26))
 
 
 def _view(array: pa.Array, dtype: np.dtype[Any]) -> NDArray[Any]:

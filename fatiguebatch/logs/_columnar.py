@@ -11,6 +11,7 @@ import pyarrow as pa
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs import _arrays
 from fatiguebatch.logs._cells import column_kind
+from fatiguebatch.logs._encoding import decode_utf8
 from fatiguebatch.logs._files import Source
 from fatiguebatch.logs._headers import bare_unit
 from fatiguebatch.logs._numbers import NumberReader, number_readers
@@ -24,7 +25,6 @@ from fatiguebatch.logs._table import (
     check_width,
     named_column,
 )
-from fatiguebatch.logs.encoding import decode_utf8
 from fatiguebatch.logs.options import ReadOptions
 
 # The key of the schema's metadata under which a converted log keeps a clock that has no column.
@@ -138,10 +138,19 @@ class ParquetTable(_ArrowTable):
         self._names: list[str] = schema.names
         self._describe(source.path, schema, options)
 
+    def begins_filled(self, place: int) -> bool:
+        group = self._file.metadata.row_group(0)
+        if group.num_columns != len(self._names):  # Nested columns are stored as several.
+            return False
+        statistics = group.column(place).statistics
+        return bool(group.num_rows and statistics and statistics.null_count == 0)
+
     def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
         names = [self._names[place] for place in wanted]
         # Columns are asked for by name, which gives all that have it.
-        namesakes = [self._names[:place].count(self._names[place]) for place in wanted]
+        namesakes = [0] * len(wanted)
+        if len(set(self._names)) < len(self._names):
+            namesakes = [self._names[:place].count(self._names[place]) for place in wanted]
         # One group at a time, since the reader keeps the buffers of the groups that it has read.
         for group in range(len(self.part_rows)) if parts is None else parts:
             missing = self.part_rows[group]

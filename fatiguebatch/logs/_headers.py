@@ -5,15 +5,21 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from fatiguebatch.logs.model import Channel
 
+# A fleet's thousands of small logs repeat the same few headers.
+_remembered = lru_cache(maxsize=2048)
 
+
+@_remembered
 def fold(text: str) -> str:
     """Text without the differences that people do not mean: case, spacing and letter width."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+@_remembered
 def words(text: str) -> str:
     """Like `fold`, with underscores, hyphens and dots as spaces."""
     return fold(re.sub(r"[_.-]", " ", text))
@@ -79,6 +85,7 @@ def bare_unit(text: str) -> str | None:
     return None if unit in ("", "-") else unit
 
 
+@_remembered
 def split_header(header: str) -> tuple[str, str | None]:
     """The name and the unit in ``boom (MPa)``, ``boom [MPa]``, ``boom / MPa`` or ``boom_MPa``."""
     header = header.strip()
@@ -100,11 +107,13 @@ def split_header(header: str) -> tuple[str, str | None]:
     return header, None
 
 
+@_remembered
 def is_time_name(name: str) -> bool:
     """Whether a name, without its unit, is one that columns of time go by."""
     return bool(_TIME_NAME.fullmatch(words(name)))
 
 
+@_remembered
 def is_counter_name(name: str) -> bool:
     """Whether a name is one that row numbers go by."""
     return bool(_COUNTER_NAME.fullmatch(words(name)))

@@ -4,12 +4,13 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import IO, AnyStr
 
 from fatiguebatch.errors import LogError
+from fatiguebatch.logs._encoding import decode_utf8, find_encoding
 from fatiguebatch.logs._files import Source
 from fatiguebatch.logs._table import Notes
-from fatiguebatch.logs.encoding import decode_utf8, find_encoding
 from fatiguebatch.logs.options import option
 
 MAX_LINE_BYTES = 1 << 20
@@ -49,6 +50,15 @@ def read_chunks(source: Source, encoding: str | None, notes: Notes) -> Iterator[
             raise LogError(
                 f"{source.path} is cut short, or is not {codec} text. Check {option('encoding')}."
             ) from error
+
+
+def read_ahead(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """The same chunks, each read and unpacked while the one before is being parsed."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, chunks, None)
+        while (chunk := coming.result()) is not None:
+            coming = reader.submit(next, chunks, None)
+            yield chunk
 
 
 def _whole_lines(file: IO[AnyStr], path: str) -> Iterator[AnyStr]:

@@ -1,7 +1,9 @@
 """ASAM MDF files, through asammdf."""
 
+import traceback
+from contextlib import suppress
 from datetime import UTC
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -24,7 +26,7 @@ def open_tables(source: Source, options: ReadOptions) -> list[Table]:
     notes = Notes()
     if source.start.startswith(b"UnFinMF"):
         raise LogError(f"{source.path} is not finalised: it may still be being written.")
-    file = asammdf.MDF(stream)
+    file = _open(asammdf, stream)
     source.resources.callback(file.close)
     start = _start(file.header, options)
     tables = [
@@ -35,6 +37,17 @@ def open_tables(source: Source, options: ReadOptions) -> list[Table]:
     if not tables:
         raise LogError(f"{source.path} has no samples.")
     return tables
+
+
+def _open(asammdf: Any, stream: IO[bytes]) -> Any:
+    try:
+        return asammdf.MDF(stream)
+    except Exception as error:
+        # Left to the garbage collector, a half-built reader prints a traceback as it closes.
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            with suppress(Exception):
+                frame.f_locals["self"].close()
+        raise
 
 
 def _start(header: Any, options: ReadOptions) -> float | None:

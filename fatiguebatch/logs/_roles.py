@@ -8,6 +8,7 @@ from fatiguebatch.logs._headers import SECONDS, fold, is_counter_name, is_time_n
 from fatiguebatch.logs._table import Table
 from fatiguebatch.logs.options import ReadOptions, option
 
+_DATE_NAMES = ("date", "datum")
 _NOT_UNITS = ("", "utc", "unix", "epoch", "local", "ts")
 
 
@@ -37,7 +38,7 @@ def find_time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
         for wanted in ((True, True), (True, False), (False, True))
     )
     # A spreadsheet's dates are timestamps at midnight.
-    if clocks and whole and words(columns[whole[0]].name) in ("date", "datum"):
+    if clocks and whole and words(columns[whole[0]].name) in _DATE_NAMES:
         dates.append(whole.pop(0))
     pair = (dates[0], clocks[0]) if dates and clocks else ()
     if options.time_column is not None:
@@ -45,7 +46,11 @@ def find_time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
         return pair if place in pair else (place,)
     if whole and (is_time_name(columns[whole[0]].name) or columns[whole[0]].is_index):
         return (whole[0],)
-    numeric = (place for place in range(len(columns)) if is_numeric_time(table, place))
+    numeric = (
+        place
+        for place, column in enumerate(columns)
+        if is_numeric_time(table, place) and not (clocks and words(column.name) in _DATE_NAMES)
+    )
     unreadable = (
         place
         for place, column in enumerate(columns)

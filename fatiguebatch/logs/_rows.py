@@ -7,13 +7,15 @@ import numpy as np
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._delimiter import BLANKS, count_values, is_blank, is_comment, kinds, split
-from fatiguebatch.logs._headers import fold, is_time_name
+from fatiguebatch.logs._headers import bare_unit, fold, is_time_name, is_unit, split_header
 from fatiguebatch.logs._layout import Layout
 from fatiguebatch.logs._table import Table
 from fatiguebatch.logs.options import option
 
 _EMPTY_LINE = re.compile(rb"\n(?:[ \t,;|\r]*|[ \t]*#[ \t#][^\n]*[a-z][^\n]*)(?=\n)")
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|summa|gesamt):?")
+_TOTAL_STEMS = (b"otal", b"OTAL", b"sum", b"Sum", b"SUM", b"esamt")  # quicker to find than that
+_TOTAL_CELL = re.compile(rf'(?:^|[\t,;|"]) *{_TOTAL.pattern} *[\t,;|"\r\n]'.encode(), re.I | re.M)
 _STATISTIC = re.compile(r"(?:mean|average|avg|median|min|minimum|max|maximum|std|stdev|rms):?")
 _ENDINGS = tuple(map(re.compile, (r"[.,eE]", r"[eE]", r"[eE].\d\d", r"[eE].\d\d\d")))
 _ENOUGH_ROWS = 30  # to show how a logger writes its numbers
@@ -43,6 +45,15 @@ class RowMender:
         firsts = [cell for line in preamble for cell in split(line, layout.delimiter)[:1]]
         is_label = table.columns[0].kind != "text"
         self._labels = {cell for cell in firsts if is_label and kinds([cell]) == ["word"]}
+        # Arrow takes any words in a column of text, and so would take a row of totals for data.
+        labels = [at for at, one in enumerate(table.columns) if one.kind == "text"]
+        usual = (cell for row in layout.rows[:-1] for at in labels for cell in row[at : at + 1])
+        self._may_hide_totals = bool(labels) and not any(map(_TOTAL.fullmatch, map(fold, usual)))
+
+    def has_totals(self, chunk: bytes) -> bool:
+        """Whether a chunk has a row of totals that Arrow would not stumble over."""
+        may = self._may_hide_totals and any(stem in chunk for stem in _TOTAL_STEMS)
+        return may and bool(_TOTAL_CELL.search(chunk))
 
     def rows(self, chunk: bytes) -> list[list[str]]:
         """The rows of data in a chunk, each with a cell for every column."""
@@ -52,10 +63,12 @@ class RowMender:
             cells = self._cells(line)
             if cells is None:
                 continue
-            is_long = any(cells[count:]) and self._table.columns[-1].kind != "text"
+            # Text in the last column may hold delimiters, unless a number has been pushed there.
+            ends_in_text = self._table.columns[-1].kind == "text"
+            is_long = any(cells[count:]) and (not ends_in_text or count_values([cells[count - 1]]))
             if is_long or (len(cells) < layout.width and self._cannot_pad(cells)):
                 misfits.append(line)
-                self._note("Rows with too many or too few cells are skipped", line)
+                self._drop("Rows with too many or too few cells are skipped", line)
                 continue
             if len(cells) < layout.width and any(layout.rows[0][len(cells) :]):
                 self._note("The cells that short rows lack count as gaps", line)
@@ -73,7 +86,7 @@ class RowMender:
         if len(lines) < _FOOTER_LINES:
             body, lines = b"", [body, *lines]
         if self._is_cut_in_number(last := lines[-1].decode()):
-            self._note("A last row that is cut short is skipped", last)
+            self._drop("A last row that is cut short is skipped", last)
             lines.pop()
         while lines and self._is_footer([line.decode().rstrip("\r") for line in lines[-2:]]):
             lines.pop()
@@ -99,7 +112,7 @@ class RowMender:
         before = split(last_two[0], layout.delimiter) if len(last_two) > 1 else layout.rows[0]
         lacks_values = any(layout.rows[0][len(cells) :]) and len(cells) != len(before)
         if lacks_values and '"' not in line.rstrip()[-1:] + "".join(cells):
-            self._note("A last row that is cut short is skipped", line)
+            self._drop("A last row that is cut short is skipped", line)
             return True
         key = self._table.columns[self._key]
         is_timed = key.kind == "time" or is_time_name(key.name)
@@ -123,7 +136,8 @@ class RowMender:
         if not any(cells) and len(cells) > 1:
             return None
         if len(cells) >= self._layout.width and count_values(cells[self._key :][:1]):
-            return None if self._key and self._is_total(cells, line) else cells
+            may_be_total = self._key or self._may_hide_totals
+            return None if may_be_total and self._is_total(cells, line) else cells
         if line.strip("\ufeff \t") in self._preamble or cells[0] in self._labels:
             self._check_names(cells, line)
             self._table.notes.add("The header is repeated further down, and skipped there.")
@@ -154,11 +168,23 @@ class RowMender:
         names = [name for name in self._names if name]
         found = [fold(cell) for cell in cells if cell]
         is_header = len(names) > 1 and not count_values(cells) and set(found) & set(names)
-        if is_header and len(found) > 1 and found != names and line.strip() not in self._preamble:
+        differs = (is_header and len(found) > 1 and found != names) or self._has_other_unit(cells)
+        if differs and line.strip() not in self._preamble:
             raise LogError(
                 f"{self._table.path}: the columns change at the line {line[:60]!r}. "
                 "Split the file there."
             )
+
+    def _has_other_unit(self, cells: Sequence[str]) -> bool:
+        """Whether a line of names or units gives a channel another unit than it has."""
+        for cell, column in zip(cells, self._table.columns, strict=False):
+            name, unit = split_header(cell)
+            if fold(name) != fold(column.name):
+                unit = bare_unit(cell) if any(self._layout.units) else None
+            is_new = unit and column.unit and fold(unit) != fold(column.unit)
+            if is_new and column.kind == "number" and is_unit(unit or ""):
+                return True
+        return False
 
     def _cannot_pad(self, cells: Sequence[str]) -> bool:
         """Between blanks, nothing shows which cell is missing."""
@@ -178,6 +204,10 @@ class RowMender:
                     stop = end + 1
             yield " ".join(lines[at:stop])
             at = stop
+
+    def _drop(self, what: str, line: str) -> None:
+        self._table.notes.dropped_row = self._table.notes.dropped_row or line
+        self._note(what, line)
 
     def _note(self, what: str, line: str) -> None:
         self._table.notes.add(f"{what}; the first is {line[:60]!r}.", topic=what)

@@ -62,6 +62,7 @@ class Notes(list[str]):
     def __init__(self) -> None:
         super().__init__()
         self._topics: set[object] = set()
+        self.dropped_row: str | None = None  # the first that was skipped for its flaws
 
     def add(self, text: str, topic: object = None) -> None:
         """Add a note, unless there is one on its topic."""
@@ -87,6 +88,10 @@ class Table(ABC):
     @abstractmethod
     def head(self, place: int) -> Values:
         """The first few values of a column."""
+
+    def begins_filled(self, place: int) -> bool:
+        """Whether a column is known, without reading it, to lack none of its first values."""
+        return False
 
     def label(self, place: int) -> Channel:
         """A column as users refer to it."""

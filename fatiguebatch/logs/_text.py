@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from fatiguebatch.errors import LogError
 from fatiguebatch.logs import _arrays
 from fatiguebatch.logs._cells import MISSING, column_kind
 from fatiguebatch.logs._delimiter import BLANKS, count_values, is_blank, is_comment, split
@@ -20,7 +21,7 @@ from fatiguebatch.logs._dialects import find_dialect, stated_rate
 from fatiguebatch.logs._files import Source
 from fatiguebatch.logs._headers import bare_unit
 from fatiguebatch.logs._layout import SAMPLE_LINES, find_layout
-from fatiguebatch.logs._lines import cut, read_chunks
+from fatiguebatch.logs._lines import cut, read_ahead, read_chunks
 from fatiguebatch.logs._numbers import number_readers
 from fatiguebatch.logs._rows import RowMender, tidy
 from fatiguebatch.logs._table import Column, Notes, Table, Values, named_column
@@ -48,6 +49,11 @@ class TextTable(Table):
         self._layout = layout = find_layout(self.path, lines, options, self.notes)
         self.format = dialect.format if dialect else "delimited text"
         self.has_header = layout.header is not None
+        if not self.has_header and len(layout.rows) == 1 and layout.width > 3:
+            raise LogError(
+                f"{self.path} is one row of {layout.width:,} cells. A log has a row for each "
+                "sample and a column for each channel."
+            )
         self._samples = [list(cells) for cells in zip(*layout.rows, strict=True)]
         self._samples += [[""]] * (len(layout.names) - len(self._samples))
         columns = [self._column(place, lines[layout.first]) for place in range(len(layout.names))]
@@ -117,7 +123,7 @@ class TextTable(Table):
 
     def _data_chunks(self) -> Iterator[bytes]:
         skip = self._layout.first
-        chunks = read_chunks(self._source, self._encoding, self.notes)
+        chunks = read_ahead(read_chunks(self._source, self._encoding, self.notes))
         for chunk, following in pairwise(chain(_with_long_end(chunks), [None])):
             assert chunk is not None
             if skip:
@@ -144,7 +150,7 @@ class TextTable(Table):
 
     def _parse(self, chunk: bytes, wanted: Sequence[int]) -> dict[int, pa.Array] | None:
         """Arrow's reading of a chunk, or None if it cannot be trusted."""
-        if self._hides_quotes or _has_comment(chunk):
+        if self._hides_quotes or _has_comment(chunk) or self._mender.has_totals(chunk):
             return None
         places = list(dict.fromkeys([*wanted, self._key]))
         marks = [self._readers[place].decimal for place in places if place in self._readers]
@@ -174,7 +180,11 @@ class TextTable(Table):
             lines = np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))
             if table.num_rows < lines:
                 return None
-        return {place: table[str(place)].combine_chunks() for place in places}
+        arrays = {place: table[str(place)].combine_chunks() for place in places}
+        key = arrays[self._key]
+        if pa.types.is_string(key.type) and self._samples[self._key][0][:1].isdigit():
+            return None if _arrays.any_begins_with_letter(key) else arrays  # Words for a date.
+        return arrays
 
     def _arrow_type(self, place: int, decimal: str) -> pa.DataType:
         column = self.columns[place]

@@ -107,6 +107,8 @@ def read_timing(table: Table, places: tuple[int, ...], options: ReadOptions) -> 
             f"The times in {column.name!r}, such as {example!r}, are in no known form. Give "
             f"{option('sample_rate')} or another {option('time_column')}."
         )
+    if column.time_type and len(places) == 1 and table.begins_filled(places[0]):
+        return timing
     known = _known(timing.decode(timing._heads())[0])
     if known is not None and not known.any():
         raise UnusableTime(

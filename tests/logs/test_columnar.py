@@ -93,6 +93,12 @@ def test_a_files_time_zone_wins_over_the_option(tmp_path):
     assert_array_equal(read(parquet(tmp_path, TABLE), timezone="+01:00").seconds, SECONDS - 3600)
 
 
+def test_times_that_are_all_null_leave_the_samples(tmp_path):
+    log = read(parquet(tmp_path, {"time": pa.nulls(1000, pa.timestamp("ms")), "a": VALUES}))
+    assert_array_equal(log.values["a"], VALUES)
+    assert "no readable time" in log.notes
+
+
 def test_row_groups_are_read_alone(tmp_path):
     with open_log(parquet(tmp_path, TABLE, row_group_size=300)) as log:
         assert list(log.part_rows) == [300, 300, 300, 100]

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from fatiguebatch import InputError
+from fatiguebatch import InputError, LogError
 from fatiguebatch.logs import read_table, write_table
 
 FORMULAS = ["=1+1", "+1", "-1+A1", "@SUM(A1)", " =1", "\t=1"]
@@ -23,6 +23,12 @@ def test_a_table_comes_back_as_written(suffix, tmp_path):
     columns = {"range (MPa)": np.array([1.234, -0.1, np.nan]), "joint": ["Å", "b, c", 'd "e"']}
     write_table(tmp_path / f"table.{suffix}", columns)
     np.testing.assert_equal(read_table(tmp_path / f"table.{suffix}"), columns)
+
+
+def test_no_row_of_a_table_is_dropped_in_silence(tmp_path):
+    (tmp_path / "t.csv").write_text("range,count\n100,5\n80,1,200\n60,7\n40,9\n")
+    with pytest.raises(LogError, match="80,1,200"):
+        read_table(tmp_path / "t.csv")
 
 
 def test_text_is_no_formula_in_csv(tmp_path):

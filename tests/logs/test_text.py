@@ -114,6 +114,22 @@ def test_flaws_far_down_a_long_file_lose_no_other_row(tmp_path):
     assert "'broken'" in log.notes
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "odd"),
+    [
+        ("Zeit;a", "14.03.2025 08:00:00;1,5", "Summe;9999"),
+        ("Zeit;a", "14.03.2025 08:00:00;1,5", "Max;9999"),
+        ("state,a", "dig,1.5", "Total,9999"),
+        ("a,state", "1.5,dig", "9999,Subtotal"),
+        ("a,state", "1.5,dig", "9,999.5,dig"),
+    ],
+)
+def test_totals_and_shifted_rows_are_no_samples(header, row, odd, tmp_path):
+    log = read(saved(tmp_path, "\n".join([header, *[row] * 400, odd, *[row] * 400, ""])))
+    assert log.values["a"].tolist() == [1.5] * 800
+    assert odd in log.notes
+
+
 def test_a_row_of_delimiters_is_no_gap_between_dates(tmp_path):
     text = "Zeit;boom\n14.03.2025 08:00:00;1,5\n;\n14.03.2025 08:00:01;2,5\n14.03.2025 08:00:02;\n"
     assert_array_equal(read(saved(tmp_path, text)).values["boom"], [1.5, 2.5, np.nan])
@@ -187,6 +203,9 @@ REFUSED = {
     "not utf-16 text": CLEAN.encode("utf-16")[:-1],
     "holds 2 files": zipped(a=CLEAN, b=CLEAN),
     "columns change": in_the_middle("time (s),stick (MPa),boom (µm/m)\n"),
+    "change at the line 's,ksi'": "time,a\ns,MPa\n0.0,1\n0.1,2\ntime,a\ns,ksi\n0.2,3\n0.3,1\n",
+    "change at the line 'a .ksi.'": "a (MPa)\n1\n2\na (ksi)\n3\n4\n",
+    "one row of 9 cells": "-2 1 -3 5 -1 3 -4 4 -2\n",
     "Decimal commas need another delimiter": CLEAN.replace(".", ","),
     "line longer than 1 MiB": "1," * (1 << 20),
     "limit is 20,000": "1.5," * 20_001 + "1\n",

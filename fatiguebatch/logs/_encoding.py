@@ -15,22 +15,11 @@ _ESCAPED_TO_WINDOWS = {
 }
 
 
-def decode_text(data: bytes, encoding: str | None = None) -> str:
-    """The text of a file, without its byte-order mark.
-
-    A mark decides, then `encoding`. Otherwise the text is UTF-16 if every other byte is zero, and
-    else UTF-8, in which any byte that does not fit is read as Windows-1252.
-
-    >>> decode_text(b"\\xb5m/m"), decode_text("µm/m".encode("utf-16"))
-    ('µm/m', 'µm/m')
-    """
-    encoding = find_encoding(data, encoding)
-    text = decode_utf8(data) if encoding == "utf-8" else data.decode(encoding, "replace")
-    return text.removeprefix("\ufeff")
-
-
 def find_encoding(start: bytes, given: str | None) -> str:
-    """The codec for a file that begins with `start`."""
+    """The codec for a file that begins with `start`.
+
+    A byte-order mark decides, then `given`. Otherwise it is UTF-16 if every other byte is zero.
+    """
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
