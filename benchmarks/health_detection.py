@@ -1,26 +1,18 @@
-"""Recall and false alarms of the health checks, and what they cost.
+"""Recall and false alarms of the health checks.
 
-python -m benchmarks.health_detection [--trials 500] [--seed S] [--measured LOG...] [--samples N]
+python -m benchmarks.health_detection [--trials 500] [--seed S] [--measured LOG...]
 """
 
 import argparse
-import tempfile
-import time
 from collections import Counter
-from contextlib import ExitStack, redirect_stdout
-from io import StringIO
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 
-from benchmarks._measure import hardware, print_table
+from benchmarks._measure import print_table
 from fatiguebatch import logs, simulate
-from fatiguebatch.cli import main as command
 from fatiguebatch.errors import InputError
-from fatiguebatch.signals import Health, Monitor, TimeMonitor, Timing, mpa_per_unit
+from fatiguebatch.signals import Monitor, TimeMonitor, mpa_per_unit
 
 MACHINES = ("excavator", "crane")
 RATES = (50.0, 100.0, 200.0)  # Hz
@@ -237,67 +229,16 @@ def measured(paths):
     print_table(["Log", "Channels", "Samples", "Flags"], rows)
 
 
-def timed_run(path):
-    """The processor time of `fatiguebatch damage` on one thread, and of the checks within it."""
-    spent = []
-
-    def timed(method):
-        def call(*arguments):
-            start = time.thread_time()
-            result = method(*arguments)
-            spent.append(time.thread_time() - start)
-            return result
-
-        return call
-
-    methods = [(kind, name) for kind in (Monitor, TimeMonitor) for name in ("feed", "summary")]
-    methods += [(kind, name) for kind in (Health, Timing) for name in ("join", "findings")]
-    options = ["--curve", "bsk:71", "--scale", "0.21", "--workers", "1", "--json"]
-    with ExitStack() as stack, redirect_stdout(StringIO()):
-        for kind, name in methods:
-            stack.enter_context(patch.object(kind, name, timed(getattr(kind, name))))
-        start = time.process_time()
-        command(["damage", str(path), *options], standalone_mode=False)
-        return time.process_time() - start, sum(spent)
-
-
-def cost(samples):
-    """What the checks add to a Parquet run."""
-    tables = {name: {"gauge": simulate.history(name, samples)} for name in MACHINES}
-    gauge = tables["excavator"]["gauge"]
-    noise = np.random.default_rng(0).standard_normal(samples, np.float32)
-    tables |= {
-        "excavator, int16": {"gauge": (2 * gauge).astype(np.int16)},
-        "excavator, float64": {"gauge": gauge.astype(np.float64)},
-        "excavator, with times": {"time": np.arange(samples) / 100, "gauge": gauge},
-        "white noise": {"gauge": noise},
-        "idle, coarse steps": {"gauge": np.rint(noise / 4)},
-    }
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "log.parquet"
-        for name, columns in tables.items():
-            pq.write_table(pa.table(columns), path)
-            whole, checks = min(timed_run(path) for _ in range(5))
-            times = (f"{seconds / samples * 1e9:.2f}" for seconds in (whole - checks, checks))
-            rows.append([name, *times, f"{checks / (whole - checks):+.0%}"])
-    print(hardware(), end="\n\n")
-    print_table(["Signal", "The rest of the run, ns a sample", "Health checks", "Added"], rows)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=500, help="synthetic logs")
     parser.add_argument("--seed", type=int, default=SEED, help="of the first log")
     parser.add_argument("--measured", nargs="+", default=[], metavar="LOG", help="real logs")
-    parser.add_argument("--samples", type=int, default=10_000_000, help="to time; 0 skips it")
     arguments = parser.parse_args()
     if arguments.trials:
         simulated(arguments.trials, arguments.seed)
     if arguments.measured:
         measured(arguments.measured)
-    if arguments.samples:
-        cost(arguments.samples)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -126,7 +127,7 @@ def _subtract_mean(x: Samples, first: int, block: int) -> Samples:
     present = ~np.isnan(blocks)
     sums = np.array([np.where(present, blocks, 0).sum(axis=1), present.sum(axis=1)])
     centres = len(blocks) - 2 * _BLOCKS
-    totals, counts = sum(sums[:, near : near + centres] for near in range(2 * _BLOCKS + 1))
+    totals, counts = reduce(np.add, (sums[:, k : k + centres] for k in range(2 * _BLOCKS + 1)))
     result, begin = x.copy(), first + _BLOCKS * block + block // 2
     with np.errstate(invalid="ignore"):  # where there is no sample, and so nothing to correct
         means = (totals / counts)[:, None]

@@ -1,7 +1,7 @@
 """Parts of kernels. They get no entry from Python, which is most of the cost of compiling one."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from numba.extending import register_jitable
 
@@ -10,4 +10,4 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def part(function: F) -> F:
     """Compile a function into the kernels that call it. For Python it stays as it is."""
-    return cast(F, register_jitable(error_model="numpy", _nrt=False)(function))
+    return register_jitable(error_model="numpy", _nrt=False)(function)

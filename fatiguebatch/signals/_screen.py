@@ -88,7 +88,7 @@ def add_windows(evidence: Evidence, windows: Any, cleaned: bool) -> None:
                     record.envelope[stretch, side] = extreme
                     if extreme > record.calm[side]:
                         record.calm[side] = extreme
-            size = (np.float64(extent).view(np.int64) >> 52) - _LOWEST_EXPONENT
+            size: Any = (np.float64(extent).view(np.int64) >> 52) - _LOWEST_EXPONENT
             size = 0 if size < 0 else size if size < OCTAVES else OCTAVES - 1
             jagged = (largest > _JAGGED * extent) & (w.repeats < WINDOW / 8)
             record.windows[size, 0] += 1

@@ -93,16 +93,18 @@ def spike_at(x: Samples, first: int) -> tuple[int, float]:
 def jumps_after(x: Samples, last: int) -> bool:
     """Whether the level changes for good between `last` and the next sample."""
     step = x[last + 1] - x[last]
-    shift = before = after = 0.0
+    shift = before = after = largest = 0.0
     returns = False
     for k in range(_AROUND):
         if k < _ADJACENT:
             shift += (x[last + 1 + k] - x[last - k]) / _ADJACENT
         before += abs(x[last - k] - x[last - k - 1])
-        after += abs(x[last + k + 2] - x[last + k + 1])
+        later = abs(x[last + k + 2] - x[last + k + 1])
+        after, largest = after + later, max(largest, later)
         returns |= (x[last + k + 2] - x[last]) / step < 0.5
     # A blow faster than the sampling also starts with one step, but sets a quiet signal swinging.
-    swings = returns and after > 4 * before
+    # One step back is no swing: it ends a dropout.
+    swings = returns and after - largest > 4 * before
     return shift / step > 0.7 and not swings and _stands_alone(x, last, last + 1, abs(step))
 
 

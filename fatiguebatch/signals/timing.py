@@ -56,7 +56,7 @@ def _survey(ticks: NDArray[Any], first_row: int, steps: NDArray[np.float64]) -> 
         stride = end - begin if one_bin & (inside == end - begin) else 1
         while begin < end:
             size = np.float64(ticks[np.uintp(begin + 1)] - ticks[np.uintp(begin)])
-            index = (size.view(np.int64) + _HALF >> _SHIFT) - _LOWEST
+            index: Any = (size.view(np.int64) + _HALF >> _SHIFT) - _LOWEST
             index = _FORWARDS if index < _FORWARDS else index if index < _BINS else _BINS - 1
             place = np.uintp(index if size > 0 else _STILL if size == 0 else _BACKWARDS)
             if first_row + begin + 1 < steps[_ROW, place]:

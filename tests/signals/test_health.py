@@ -157,6 +157,12 @@ def test_sentinels_at_the_border_of_a_window_are_no_jump(work, rows):
     assert list(found(work)) == ["sentinel"]
 
 
+@pytest.mark.parametrize("rows", [5, 10, 30, 60])
+def test_a_dropout_too_long_for_a_spike_is_two_jumps(work, rows):
+    work[7000 : 7000 + rows] -= 800
+    assert sorted(found(work)["jump"].rows) == [(6999, 7000), (6999 + rows, 7000 + rows)]
+
+
 def test_jump(work):
     work[7000:] += 80
     assert list(found(work)) == ["jump"]
