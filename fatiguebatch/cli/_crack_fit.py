@@ -8,10 +8,13 @@ import numpy as np
 
 from fatiguebatch._names import choose
 from fatiguebatch.cli._crack_options import refuse, take
+from fatiguebatch.cli._fit_tables import _refuse_lost_rows
 from fatiguebatch.cli._output import cell, say
 from fatiguebatch.cli._reading import pop_read_options
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import crack_geometry, fit_paris
+from fatiguebatch.logs import ReadOptions, read_table
+from fatiguebatch.logs._headers import split_header, words
 
 _HEADERS = {
     "cycles": re.compile(r"(kilo ?|k ?|number of )?cycles?( count)?|n"),
@@ -65,11 +68,9 @@ def fit_table(path: str, options: dict[str, Any]) -> dict[str, Any]:
 
 
 class _Table:
-    def __init__(self, path: str, reading: Any, said: Readings) -> None:
-        from fatiguebatch.logs import read_table
-        from fatiguebatch.logs._headers import split_header, words
-
+    def __init__(self, path: str, reading: ReadOptions, said: Readings) -> None:
         self.path, self.said, self.columns = path, said, read_table(path, reading)
+        _refuse_lost_rows(path, reading)
         self.names = {header: words(split_header(header)[0]) for header in self.columns}
         self.units = {header: split_header(header)[1] for header in self.columns}
 

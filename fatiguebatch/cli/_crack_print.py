@@ -108,7 +108,7 @@ def _print_life(crack: Crack, result: Summary) -> None:
         say(f"Life until the crack has formed: {initiation}.")
         say(f"Two-stage life: {_time(both['cycles'], both['hours'])}.")
     if stepped := result.get("by_cycle"):
-        life = "not followed to the end, which is beyond 1e9 cycles"
+        life = "not followed further, since it lasts over 1e8 cycles"
         if stepped["ended_by"]:
             life = f"critical after {cell(stepped['cycles'])} cycles"
         say(f"Cycle by cycle: {stepped['depth_after_pass']:.7g} mm after one pass, and {life}.")

@@ -16,7 +16,7 @@ from fatiguebatch.fracture._problem import peak_stresses
 
 Summary = dict[str, Any]
 
-_MOST_SINGLE_CYCLES = 1e9  # A minute or more, which cannot be interrupted.
+_MOST_SINGLE_CYCLES = 1e8  # Up to a minute's work.
 _PROBABILITIES = (1e-5, 1e-4, 0.001, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9)
 _FEWEST_FAILURES = 10  # among the samples, for a probability to be given
 
@@ -131,7 +131,7 @@ def _life(crack: Crack, load: Load, outlook: Outlook) -> Summary:
 def _by_cycle(crack: Crack, loading: Loading, outlook: Outlook) -> Summary:
     """The size after one pass, and the life where there is one that ends soon enough."""
     if loading.cycles > _MOST_SINGLE_CYCLES:
-        raise InputError("--by-cycle is for loadings of up to 1e9 cycles.")
+        raise InputError("--by-cycle is for loadings of up to 1e8 cycles.")
     first, _ = fracture.grow_by_cycle(crack, loading)
     summary = {"depth_after_pass": first.depth, "length_after_pass": first.length}
     if outlook.cycles_to_critical > _MOST_SINGLE_CYCLES:

@@ -15,6 +15,8 @@ from fatiguebatch.fracture.crack import Crack, CrackState
 from fatiguebatch.fracture.laws import HIGH_RATIO
 from fatiguebatch.fracture.loading import Loading
 
+_CYCLES_AT_A_TIME = 1e6  # Between these Python has its turn, so that Ctrl-C is heard.
+
 
 class _Cycles(NamedTuple):
     counts: Floats
@@ -57,7 +59,13 @@ def grow_by_cycle(
     )
     a, c = crack._axes(state)
     limits = Limits(*problem.cracks(a, c)[0, 5:])
-    a, c, applied, ending = _grow(crack._geometry._shape, limits, cycles, a, c, passes)
+    shape, applied, ending = crack._geometry._shape, 0.0, GROWING
+    at_a_time = math.ceil(_CYCLES_AT_A_TIME / max(loading.cycles, loading.counts.size, 1))
+    for done in range(0, max(passes, 1), at_a_time):
+        a, c, more, ending = _grow(shape, limits, cycles, a, c, min(at_a_time, passes - done))
+        applied += more
+        if ending != GROWING:
+            break
     if ending == ARRESTED:
         applied = passes * float(loading.cycles)
     return CrackState(a, None if state.length is None else 2 * c, problem.ending(ending)), applied

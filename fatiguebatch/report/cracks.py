@@ -13,6 +13,7 @@ from fatiguebatch.fracture import Lives, Outlook, ToleranceDiagram
 _SHOWN_AT_FIRST = 8  # details; a click on the legend shows the others
 _POINTS = 300
 _DARK = "#222"
+_PLAIN_LOG = {"type": "log", "dtick": "D2", "tickformat": "~s"}
 
 
 def growth_figure(outlooks: Mapping[str, Outlook]) -> go.Figure:
@@ -30,19 +31,20 @@ def growth_figure(outlooks: Mapping[str, Outlook]) -> go.Figure:
             visible=True if rank < _SHOWN_AT_FIRST else "legendonly",
             hovertemplate=f"%{{y:.4g}} mm after %{{x:,.4~r}} {unit}",
         )
-    worst = next(iter(outlooks.values()))
+    name, worst = next(iter(outlooks.items()))
+    whose = f" ({escape(name, quote=False)})" if len(outlooks) > 1 else ""
     if math.isfinite(worst.critical_size):
         figure.add_hline(
             worst.critical_size,
             line={"color": _DARK, "dash": "dash", "width": 1},
-            annotation={"text": f"Critical: {worst.critical_size:.4g} mm"},
+            annotation={"text": f"Critical: {worst.critical_size:.4g} mm{whose}"},
             annotation_position="top left",
         )
     if 0 < (due := getattr(worst, f"inspection_{unit}")) < math.inf:
         figure.add_vline(
             due,
             line={"color": _DARK, "dash": "dot", "width": 1},
-            annotation={"text": "Inspect"},
+            annotation={"text": f"Inspect{whose}"},
             annotation_position="bottom right",
         )
     figure.update_xaxes(title=f"From now, {unit}", rangemode="tozero")
@@ -73,7 +75,7 @@ def tolerance_figure(
             marker={"color": _DARK, "size": 11, "symbol": "x"},
             hovertemplate=hover,
         )
-    figure.update_xaxes(type="log", title="Largest stress range, MPa", dtick="D2")
+    figure.update_xaxes(title="Largest stress range, MPa", **_PLAIN_LOG)
     figure.update_yaxes(type="log", title="Depth of defect, mm", dtick=1, exponentformat="none")
     return _titled(figure, "Defect tolerance, with no safety factor", name)
 
@@ -95,7 +97,7 @@ def probability_figure(lives: Lives, name: str = "") -> go.Figure:
         marker={"size": 3},
         hovertemplate=f"%{{y:.3~%}} within %{{x:,.4~r}} {unit}",
     )
-    figure.update_xaxes(type="log", title=f"From now, {unit}")
+    figure.update_xaxes(title=f"From now, {unit}", **_PLAIN_LOG)
     figure.update_yaxes(type="log", title="Probability of failure", dtick=1, tickformat="~%")
     return _titled(figure, "Probability of failure", name)
 
