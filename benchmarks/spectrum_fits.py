@@ -2,13 +2,14 @@
 
     python -m benchmarks.spectrum_fits [--trials 200] [--data FOLDER]
 
-Every draw is seeded. True damages come from SciPy's distributions and quadrature.
+It takes a few minutes of one core. Every draw is seeded.
+True damages come from SciPy's distributions and quadrature.
 """
 
 import argparse
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,7 @@ class Known:
     parts: Callable[[int], list[tuple[float, Any]]]
     gate: float = 0.0
     estimators: tuple[str, ...] = ("auto",)
+    sizes: tuple[int, ...] = (10**4,)
 
 
 def handbook(kappa: float) -> Callable[[int], list[tuple[float, Any]]]:
@@ -59,8 +61,8 @@ def weibull(shape: float) -> Callable[[int], list[tuple[float, Any]]]:
 
 
 KNOWN = (
-    Known("κ = 1/2", "kappa", "kappa", 0.5, handbook(0.5), estimators=ESTIMATORS),
-    Known("Weibull 0.8", "weibull", "shape", 0.8, weibull(0.8), estimators=ESTIMATORS),
+    Known("κ = 1/2", "kappa", "kappa", 0.5, handbook(0.5), estimators=ESTIMATORS, sizes=SIZES),
+    Known("Weibull 0.8", "weibull", "shape", 0.8, weibull(0.8), estimators=ESTIMATORS, sizes=SIZES),
     Known("κ = 0", "kappa", "kappa", 0.0, handbook(0.0)),
     Known("κ = 5/6", "kappa", "kappa", 5 / 6, handbook(5 / 6)),
     Known("Weibull 1.5, gate 15", "weibull", "shape", 1.5, weibull(1.5), gate=15),
@@ -115,9 +117,9 @@ def covers(fit: spectra.Fit, name: str, truth: float) -> bool:
     return low <= truth <= high
 
 
-def known_rows(trials: int) -> Iterator[list[str]]:
-    for known in KNOWN:
-        for cycles in SIZES:
+def known_rows(chosen: Sequence[Known], trials: int) -> Iterator[list[str]]:
+    for known in chosen:
+        for cycles in known.sizes:
             fits: dict[str, list[spectra.Fit]] = {name: [] for name in known.estimators}
             for ranges, counts in draws(known, cycles, trials):
                 for name, found in fits.items():
@@ -212,7 +214,7 @@ def measured_rows(folder: Path) -> Iterator[list[str]]:
         cycles = fb.count(read_history(folder / file, channel))
         for model in "kappa", "weibull":
             fits = [fb.fit_spectrum(cycles, model=model, estimator=name) for name in ESTIMATORS[:3]]
-            cells = [f"{fit.damage_ratio:.2f}; {fit.goodness:.2f}" for fit in fits]
+            cells = [f"{fit.damage_ratio:.3g}; {fit.goodness:.2f}" for fit in fits]
             yield [title, model, *cells, ", ".join(fits[0].flags)]
 
 
@@ -229,7 +231,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     headings = ["Spectrum", "Cycles", "Estimator", "Bias", "RMS error", "Coverage", "Damage error"]
-    print_table(headings, known_rows(arguments.trials))
+    print_table(headings, known_rows(KNOWN, arguments.trials))
 
     pools = {kind: machine_logs(kind, 300) for kind in ("excavator", "crane")}
     headings = ["Machine", "Model", "Estimator", "Damage error", "On slope 5", "Flagged poor"]

@@ -159,7 +159,7 @@ def _mix(group: list[Measured], shares: Sequence[float]) -> Measured:
         source="duties",
         spectrum=spectrum,
         largest=max(one.largest for one, share in pairs if share),
-        gate=min(one.gate for one in group),
+        gate=max(one.gate for one in group),
         hours=hours,
         curve=next(iter(curves), None),
         flags=tuple(sorted({flag for one in group for flag in one.flags})),
