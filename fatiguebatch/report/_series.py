@@ -127,11 +127,10 @@ def _curve(rule: Rule) -> tuple[Floats, Floats]:
 def _shares(tally: Tally, rule: Rule) -> Series:
     """The shares of the damage and of the cycles in bands of range."""
     bins = tally.corrected if rule.mean_stress else tally.histogram
-    ranges, counts = histogram.spread_ranges(bins, 4)
-    top = float(bins["sum"][-1] / bins["count"][-1])
-    width = _round_step(top / _BARS)
+    ranges, counts = histogram.mean_ranges(bins)
+    width = _round_step(float(ranges[-1]) / _BARS)
     # The margin keeps a range that is exactly on an edge in the band above, despite rounding.
-    band = (np.minimum(ranges, top) / width + 1e-9).astype(np.intp)
+    band = (ranges / width + 1e-9).astype(np.intp)
     cycles = np.bincount(band, counts)
     if rule.sn_curve is not None:
         damage = np.bincount(band, counts / rule.sn_curve.life(ranges))

@@ -1,12 +1,16 @@
 """The words on a detail's sheet: its numbers, worst events, health and settings."""
 
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import MISSING, fields
 from typing import Any
 
+import numpy as np
+
 from fatiguebatch.fleet.assess import Assessment
-from fatiguebatch.fleet.results import health_columns, worst_columns
+from fatiguebatch.fleet.histogram import Records
+from fatiguebatch.fleet.results import health_columns
 from fatiguebatch.report import _standing
 from fatiguebatch.report._series import rule_of
 from fatiguebatch.report._text import UNKNOWN, Record, counted, interval, moment, number, signed
@@ -101,30 +105,36 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
 
 def _worst(one: Assessment) -> list[list[Any]]:
     """Range, mean, count, share of the damage, the two reversals, and whether it is suspect."""
-    worst = {k: v if isinstance(v, list) else v.tolist() for k, v in worst_columns(one).items()}
-    total = one.result["logged_damage"]
-
-    def reversal(side: str, at: int) -> tuple[str, str, str]:
-        time, seconds = worst[f"{side}_time"][at], worst[f"{side}_seconds"][at]
-        if time:
-            time = time.removesuffix("+00:00").replace("T", " ")[:23] + " UTC"
-        elif seconds == seconds:
-            time = f"{seconds:,.3f} s"
-        return time or "", worst[f"{side}_log"][at] or UNKNOWN, f"{worst[f'{side}_row'][at]:,}"
-
-    damages, ranges = worst["damage"], worst["range"]
-    return [
-        [
-            number(ranges[at]),
-            number(worst["mean"][at]),
-            f"{worst['count'][at]:g}",
-            number(round(100 * damages[at] / total, 2) if 0 < total < float("inf") else None),
-            reversal("start", at),
-            reversal("end", at),
-            worst["suspect"][at],
-        ]
-        for at in sorted(range(len(ranges)), key=lambda at: (-damages[at], -ranges[at]))
+    assert one.ledger is not None
+    worst, total = one.ledger.tally.worst, one.result["logged_damage"]
+    damages = one.result["worst_damages"]
+    shares = [
+        round(100 * damage / total, 2) if 0 < total < math.inf else None for damage in damages
     ]
+    rows = zip(
+        map(number, worst["range"].tolist()),
+        map(number, worst["mean"].tolist()),
+        map(number, worst["count"].tolist()),
+        map(number, shares),
+        _reversals(one, worst, "start"),
+        _reversals(one, worst, "end"),
+        worst["suspect"].tolist(),
+        strict=True,
+    )
+    ranked = sorted(zip(damages, rows, strict=True), key=lambda pair: -pair[0])
+    return [list(row) for _, row in ranked]
+
+
+def _reversals(one: Assessment, worst: Records, side: str) -> Iterator[tuple[str, str, int]]:
+    """The time, log and row at which each cycle starts, or ends."""
+    seconds = worst[f"{side}_time"]
+    if one.result.get("last_time") and np.isfinite(seconds).all():
+        moments = np.datetime_as_string(np.rint(seconds * 1000).astype("datetime64[ms]"))
+        times = [f"{moment.replace('T', ' ')} UTC" for moment in moments.tolist()]
+    else:
+        times = [f"{time:,.3f} s" if time == time else "" for time in seconds.tolist()]
+    logs = [one.paths.get(log, UNKNOWN) for log in worst[f"{side}_log"].tolist()]
+    return zip(times, logs, worst[f"{side}_row"].tolist(), strict=True)
 
 
 def _settings(record: Record) -> Pairs:

@@ -1,7 +1,5 @@
 import json
-import shutil
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -97,37 +95,3 @@ def troubled(tmp_path_factory):
 @pytest.fixture(scope="session")
 def troubled_page(troubled):
     return write_report(troubled)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as playwright:
-        try:
-            chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        except api.Error:
-            pytest.skip("there is no Chromium: run `playwright install chromium`")
-        yield chromium
-        chromium.close()
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a page offline. It must raise no error or dialog, and ask for nothing but itself."""
-    context = browser.new_context(offline=True, viewport={"width": 1360, "height": 900})
-    faults = []
-
-    def open_page(path, address=""):
-        page, url = context.new_page(), Path(path).as_uri()
-        own = (url, "data:", "blob:")
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
-        page.goto(url + address)
-        page.wait_for_selector("body[aria-busy=false]")
-        return page
-
-    yield open_page
-    context.close()
-    assert faults == []

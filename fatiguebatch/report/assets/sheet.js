@@ -54,7 +54,8 @@ function tiles(headline) {
 
 function worstEvents(worst) {
   if (!worst.length) return card("Worst events", make("p.empty", "No cycle was counted."));
-  const reversal = ([time, log, row]) => make("td", time, make("small", make("bdi", log), `, row ${row}`));
+  const reversal = ([time, log, row]) =>
+    make("td", time, make("small", make("bdi", log), `, row ${row.toLocaleString("en")}`));
   const headings = [
     ["Range, MPa", "Mean, MPa", "Cycles", "Of the damage, %"].map((text) => make("th.number", text)),
     ["From", "To", ""].map((text) => make("th", text)),

@@ -1,0 +1,108 @@
+"""How long the report of a large fleet takes to build and to open, and how large it is.
+
+python -m benchmarks.report_size [--machines 500] [--details 10] [--days 30] [--folder DIR]
+
+One synthetic machine is counted, and its ledgers are stored under every machine's name. Each
+copy's stresses are scaled differently, so that the page cannot compress one copy against another.
+"""
+
+import argparse
+import json
+import shutil
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks._measure import best_time, hardware, print_table
+from fatiguebatch import fleet, simulate
+from fatiguebatch.fleet.store import Store
+from fatiguebatch.report import write_report
+
+
+def make_store(folder: Path, machines: int, details: int, days: int) -> None:
+    """A store of `machines` times `details` results, in `folder`."""
+    simulate.write_fleet(folder, 1, days=days, samples=12_000, channels=details, sample_rate=20)
+    job = ['[logs]\nfiles = "logs/{machine}/*.parquet"']
+    for n in range(1, details + 1):
+        job.append(f'[details.weld_{n}]\nchannel = "sg_boom_{n}"\ncurve = "bsk:71"')
+    (folder / "fleet.toml").write_text("\n".join(job))
+    fleet.run(folder / "fleet.toml")
+    store = Store(str(folder / "store"))
+    manifest = store.manifest(store.manifest_names().pop())
+    rows = store.summary(manifest.machine)
+    with store.writing():
+        for number in range(2, machines + 1):
+            name = f"EX-{number:03}"
+            store.commit(replace(manifest, machine=name))
+            store.write_summary(name, [_copy(row, name, 1 + number / 997) for row in rows])
+
+
+def _copy(row: dict, machine: str, factor: float) -> dict:
+    result = json.loads(row["result"]) | {"machine": machine}
+    for key in ("remaining_hours", "remaining_hours_low", "remaining_hours_high"):
+        result[key] = result[key] / factor if key in result else None
+    result["damage"] *= factor
+    result = {key: value for key, value in result.items() if value is not None}
+    copy = row | {"machine": machine, "result": json.dumps(result)}
+    for name, keys in (
+        ("periods", ["damage"]),
+        ("histogram", ["count", "sum", "squares"]),
+        ("matrix", ["count"]),
+        ("worst", ["range", "mean"]),
+    ):
+        copy[name] = row[name].copy()
+        for key in keys:
+            copy[name][key] *= factor
+    return copy
+
+
+def browser_times(page_path: str) -> list[tuple[str, float]]:
+    """Seconds for each thing that a reader does, in headless Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    times = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1360, "height": 900})
+        page.set_default_timeout(120_000)
+
+        def step(what: str, action: Callable[[], object], done: str) -> None:
+            start = time.perf_counter()
+            action()
+            page.wait_for_selector(done)
+            times.append((what, time.perf_counter() - start))
+
+        step("Open, with the map", lambda: page.goto(Path(page_path).as_uri()), "[aria-busy=false]")
+        step("Sort", lambda: page.click("th:has-text('Detail')"), "th[aria-sort]")
+        step("Filter", lambda: page.fill("#search", "weld_1 EX-00"), "#shown:has-text('among')")
+        step("Draw a detail", lambda: page.click("#details a"), "[data-figure=matrix] .hm")
+        browser.close()
+    return times
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--machines", type=int, default=500)
+    parser.add_argument("--details", type=int, default=10)
+    parser.add_argument("--days", type=int, default=30)
+    parser.add_argument("--folder", type=Path, help="keep the store here, and use it again")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (given.folder or Path(scratch)).resolve()
+        store = folder / "store"
+        if not store.exists():
+            make_store(folder, given.machines, given.details, given.days)
+        reading = best_time(lambda: sum(1 for _ in fleet.status(store)._assessments()), 1)
+        building = best_time(lambda: write_report(fleet.status(store)), 1)
+        page = store / "report.html"
+        times = [("Build from the store", building), ("of which reading the store", reading)]
+        times += browser_times(str(page))
+        count = len(fleet.status(store).records)
+        print(f"{hardware()}\n{count:,} details: a page of {page.stat().st_size / 1e6:.1f} MB\n")
+        print_table(("Step", "Seconds"), [(what, f"{seconds:.2f}") for what, seconds in times])
+
+
+if __name__ == "__main__":
+    main()

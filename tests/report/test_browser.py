@@ -1,0 +1,219 @@
+"""The page in headless Chromium, used as a reader would use it."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fatiguebatch.report import detail_figures
+
+api = pytest.importorskip("playwright.sync_api")
+expect = api.expect
+PATIENCE = 120_000  # ms
+expect.set_options(timeout=PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def faults():
+    return []
+
+
+@pytest.fixture(autouse=True)
+def no_error_dialog_or_request(faults):
+    yield
+    found, faults[:] = faults[:], []
+    assert found == []
+
+
+@pytest.fixture(scope="module")
+def visit(faults):
+    def open_page(path, address="", **options):
+        page = browser.new_page(offline=True, viewport={"width": 1360, "height": 900}, **options)
+        page.set_default_timeout(PATIENCE)
+        own = (Path(path).as_uri(), "data:", "blob:")
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
+        page.goto(own[0] + address)
+        return page
+
+    with api.sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        except api.Error:
+            pytest.skip("there is no Chromium: run `playwright install chromium`")
+        yield open_page
+        browser.close()
+
+
+@pytest.fixture(scope="module")
+def fleet_page(visit, troubled_page):
+    return visit(troubled_page)
+
+
+@pytest.fixture
+def page(fleet_page):
+    """The troubled fleet's overview, with no filter."""
+    fleet_page.emulate_media(media="screen")
+    fleet_page.evaluate("location.hash = ''")
+    fleet_page.fill("#search", "")
+    fleet_page.select_option("#standing", "")
+    return settled(fleet_page)
+
+
+def settled(page):
+    page.wait_for_selector("body[aria-busy=false]")
+    return page
+
+
+def column(page, title):
+    at = page.locator("#details th").all_text_contents().index(title)
+    return page.locator(f"#details td:nth-child({at + 1})").all_text_contents()
+
+
+def names(page):
+    return list(zip(column(page, "Machine"), column(page, "Detail"), strict=True))
+
+
+def expect_sheet(page, title):
+    expect(page.locator("#sheet .heading h2")).to_have_text(title)
+
+
+def test_the_table_starts_with_the_least_life(page, troubled):
+    assert names(page) == [(row["machine"], row["detail"]) for row in troubled.records]
+    shown = [float(text) for text in column(page, "Damage")[:-1]]
+    assert shown == pytest.approx([row["damage"] for row in troubled.records[:-1]], rel=5e-3)
+
+
+def test_numbers_sort_as_numbers_and_the_unknown_comes_last(page, troubled):
+    rising = troubled.results.dropna(subset="damage").sort_values("damage")
+    rising = list(zip(rising.machine, rising.detail, strict=True))
+    page.click("#details th:has-text('Damage')")
+    assert names(page) == [*rising, ("EX-10", "lost")]
+    page.click("#details th:has-text('Damage')")
+    assert names(page) == [*rising[::-1], ("EX-10", "lost")]
+
+
+def test_names_sort_in_natural_order(page):
+    page.click("#details th:has-text('Machine')")
+    assert list(dict.fromkeys(column(page, "Machine")))[1:] == ["EX-2", "EX-9", "EX-10", "EX-11"]
+
+
+def test_filters(page):
+    page.fill("#search", "ex-9 EC3")
+    assert names(page) == [("EX-9", "middle")]
+    page.fill("#search", "(.*")
+    assert names(page) == []
+    page.fill("#search", "")
+    for standing, expected in {
+        "alert": {("EX-2", "foot")},
+        "failed": {("EX-10", "lost")},
+        "doubt": {("EX-11", "middle"), ("EX-10", "foot"), ("EX-10", "middle")},
+    }.items():
+        page.select_option("#standing", standing)
+        assert set(names(page)) == expected
+
+
+def test_a_click_on_the_map_opens_that_cell(page, troubled):
+    page.locator("#map").scroll_into_view_if_needed()
+    (record,) = troubled.select(["EX-2"], ["middle"]).records
+    box = page.locator("#map .heatmap-label", has_text=f"{record['remaining_hours']:,.0f} h")
+    box = box.bounding_box()
+    page.mouse.move(box["x"], box["y"])
+    expect(page.locator("#map .hovertext")).to_contain_text("EX-2")
+    page.mouse.click(box["x"], box["y"])
+    expect_sheet(page, "EX-2 middle")
+    page.go_back()
+    expect(page.locator("#details")).to_be_visible()
+
+
+def test_a_sheet_draws_the_figures_that_python_gives(page, troubled):
+    assert page.locator("#sheet .plot").count() == 0
+    page.click("#shortest a:has-text('EX-9 foot')")
+    expect_sheet(page, "EX-9 foot")
+    drawn = settled(page).eval_on_selector_all(
+        "#sheet .plot",
+        "plots => plots.map(p => [p.dataset.figure, p.data.map(({x, y, z}) => ({x, y, z}))])",
+    )
+    figures = detail_figures(troubled, "EX-9", "foot")
+    assert [name for name, _ in drawn] == list(figures)
+    assert len(figures) == 6
+    for name, traces in drawn:
+        for trace, wanted in zip(traces, figures[name].data, strict=True):
+            for axis in "xyz" if name == "matrix" else "xy":
+                values = np.asarray(wanted[axis])
+                if values.dtype.kind in "MO":
+                    assert trace[axis] == ["2025-03-21", "2025-03-22", "2025-03-23"]
+                else:
+                    np.testing.assert_allclose(trace[axis], values, rtol=1e-6)
+    expect(page.locator("#sheet")).to_contain_text("bs7910:air")
+
+    page.emulate_media(media="print")
+    assert page.locator("#sheet .plot:visible, #sheet nav:visible").count() == 0
+    assert page.locator("#sheet img.paper:visible").count() == 6
+
+
+def test_a_spike_is_traced_to_its_log_and_time(page):
+    page.click("#doubted a:has-text('EX-11')")
+    expect(page.locator("#sheet .card.doubt")).to_contain_text("Spikes were counted as cycles")
+    worst = page.locator("section:has(h3:text('Worst events')) tbody tr").first
+    # Row 3,000 at 20 Hz is 150 s into a log that starts at seven.
+    for text in ("2025-03-22 07:02:30.000 UTC", "2025-03-22.parquet, row 3,000", "Suspect"):
+        expect(worst).to_contain_text(text)
+
+
+def test_a_failed_detail_shows_why_and_no_number(page):
+    page.click("#details tr:has-text('lost') td.number")
+    expect(page.locator("#sheet .card.failed")).to_contain_text("no_such_gauge")
+    assert page.locator("#sheet .tile, #sheet .plot").count() == 0
+
+
+def test_next_follows_the_table(page):
+    page.fill("#search", "EX-9")
+    first, second, _ = names(page)
+    page.click("#details a")
+    expect_sheet(page, " ".join(first))
+    page.click("text=Next")
+    expect_sheet(page, " ".join(second))
+    page.click("text=Back to the fleet")
+    expect(page.locator("#search")).to_have_value("EX-9")
+
+
+def test_names_stay_text(page, hostile):
+    machine, detail = hostile
+    assert machine in page.locator("#map .xtick").all_text_contents()
+    assert detail in page.locator("#map .ytick").all_text_contents()
+    expect(page.locator("#failures")).to_contain_text("torn <b>.parquet")
+    page.fill("#search", "alert(2)")
+    page.click("#details a")
+    expect_sheet(page, f"{machine} {detail}")
+    assert page.locator("img:not(.paper), svg a, a[href=x]").count() == 0
+
+
+def test_the_top_needs_no_script(visit, troubled_page):
+    page = visit(troubled_page, java_script_enabled=False)
+    assert "EX-2 foot" in page.inner_text("#alerts")
+    page.close()
+
+
+def test_many_channels_without_a_clock(visit, cli, tmp_path):
+    """More than a page of the table, and more than one pack of sheets."""
+    log, path = tmp_path / "rig.csv", tmp_path / "rig.html"
+    gains = np.arange(1, 71)
+    header = ",".join(f"g{gain}" for gain in gains)
+    history = np.outer(np.sin(np.arange(401) * np.pi / 10), gains)
+    np.savetxt(log, history, delimiter=",", header=header, comments="")
+    cli("damage", log, "--curve", "bsk:71", "--unit", "MPa", "--report", path)
+    page = settled(visit(path, "#/g33"))
+    expect_sheet(page, "g33")
+    expect(page.locator("#sheet .tiles")).to_contain_text("66 MPa")
+    assert "Life left, h" not in page.inner_text("#details thead")
+    assert len(column(page, "Channel")) == 50
+    page.click("#all")
+    assert column(page, "Channel")[:2] == ["g70", "g69"]
+    assert len(column(page, "Channel")) == 70
+    page.click("#details a:text-is('g70')")
+    expect(page.locator("#sheet .tiles")).to_contain_text("140 MPa")
+    page.close()

@@ -1,0 +1,92 @@
+"""The top of the page, read as plain HTML, and where the page is written."""
+
+import html
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import fsspec
+import pytest
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.report import write_report
+
+
+def top_of(results, tmp_path):
+    """The text of each card by its id, and under "" all that is above the map."""
+    page = Path(write_report(results, tmp_path / "page.html")).read_text(encoding="utf-8")
+    top = page[page.index("<main>") : page.index("<noscript>")]
+    cards = {"": top, **dict(re.findall(r'id="(\w+)">((?:(?!<section).)*?)</section>', top, re.S))}
+    return {
+        name: " ".join(html.unescape(re.sub("<[^>]+>", " ", text)).split())
+        for name, text in cards.items()
+    }
+
+
+def altered(results, **values):
+    """One healthy detail's results, with other values."""
+    one = results.select(["EX-2"], ["middle"])
+    return replace(one, _found=[one._found[0] | values])
+
+
+def test_the_top_names_each_trouble(troubled, hostile, tmp_path):
+    top = top_of(troubled, tmp_path)
+    assert "Need attention 1 machine EX-2" in top[""]
+    assert re.search(r"EX-2 foot Damage 0\.900\d+ has passed the limit of 0\.8", top["alerts"])
+    assert "EX-11 middle In doubt" in top["shortest"]
+    assert top["doubted"].index("1 spike") < top["doubted"].index("A log failed")
+    assert top["failures"].count("no_such_gauge") == 1  # for three logs
+    assert "torn <b>.parquet" in top["failures"]
+    assert f"{hostile[0]} (21 days)" in top["changes"]
+
+
+def test_the_changes_are_the_new_days_damage(troubled, tmp_path):
+    changes = re.findall(r"(EX-\d+) (\w+) .*? \+(\S+)", top_of(troubled, tmp_path)["changes"])
+    new_day = troubled.daily.query("date == date.max()").sort_values("damage", ascending=False)
+    assert [change[:2] for change in changes] == [("EX-2", name) for name in new_day.detail]
+    # A cycle that the new day closes may be booked to an earlier one.
+    assert [float(change[2]) for change in changes] == pytest.approx(list(new_day.damage), rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"previous_damage": None}, "This is the first run"),
+        ({"previous_damage": 0.5, "damage": 0.5}, "No detail's damage has changed"),
+        ({"previous_damage": 0.5, "damage": 0.1}, "a repair, other settings or fewer logs -0.4"),
+        ({"previous_damage": 0.7, "damage": 0.85}, "newly past its limit +0.15"),
+        ({"damage": 1.25, "alerts": []}, "The life is used up: the damage is 1.25"),
+        ({"flags": ["gap"], "missing": 5}, "Numbers in doubt None"),
+        ({"flags": ["gap"], "missing": 5000}, "Numbers in doubt 1 detail"),
+        ({"flags": ["a-flag-of-a-later-version"]}, "Numbers in doubt 1 detail"),
+    ],
+)
+def test_what_the_top_says(troubled, tmp_path, values, words):
+    assert words in top_of(altered(troubled, **values), tmp_path)[""]
+
+
+def test_no_limits_is_not_shown_as_no_alerts(troubled, tmp_path):
+    settings = altered(troubled).records[0]["settings"] | {"alerts": {}}
+    assert "sets no alert limits" in top_of(altered(troubled, settings=settings), tmp_path)[""]
+
+
+def test_a_fleet_with_no_result_has_a_page(troubled, tmp_path):
+    assert "No detail has a result" in top_of(troubled.select(details=["lost"]), tmp_path)[""]
+    assert "No detail has a result" in top_of(replace(troubled, _found=[]), tmp_path)[""]
+
+
+def test_a_url(troubled):
+    url = write_report(altered(troubled), "memory://reports/today.html")
+    assert fsspec.filesystem("memory").cat_file(url).rstrip().endswith(b"</html>")
+
+
+def test_only_a_page_is_replaced(troubled, tmp_path):
+    log = tmp_path / "monday.csv"
+    log.write_text("1\n2\n")
+    with pytest.raises(InputError, match="will not replace"):
+        write_report(troubled, log)
+    assert log.read_text() == "1\n2\n"
+    with pytest.raises(InputError, match="is a folder"):
+        write_report(troubled, tmp_path)
+    with pytest.raises(InputError, match="needs a path"):
+        write_report(replace(troubled, store=None))
