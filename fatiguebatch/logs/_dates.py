@@ -75,7 +75,7 @@ def parse_times(cells: pa.Array, order: str) -> tuple[NDArray[np.int64], NDArray
     offsets, data = string_bytes(cells)
     lengths = np.diff(offsets)
     ticks, zoned = np.full(len(cells), NO_TIME), np.zeros(len(cells), np.bool_)
-    for length in np.flatnonzero(np.bincount(np.minimum(lengths, _MAX_CELL_BYTES + 1))):
+    for length in np.flatnonzero(np.bincount(np.minimum(lengths, _MAX_CELL_BYTES + 1))).tolist():
         if not 0 < length <= _MAX_CELL_BYTES:
             continue
         rows = np.flatnonzero(lengths == length)

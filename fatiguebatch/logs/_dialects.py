@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._cells import plain_number
@@ -14,13 +15,15 @@ from fatiguebatch.logs.options import ReadOptions
 
 Preamble = Sequence[list[str]]  # the cells of the lines above the data
 
+_TITLE_LINES = 20  # that someone may have typed above the logger's own first line
+
 
 @dataclass(frozen=True)
 class Dialect:
     """How to know a format, where its names are, and what else it says of its columns."""
 
     format: str
-    begins: str
+    begins: str  # a regular expression
     names_line: Callable[[Sequence[str]], int | None]  # 0-based
     describe: Callable[[list[Column], Preamble, int, ReadOptions], list[Column]]
 
@@ -29,13 +32,12 @@ def find_dialect(
     path: str, lines: Sequence[str], options: ReadOptions
 ) -> tuple[Dialect | None, ReadOptions]:
     """The dialect of a file that begins with `lines`, and options that point to its names."""
-    first = next((line for line in lines if not is_blank(line)), "").lstrip('" ')
-    for dialect in _DIALECTS:
-        if first.startswith(dialect.begins):
-            at = dialect.names_line(lines)
+    for (top, line), dialect in product(enumerate(lines[:_TITLE_LINES]), _DIALECTS):
+        if re.match(rf'[" ]*{dialect.begins}', line):
+            at = dialect.names_line(lines[top:])
             if at is None:
                 raise LogError(f"{path} begins as {dialect.format} does, but names no channels.")
-            return dialect, replace(options, header_line=options.header_line or at + 1)
+            return dialect, replace(options, header_line=options.header_line or top + at + 1)
     return None, options
 
 
@@ -141,7 +143,7 @@ def stated_rate(preamble: Sequence[str]) -> float | None:
 
 
 _DIALECTS = (
-    Dialect("Campbell TOA5", "TOA5", _toa5_names, _toa5),
+    Dialect("Campbell TOA5", r'TOA5"?[,;\t]', _toa5_names, _toa5),
     Dialect("HBM catman ASCII", "HBM_CATMAN_DATAFILE", _catman_names, _catman),
     Dialect("LabVIEW LVM", "LabVIEW Measurement", _lvm_names, _lvm),
 )

@@ -128,7 +128,7 @@ def _value_places(rows: Sequence[list[str]], width: int) -> dict[int, str]:
             break
     places = {}
     for place, cells in enumerate(zip(*data, strict=True)):
-        found = Counter(kinds(cells))
+        found: Counter[str] = Counter(kinds(cells))
         usual = "time" if found["time"] > found["number"] else "number"
         if found[usual] >= max(1, found["word"]):
             places[place] = usual

@@ -1,6 +1,7 @@
 """Tables with a row for each sample of each channel (time, channel, value), as logs."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -53,6 +54,7 @@ def find_long_layout(timed: TimedTable, options: ReadOptions) -> LongLayout | No
             if (_CHANNEL.fullmatch(name) and (is_text[place] or _holds_ids(timed, place, names)))
             or (name in _WEAK_CHANNEL and is_text[place] and has_values)
         ]
+    keys = keys or [at for at in range(len(names)) if is_text[at] and _takes_turns(timed, at)]
     if not keys:
         if options.value_column is None:
             return None
@@ -82,6 +84,17 @@ def _holds_ids(timed: TimedTable, place: int, names: Sequence[str]) -> bool:
     return bool(np.all(head == np.round(head))) and len(np.unique(head)) <= len(head) / 2
 
 
+def _takes_turns(timed: TimedTable, place: int) -> bool:
+    """Whether times repeat, once for each label. Read as wide, the histories would be mixed."""
+    if timed.timing is None:
+        return False
+    ticks = timed.timing.first_ticks()
+    labels = _arrays.strings(timed.table.head(place))
+    rows = set(zip(ticks.tolist(), labels, strict=False))
+    repeats = 1.5 * max(len(set(ticks)), len(set(labels))) <= len(labels)
+    return repeats and len(rows) == len(labels) >= 8
+
+
 def _split(labels: Values) -> dict[str, NDArray[np.intp]]:
     """The rows of each label, in their order."""
     if isinstance(labels, np.ndarray):
@@ -90,7 +103,8 @@ def _split(labels: Values) -> dict[str, NDArray[np.intp]]:
     else:
         encoded = labels.dictionary_encode(null_encoding="encode")
         names, codes = _arrays.strings(encoded.dictionary), _arrays.numbers(encoded.indices)
-    # Labels that differ only in blanks are one. Small codes sort in linear time.
+    # Labels that look the same are one. Small codes sort in linear time.
+    names = [unicodedata.normalize("NFC", name) for name in names]
     merged = {name: code for code, name in enumerate(dict.fromkeys(names))}
     codes = np.array([merged[name] for name in names], np.min_scalar_type(len(names)))[codes]
     ends = np.cumsum(np.bincount(codes, minlength=len(merged)))
@@ -128,6 +142,10 @@ class LongLog(TableLog):
         self.channels = with_distinct_names([self._channel(*item) for item in numbered])
         key, value = (timed.table.label(place).name for place in (layout.channel, layout.value))
         timed.table.notes.add(f"Read as a long table: channels in {key!r}, values in {value!r}.")
+        alike: dict[str, str] = {}
+        for label in self._labels:
+            if (other := alike.setdefault(words(label), label)) != label:
+                timed.table.notes.add(f"{other!r} and {label!r} are read as two channels.", "alike")
 
     def _survey(self) -> dict[str, _Survey]:
         layout = self._layout

@@ -71,6 +71,10 @@ class Timing:
         before = ticks[0] if previous is None else previous
         return np.concatenate([[before], ticks])[np.cumsum(known)]
 
+    def first_ticks(self) -> NDArray[Any]:
+        """The ticks of the first rows as the file has them, with no zone applied or gap filled."""
+        return self.decode(self._heads())[0]
+
     def _heads(self) -> list[Values]:
         return [self.table.head(place) for place in self.places]
 
@@ -109,7 +113,7 @@ def read_timing(table: Table, places: tuple[int, ...], options: ReadOptions) -> 
         )
     if column.time_type and len(places) == 1 and table.begins_filled(places[0]):
         return timing
-    known = _known(timing.decode(timing._heads())[0])
+    known = _known(timing.first_ticks())
     if known is not None and not known.any():
         raise UnusableTime(
             f"The first rows have no readable time in {column.name!r}. Check "

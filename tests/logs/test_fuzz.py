@@ -70,8 +70,8 @@ def test_damaged_text_reads_or_is_refused_with_a_reason(tmp_path):
         try:
             log = read(saved(tmp_path, text))
         except LogError as error:
-            # A cause would be a slip of ours, which `reading` has turned into a vague message.
-            assert error.__cause__ is None, text
+            # Plain text gets this vague message only through a slip of ours.
+            assert "cannot be read; it may be damaged" not in str(error), text
             assert "log.csv" in str(error)
         else:
             assert all(len(values) <= len(text.splitlines()) for values in log.values.values())

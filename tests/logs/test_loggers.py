@@ -41,6 +41,7 @@ def refused_when_cut(path):
 @pytest.mark.parametrize("dialect", TEXTS)
 def test_the_data_are_trusted_over_a_headers_count(dialect, tmp_path):
     check(read(saved(tmp_path, TEXTS[dialect], "log.dat")))
+    check(read(saved(tmp_path, "A title\n\n" + TEXTS[dialect], "log.dat")))
 
 
 def test_a_workbook_with_a_title_and_a_sheet_of_notes(tmp_path):

@@ -46,6 +46,23 @@ def test_columns_by_option(tmp_path):
     ]
 
 
+def test_labels_that_take_turns_show_a_long_table_under_any_header(tmp_path):
+    frame = LONG.sort_values("time", kind="stable").rename(columns={"channel": "position"})
+    frame[:100].to_csv(tmp_path / "log.csv", index=False)
+    assert_array_equal(read(tmp_path / "log.csv").values["b"], WIDE["b"][:50])
+
+
+def test_a_state_beside_coarse_times_is_no_channel_name(tmp_path):
+    rows = "".join(f"{at // 4},{'dig' if at % 9 < 5 else 'idle'},{at % 7}\n" for at in range(40))
+    assert list(read(saved(tmp_path, "time (s),state,boom\n" + rows)).values) == ["boom"]
+
+
+def test_labels_that_are_nearly_alike(tmp_path):
+    log = read(saved(tmp_path, "channel,value\n\u00e9,1\ne\u0301 ,2\n\u00c9,3\n"))
+    assert [one.tolist() for one in log.values.values()] == [[1, 2], [3]]
+    assert "read as two channels" in log.notes
+
+
 def test_what_would_mix_histories_is_refused(tmp_path):
     with pytest.raises(LogError, match="changes its unit"):
         read(saved(tmp_path, "time,channel,value,unit\n0.0,a,1,MPa\n0.5,a,2,ksi\n"))
