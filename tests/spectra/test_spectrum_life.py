@@ -28,8 +28,8 @@ def test_a_standard_spectrum_is_evaluated_as_itself(sixths):
 
 
 def test_a_measured_spectrum_at_the_handbooks_strength_just_meets_the_check():
-    # Fig. 4.6.24 gives 166 MPa for C = 71, κ = 1/2 and 1e6 cycles.
-    found = spectra.design_spectrum(standard(0.5, 166, 1_000_000), curve="bsk:71")
+    # Fig. 4.6.24 gives 230 MPa for C = 71, κ = 1/3 and 1e6 cycles.
+    found = spectra.design_spectrum(standard(1 / 3, 230, 1_000_000), curve="bsk:71")
     load = {"max_range": found.max_range, "kappa": found.standard_kappa, "cycles": found.cycles}
     assert BSKCase(joint_class=71, **load).check().utilisation == pytest.approx(1, abs=0.01)
 
