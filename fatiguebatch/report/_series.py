@@ -131,7 +131,7 @@ def _shares(tally: Tally, rule: Rule) -> Series:
     width = _round_step(float(ranges[-1]) / _BARS)
     # The margin keeps a range that is exactly on an edge in the band above, despite rounding.
     band = (ranges / width + 1e-9).astype(np.intp)
-    cycles = np.bincount(band, counts)
+    cycles = np.bincount(band, counts).astype(float)
     if rule.sn_curve is not None:
         damage = np.bincount(band, counts / rule.sn_curve.life(ranges))
     else:  # Strain-life is slow for each cycle, so each band's mean range stands for it.
