@@ -93,7 +93,7 @@ def empty_cells(array: pa.Array) -> NDArray[np.bool_] | bool:
 def any_begins_with_letter(array: pa.Array) -> bool:
     """Whether a cell of a string array begins with an ASCII letter."""
     offsets, data = string_bytes(array)
-    firsts = data[offsets[:-1][offsets[:-1] < offsets[1:]]]
+    firsts = data.take(offsets[:-1], mode="clip") if len(data) else data
     return bool(np.any((firsts | 0x20) - np.uint8(ord("a")) < 26))
 
 

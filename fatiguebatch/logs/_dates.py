@@ -33,6 +33,7 @@ _TIME = re.compile(
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
 _MAX_CELL_BYTES = 64
+_CACHED_CELLS = 2048
 _MAX_SHAPES = 400  # Cells of one length in more shapes than this are junk.
 
 # Days since 1970 at the start of each month that nanoseconds in an int64 can reach.
@@ -75,25 +76,35 @@ def parse_times(cells: pa.Array, order: str) -> tuple[NDArray[np.int64], NDArray
     offsets, data = string_bytes(cells)
     lengths = np.diff(offsets)
     ticks, zoned = np.full(len(cells), NO_TIME), np.zeros(len(cells), np.bool_)
-    for length in np.flatnonzero(np.bincount(np.minimum(lengths, _MAX_CELL_BYTES + 1))).tolist():
-        if not 0 < length <= _MAX_CELL_BYTES:
-            continue
+    shortest, longest = lengths.min(initial=_MAX_CELL_BYTES), lengths.max(initial=0)
+    for length in range(max(shortest, 1), min(longest, _MAX_CELL_BYTES) + 1):
         rows = np.flatnonzero(lengths == length)
+        if not len(rows):
+            continue
         if len(rows) == len(cells):
             text = data[offsets[0] : offsets[-1]].reshape(-1, length)
         else:
             text = np.lib.stride_tricks.sliding_window_view(data, length)[offsets[rows]]
-        text = np.ascontiguousarray(text.T)  # One row for each place in the cell.
+        text = _by_place(text)
         for _ in range(_MAX_SHAPES):
             alike = _shaped_like_first(text)
             whole = alike.all()
             if match := match_time(text[:, 0].tobytes().decode("latin-1")):
-                ticks[rows[alike]] = _read_shape(text if whole else text[:, alike], match, order)
-                zoned[rows[alike]] = bool(match["zone"])
+                these = slice(None) if whole and len(rows) == len(cells) else rows[alike]
+                ticks[these] = _read_shape(text if whole else text[:, alike], match, order)
+                zoned[these] = bool(match["zone"])
             if whole:
                 break
             text, rows = text[:, ~alike], rows[~alike]
     return ticks, zoned
+
+
+def _by_place(cells: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """A row for each place in the cells, transposed in pieces that stay in the cache."""
+    places = np.empty(cells.shape[::-1], np.uint8)
+    for start in range(0, len(cells), _CACHED_CELLS):
+        places[:, start : start + _CACHED_CELLS] = cells[start : start + _CACHED_CELLS].T
+    return places
 
 
 def _shaped_like_first(text: NDArray[np.uint8]) -> NDArray[np.bool_]:

@@ -94,7 +94,7 @@ class RowMender:
 
     def _is_cut_in_number(self, unended: str) -> bool:
         """Whether a file's last number lacks a part that all others have, as 12 of 123.4 does."""
-        cells = split(unended, self._layout.delimiter)
+        cells = [] if "\r" in unended else split(unended, self._layout.delimiter)
         if len(cells) != self._layout.width or kinds(cells[-1:]) != ["number"]:
             return False
         others = [row[-1] for row in self._layout.rows[:-1] if kinds(row[-1:]) == ["number"]]

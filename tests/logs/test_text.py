@@ -60,6 +60,11 @@ FORMS = {
     "units in cells": HEADER + "".join(line.replace(",", " s,", 1) for line in LINES),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
+    "a stray cr": HEADER
+    + "".join(LINES[:-2])
+    + LINES[-2].replace("\n", "\r")
+    + '"'
+    + LINES[-1].replace(",", '",', 1).strip(),
     "no last line feed": CLEAN.rstrip(),
     **{
         codec: CLEAN.encode(codec)
