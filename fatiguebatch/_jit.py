@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -31,7 +32,7 @@ event.register("numba:compile", _FirstCompilation())
 
 def _compile(function: F, **options: Any) -> F:
     # NumPy's error model drops the test for a zero divisor, which would stop loops vectorising.
-    options.update(nogil=True, error_model="numpy")
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable: compile in each process instead.
@@ -43,11 +44,21 @@ def kernel(function: F) -> F:
     return _compile(function)
 
 
+def part(function: F) -> F:
+    """A part of the kernels that call it. For Python it stays as it is.
+
+    Without an entry from Python it compiles in half the time. It counts no references, so it must
+    neither make an array nor return one.
+    """
+    return cast(F, register_jitable(error_model="numpy", _nrt=False)(function))
+
+
 def summing_kernel(function: F) -> F:
     """Like `kernel`, but sums may be reordered, so that they vectorise. NaN keeps its meaning."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: F) -> F:
-    """Like `kernel`, for a small function that must be part of its caller's loop to vectorise."""
-    return _compile(function, forceinline=True, fastmath={"contract"})
+    """Like `part`, for a small function that must be inside its caller's loop to vectorise."""
+    options = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
+    return cast(F, register_jitable(**options)(function))

@@ -12,7 +12,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import part
 
 WORD = 64  # elements to a mask
 
@@ -80,11 +80,11 @@ def _add_eight(typing: Any, target: Any, at: Any, source: Any, start: Any, adden
     return types.none(target, types.intp, source, types.intp, target.dtype), generate
 
 
-@kernel
+@part
 def list_set_bits(
-    masks: NDArray[np.uint64], words: int, first: int, positions: NDArray[np.uint16]
+    masks: NDArray[np.uint64], words: int, positions: NDArray[np.uint16]
 ) -> int:
-    """Write the positions, counted from `first`, of the set bits in ``masks[:words]``.
+    """Write the positions of the set bits in ``masks[:words]``.
 
     Returns their number. Eight positions are stored for every byte, and the end advances by as
     many as were real, so there is no branch to mispredict. `positions` needs room for eight more.
@@ -94,7 +94,6 @@ def list_set_bits(
         mask = masks[word]
         for shift in range(0, WORD, 8):
             byte = (mask >> np.uint64(shift)) & np.uint64(255)
-            base = first + word * WORD + shift
-            _add_eight(positions, found, _SET_BITS, byte * np.uint64(8), base)
+            _add_eight(positions, found, _SET_BITS, byte * np.uint64(8), word * WORD + shift)
             found += popcount(byte)
     return found

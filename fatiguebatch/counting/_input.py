@@ -35,7 +35,7 @@ def batches(history: NDArray[Any]) -> Iterator[NDArray[Any]]:
     for begin in range(0, len(history), BATCH):
         batch = history[begin : begin + BATCH]
         if isinstance(batch, np.ma.MaskedArray):
-            batch = batch.astype(dtype).filled(np.nan)
+            batch = np.ma.filled(batch.astype(dtype), np.nan)
         batch = np.ascontiguousarray(batch, dtype)
         if not batch.flags.aligned:
             batch = batch.copy()

@@ -13,7 +13,7 @@ import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import kernel, part
 from fatiguebatch.counting._bits import WORD, exceeds, list_set_bits
 
 BLOCK = 8192  # steps from sample to sample; a multiple of WORD that fits a uint16
@@ -31,7 +31,25 @@ class Closed(NamedTuple):
     end: NDArray[np.int64]
 
 
-@kernel
+class Scratch(NamedTuple):
+    """Working space for one block."""
+
+    block: NDArray[Any]  # a copy of its samples, where they cannot be read in place
+    sources: NDArray[np.uint16]  # where each of those was
+    points: NDArray[Any]  # its reversals
+    offsets: NDArray[np.uint16]  # where each of those is
+    positions: NDArray[np.uint16]
+    closing: NDArray[np.uint64]
+    kept: NDArray[np.uint64]
+
+    @classmethod
+    def for_type(cls, dtype: np.dtype[Any]) -> "Scratch":
+        """The space for samples of a type."""
+        arrays = [np.empty(_ROOM, kind) for kind in (dtype, np.uint16, dtype, np.uint16, np.uint16)]
+        return cls(*arrays, np.empty(_ROOM // WORD, u64), np.empty(2 * _ROOM // WORD, u64))
+
+
+@part
 def _mark_reversals(samples: NDArray[Any], words: int, masks: NDArray[np.uint64]) -> bool:
     """Set bit k where sample k + 1 is a reversal, or the last that moves. False if any is NaN.
 
@@ -61,7 +79,7 @@ def _mark_reversals(samples: NDArray[Any], words: int, masks: NDArray[np.uint64]
     return bool(unordered == 0)
 
 
-@kernel
+@part
 def _find_reversals(
     samples: NDArray[Any],
     masks: NDArray[np.uint64],
@@ -72,8 +90,10 @@ def _find_reversals(
     words = len(samples) // WORD
     if not _mark_reversals(samples, words, masks):
         return 0
-    found = 1 + list_set_bits(masks, words, 1, offsets[1:])
+    found = 1 + list_set_bits(masks, words, offsets[1:])
     offsets[0] = 0
+    for at in range(_ONE, u64(found)):
+        offsets[at] += 1
     for at in range(u64(found)):
         points[at] = samples[offsets[at]]
     infinite = False
@@ -82,7 +102,7 @@ def _find_reversals(
     return 0 if infinite else found
 
 
-@kernel
+@part
 def _mark_enclosed(
     points: NDArray[Any], size: int, closing: NDArray[np.uint64], kept: NDArray[np.uint64]
 ) -> int:
@@ -112,18 +132,21 @@ def _mark_enclosed(
     return words
 
 
-@kernel
+@part
 def _clear_from(masks: NDArray[np.uint64], bit: int, words: int) -> None:
     """Clear every bit from `bit` to the end of ``masks[:words]``."""
     for word in range(bit // WORD, words):
         masks[word] &= (_ONE << u64(max(bit - word * WORD, 0))) - _ONE
 
 
-@kernel
+@part
 def _copy_block(
     samples: NDArray[Any], block: NDArray[Any], sources: NDArray[np.uint16]
-) -> tuple[NDArray[Any], int]:
-    """Copy the finite samples, note where each was, and pad to whole words with a flat run."""
+) -> tuple[int, int]:
+    """Copy the finite samples, note where each was, and pad to whole words with a flat run.
+
+    Returns their number, without the padding and with it.
+    """
     size = 0
     for at in range(len(samples)):
         block[u64(size)], sources[u64(size)] = samples[at], at
@@ -131,43 +154,11 @@ def _copy_block(
     padded = (size + WORD - 1) // WORD * WORD + 1
     for at in range(size, padded):
         block[at] = block[size - 1] if size else 0
-    return block[:padded], size
+    return size, padded
 
 
 @kernel
-def _push(
-    value: float,
-    row: int,
-    gate: float,
-    stack: NDArray[np.float64],
-    rows: NDArray[np.int64],
-    depth: int,
-    out: Closed,
-    closed: int,
-) -> tuple[int, int]:
-    """Put a point on the stack, and close what it encloses. Returns the new `depth` and `closed`.
-
-    The top of the stack is only the latest extreme: a point that goes on past it replaces it.
-    """
-    if depth > 0 and value == stack[depth - 1]:
-        return depth, closed
-    if depth > 1 and (value > stack[depth - 1]) == (stack[depth - 1] > stack[depth - 2]):
-        depth -= 1
-    while depth > 2:
-        a, b, c = stack[depth - 3], stack[depth - 2], stack[depth - 1]
-        if not ((a <= c and b <= value) if b > c else (a >= c and b >= value)):
-            break
-        if abs(b - c) >= gate:
-            out.range[closed], out.mean[closed] = abs(b - c), 0.5 * (b + c)
-            out.start[closed], out.end[closed] = rows[depth - 2], rows[depth - 1]
-            closed += 1
-        depth -= 2
-    stack[depth], rows[depth] = value, row
-    return depth + 1, closed
-
-
-@kernel
-def count_batch(
+def sweep(
     samples: NDArray[Any],
     first_row: int,
     scale: float,
@@ -175,18 +166,16 @@ def count_batch(
     gate: float,
     stack: NDArray[np.float64],
     rows: NDArray[np.int64],
-    depth: int,
+    top: int,
     out: Closed,
+    scratch: Scratch,
 ) -> tuple[int, int, int]:
-    """Count ``scale * samples + offset`` onto a stack that holds `depth` points.
+    """Take the easy cycles out of ``scale * samples + offset``, and pile up the points left.
 
-    The stack needs room for every sample, and `out` for half of stack and samples together, and
-    one more. Returns the new depth, the number of cycles written, and the samples not finite.
+    Above its `top`, the stack needs room for every sample and one more for each block; `out` for
+    half of that. Returns the new top, the cycles written, and the samples that are not finite.
     """
-    block, points = np.empty(_ROOM, samples.dtype), np.empty(_ROOM, samples.dtype)
-    sources, offsets = np.empty(_ROOM, np.uint16), np.empty(_ROOM, np.uint16)
-    positions = np.empty(_ROOM, np.uint16)
-    closing, kept = np.empty(_ROOM // WORD, u64), np.empty(2 * _ROOM // WORD, u64)
+    block, sources, points, offsets, positions, closing, kept = scratch
     ranges, means, starts, ends = out
     closed = missing = 0
     for begin in range(0, len(samples), BLOCK):
@@ -195,30 +184,67 @@ def count_batch(
         size = _find_reversals(stretch, kept, points, offsets) if len(stretch) > BLOCK else 0
         if size == 0:  # The last block, or one with a gap.
             stretch = stretch[:BLOCK]
-            padded, finite = _copy_block(stretch, block, sources)
+            finite, padded = _copy_block(stretch, block, sources)
             missing += len(stretch) - finite
-            size = _find_reversals(padded, kept, points, offsets) if finite else 0
+            # The choice gives the copy the samples' read-only type, which spares a compilation.
+            copy = block[:padded] if finite else stretch[:0]
+            size = _find_reversals(copy, kept, points, offsets) if finite else 0
             for at in range(size):
                 offsets[at] = sources[offsets[at]]
 
         row = first_row + begin
         while size >= 8:
             words = _mark_enclosed(points, size, closing, kept)
-            pairs = list_set_bits(closing, words, 1, positions)
+            pairs = list_set_bits(closing, words, positions)
             for pair in range(u64(pairs)):
                 # Every cycle is stored, and the next overwrites one that is below the gate.
-                first, slot = u64(positions[pair]), u64(closed)
+                first, slot = u64(positions[pair]) + _ONE, u64(closed)
                 a, b = points[first] * scale + offset, points[first + _ONE] * scale + offset
                 ranges[slot], means[slot] = abs(a - b), 0.5 * (a + b)
                 starts[slot], ends[slot] = row + offsets[first], row + offsets[first + _ONE]
                 closed += abs(a - b) >= gate
-            size = list_set_bits(kept, words, 0, positions)
+            size = list_set_bits(kept, words, positions)
             for to in range(u64(size)):
                 points[to], offsets[to] = points[positions[to]], offsets[positions[to]]
             if pairs * 16 < size:  # Sweeping on would take quadratic time on a slow spiral.
                 break
 
         for at in range(size):
-            value = points[at] * scale + offset
-            depth, closed = _push(value, row + offsets[at], gate, stack, rows, depth, out, closed)
-    return depth, closed, missing
+            stack[top + at], rows[top + at] = points[at] * scale + offset, row + offsets[at]
+        top += size
+    return top, closed, missing
+
+
+@kernel
+def settle(
+    stack: NDArray[np.float64],
+    rows: NDArray[np.int64],
+    depth: int,
+    top: int,
+    gate: float,
+    out: Closed,
+    closed: int,
+) -> tuple[int, int]:
+    """Push the points from `depth` to `top` onto the residue below them, by the textbook's rule.
+
+    The residue's last point is only the latest extreme: one that goes on past it replaces it.
+    Returns the residue's new depth, and the number of cycles in `out`, which held `closed`.
+    """
+    for at in range(depth, top):
+        value = stack[at]
+        if depth > 0 and value == stack[depth - 1]:
+            continue
+        if depth > 1 and (value > stack[depth - 1]) == (stack[depth - 1] > stack[depth - 2]):
+            depth -= 1
+        while depth > 2:
+            a, b, c = stack[depth - 3], stack[depth - 2], stack[depth - 1]
+            if not ((a <= c and b <= value) if b > c else (a >= c and b >= value)):
+                break
+            if abs(b - c) >= gate:
+                out.range[closed], out.mean[closed] = abs(b - c), 0.5 * (b + c)
+                out.start[closed], out.end[closed] = rows[depth - 2], rows[depth - 1]
+                closed += 1
+            depth -= 2
+        stack[depth], rows[depth] = value, rows[at]
+        depth += 1
+    return depth, closed

@@ -26,14 +26,12 @@ class Counter:
     def __init__(self, method: str = "rainflow", residue: str = "half", gate: float = 0.0) -> None:
         self._method, self._residue = check_rule(method, residue)
         self._gate = check_gate(gate)
-        self._detector = Detector(gate)
+        self._detector = Detector(gate, keeps=True)
         self._closed: list[Closed] = []
 
     def feed(self, chunk: ArrayLike) -> None:
         """Count the next samples."""
-        for closed in self._detector.feed(chunk):
-            if len(closed.range):
-                self._closed.append(Closed(*(column.copy() for column in closed)))
+        self._closed += [closed for closed in self._detector.feed(chunk) if len(closed.range)]
 
     def cycles(self, method: str | None = None, residue: str | None = None) -> Cycles:
         """The cycles so far, with the residue closed. The count can go on afterwards."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.counting._input import as_history, batches
-from fatiguebatch.counting._kernel import Closed, count_batch
+from fatiguebatch.counting._kernel import BLOCK, Closed, Scratch, settle, sweep
 from fatiguebatch.errors import InputError
 
 _ABOVE_ZERO = np.finfo(np.float64).tiny
@@ -25,15 +25,17 @@ class Detector:
     """Splits a stream into closed cycles, which it hands on, and a residue, which it keeps.
 
     Its memory is that of the residue. Samples that are not finite are bridged and counted in
-    `missing`; they keep their row numbers. A cycle exactly on the gate is kept.
+    `missing`; they keep their row numbers. A cycle exactly on the gate is kept. A caller that `keeps`
+    every batch of cycles says so, and they are packed closely.
     """
 
-    def __init__(self, gate: float = 0.0, first_row: int = 0) -> None:
+    def __init__(self, gate: float = 0.0, first_row: int = 0, keeps: bool = False) -> None:
         # Scaling can round two neighbouring floats together, and a range of zero is no cycle.
         self._gate = max(check_gate(gate), _ABOVE_ZERO)
         self._stack = np.empty(0, np.float64)
         self._rows = np.empty(0, np.int64)
         self._depth = 0
+        self._keeps, self._kept, self._room = keeps, 0, _NO_ROOM
         self.row = first_row  # of the next sample
         self.samples = 0
         self.missing = 0
@@ -53,37 +55,43 @@ class Detector:
         return rows[rows.searchsorted(first) :].copy()
 
     def _count(self, batch: NDArray[Any], scale: float, offset: float) -> Closed:
-        most = self._depth + len(batch) + 1
+        most = self._depth + len(batch) + len(batch) // BLOCK + 1
         if most > len(self._stack):
             # The stack's pages are touched only as it grows, and doubling keeps the time linear.
             values, rows = self.residue()
             self._stack = np.empty(most + self._depth + 1024, np.float64)
             self._rows = np.empty(len(self._stack), np.int64)
             self._stack[: self._depth], self._rows[: self._depth] = values, rows
-        space = np.empty((4, most // 2 + 1))
-        out = Closed(space[0], space[1], space[2].view(np.int64), space[3].view(np.int64))
-        self._depth, closed, missing = count_batch(
-            batch, self.row, scale, offset, self._gate, self._stack, self._rows, self._depth, out
+        if len(self._room.range) < most // 2 + 1:
+            self._room = _room_for(most // 2 + 1 + self._kept)
+        out, gate, depth = self._room, self._gate, self._depth
+        stack, rows, scratch = self._stack, self._rows, Scratch.for_type(batch.dtype)
+        top, closed, missing = sweep(
+            batch, self.row, scale, offset, gate, stack, rows, depth, out, scratch
         )
+        self._depth, closed = settle(stack, rows, depth, top, gate, out, closed)
         self.row += len(batch)
         self.samples += len(batch) - missing
         self.missing += missing
+        # Cycles that are kept lie side by side in ever larger arrays, which get huge pages.
+        self._kept += closed * self._keeps
+        self._room = Closed(*(column[closed:] for column in out)) if self._keeps else _NO_ROOM
         return Closed(out.range[:closed], out.mean[:closed], out.start[:closed], out.end[:closed])
 
 
-def split(history: ArrayLike, gate: float = 0.0) -> tuple[Closed, NDArray[np.int64]]:
-    """The closed cycles of a short history, and the indices of its residue."""
-    detector = Detector(gate)
-    parts = list(detector.feed(history))
-    return concatenate(parts), detector.residue()[1]
+def _room_for(cycles: int) -> Closed:
+    space = np.empty((4, cycles))
+    return Closed(space[0], space[1], space[2].view(np.int64), space[3].view(np.int64))
 
 
-def concatenate(parts: list[Closed]) -> Closed:
-    """Several batches of cycles as one."""
-    if len(parts) == 1:
-        return parts[0]
-    none = Closed(np.empty(0), np.empty(0), np.empty(0, np.int64), np.empty(0, np.int64))
-    return Closed(*map(np.concatenate, zip(none, *parts, strict=True)))
+_NO_ROOM = _room_for(0)
+
+
+def split(points: NDArray[np.float64], gate: float = 0.0) -> tuple[Closed, NDArray[np.int64]]:
+    """The closed cycles of some finite points, such as joined residues, and the indices left."""
+    stack, rows, out = np.array(points), np.arange(len(points)), _room_for(len(points) // 2)
+    depth, closed = settle(stack, rows, 0, len(points), max(float(gate), _ABOVE_ZERO), out, 0)
+    return Closed(*(column[:closed] for column in out)), rows[:depth]
 
 
 def reversals(history: ArrayLike) -> NDArray[np.int64]:
@@ -94,5 +102,6 @@ def reversals(history: ArrayLike) -> NDArray[np.int64]:
     >>> reversals([0, 1, 2, 2, 1, 3])
     array([0, 2, 4, 5])
     """
-    closed, residue = split(history)
-    return np.sort(np.concatenate((closed.start, closed.end, residue)))
+    detector = Detector(keeps=True)
+    rows = [side for closed in detector.feed(history) for side in (closed.start, closed.end)]
+    return np.sort(np.concatenate((*rows, detector.residue()[1])))
