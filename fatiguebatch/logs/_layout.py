@@ -31,7 +31,7 @@ SAMPLE_LINES = MAX_PREAMBLE_LINES + 200
 
 _BEGINS_AS_NUMBER = re.compile(r"\s*[-+]?\d")
 _LAST_LINES = 40
-_SAMPLE_CELLS = 20_000
+_SAMPLE_CELLS = 6000  # Python looks at each, which must not outlast Arrow on a wide file.
 
 
 @dataclass(frozen=True)
