@@ -1,13 +1,13 @@
 """The parts of this package's kernels, made so that a first run compiles them quickly."""
 
-from typing import cast
+from typing import Any
 
 from numba.extending import register_jitable
 
 from fatiguebatch._jit import F
 from fatiguebatch.fracture._checks import Floats
 
-PART_OPTIONS = {"error_model": "numpy", "_nrt": False}
+PART_OPTIONS: Any = {"error_model": "numpy", "_nrt": False}
 
 
 def part(function: F) -> F:
@@ -16,7 +16,7 @@ def part(function: F) -> F:
     It needs neither a wrapper for Python nor reference counts on the arrays in its arguments,
     which together would be most of its code.
     """
-    return cast(F, register_jitable(**PART_OPTIONS)(function))
+    return register_jitable(**PART_OPTIONS)(function)
 
 
 @part

@@ -60,7 +60,7 @@ def grow_by_cycle(
     a, c = crack._axes(state)
     limits = Limits(*problem.cracks(a, c)[0, 5:])
     shape, applied, ending = crack._geometry._shape, 0.0, GROWING
-    at_a_time = math.ceil(_CYCLES_AT_A_TIME / max(loading.cycles, loading.counts.size, 1))
+    at_a_time = math.ceil(_CYCLES_AT_A_TIME / max(float(loading.cycles), loading.counts.size, 1))
     for done in range(0, max(passes, 1), at_a_time):
         a, c, more, ending = _grow(shape, limits, cycles, a, c, min(at_a_time, passes - done))
         applied += more
