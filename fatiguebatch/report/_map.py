@@ -78,9 +78,8 @@ def _colours(values: np.ndarray, by_life: bool) -> Series:
     return {
         "urgency": np.clip(urgency, ticks[0], top),
         "least_urgency": ticks[0],
-        "most_urgency": top,
+        "most_urgency": top + 0.15,  # keeps the top tick clear of the title
         "urgency_ticks": ticks,
         "urgency_labels": [number(10.0 ** (sign * tick)) for tick in ticks],
-        "urgency_title": ("Life left, h" if by_life else "Damage")
-        + "<br> ",  # clear of the top tick
+        "urgency_title": "Life left, h" if by_life else "Damage",
     }

@@ -81,9 +81,9 @@ def _life(one: Entry) -> Entry:
 
 def _doubt(record: Record, finding: Sequence[str] | None) -> str:
     if finding is None:
-        return " ".join(_standing.cautions(record))
+        return "\n".join(_standing.cautions(record))
     _, log, channel, message = finding
-    return " ".join([*record["notes"], f"{channel} in {log or 'a log'}: {message}"])
+    return "\n".join([*record["notes"], f"{channel} in {log or 'a log'}: {message}"])
 
 
 def _changes(entries: Sequence[Entry]) -> list[Entry]:

@@ -18,6 +18,7 @@ Series = dict[str, Any]
 
 _LIVES = (1e3, 1e9)  # between which the S-N curve is drawn
 _DEPTH = 64  # The spectrum is drawn down to its largest range over this.
+_DAY = 86_400_000  # ms
 _BARS = 30  # at most
 _CELLS = 24  # at most, along each side of the matrix
 _PAST_POINTS = 40  # in the forecast, where the past is a small part
@@ -52,6 +53,8 @@ def _daily(daily: dict[str, Any], result: Result) -> Series:
         return {}
     series = {"period_damage": done, "total_damage": result["prior_damage"] + done.cumsum()}
     if not np.isnat(dates).any():
+        if (days := int((dates[-1] - dates[0]).astype(int))) < 10:  # Plotly would mark hours.
+            series["period_step"] = _DAY * math.ceil(days / 7)
         return series | {"periods": dates, "period_title": "Date", "period_unit": "Damage a day"}
     names = [label(log or str(date)) for log, date in zip(daily["log"], dates, strict=True)]
     return series | {

@@ -55,11 +55,8 @@ def _headline(record: Record) -> list[tuple[str, str, str]]:
     if record["remaining_hours"] is None:
         tiles.append(("Life", number(record["life_repeats"]), "repeats of the logs (no clock)"))
     else:
-        low, high = record["remaining_hours_low"], record["remaining_hours_high"]
-        remark = (
-            "too few days for an interval" if low is None else f"95%: {interval(low, high, 'h')}"
-        )
-        tiles.append(("Until the damage is 1", number(record["remaining_hours"], "h"), remark))
+        left = number(record["remaining_hours"], "h")
+        tiles.append(("Until the damage is 1", left, _certainty(record)))
     if (date := _standing.expected(record)) != UNKNOWN:
         use = f"at {number(record['hours_per_day'])} logged h a day"
         tiles.append(("Expected", date, use))
@@ -68,6 +65,16 @@ def _headline(record: Record) -> list[tuple[str, str, str]]:
         tiles.append(("Until the crack is critical", number(record["crack_hours"], "h"), due))
     stresses = f"stress from {interval(record['min_stress'], record['max_stress'], 'MPa')}"
     return [*tiles, ("Largest range", number(record["max_range"], "MPa"), stresses)]
+
+
+def _certainty(record: Record) -> str:
+    if record["remaining_hours"] == 0:
+        return "the life is used up"
+    if record["damage_rate"] == 0:
+        return "no recent cycle does damage"
+    if record["remaining_hours_low"] is None:
+        return "too few days for an interval"
+    return f"95%: {interval(record['remaining_hours_low'], record['remaining_hours_high'], 'h')}"
 
 
 def _facts(record: Record) -> Iterator[tuple[str, str]]:

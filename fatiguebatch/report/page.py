@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any
 from urllib.parse import quote
 
@@ -97,16 +97,7 @@ def _render(results: Results) -> str:
         "meanings": MEANINGS,
         "templates": templates(),
     }
-    pages = jinja2.Environment(
-        loader=jinja2.FunctionLoader(asset),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.globals |= {"counted": _text.counted, "moment": _text.moment}
-    pages.filters["fragment"] = partial(quote, safe="", errors="replace")
-    return pages.get_template("page.html").render(
+    return _template().render(
         overview(results, sheets.findings),
         results=results,
         is_fleet=is_fleet,
@@ -118,3 +109,17 @@ def _render(results: Results) -> str:
         script="\n".join(map(asset, _SCRIPTS)),
         plotly=plotly_script(),
     )
+
+
+@cache
+def _template() -> jinja2.Template:
+    pages = jinja2.Environment(
+        loader=jinja2.FunctionLoader(asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.globals |= {"counted": _text.counted, "moment": _text.moment}
+    pages.filters["fragment"] = partial(quote, safe="", errors="replace")
+    return pages.get_template("page.html")

@@ -41,7 +41,12 @@ async function drawForPaper(element, width, height) {
 async function drawMap() {
   const figure = figureOf("map", index.map);
   const element = byId("map");
-  if (!figure || element.data) return;
+  if (!figure) return;
+  if (!byId("map-card").hidden) {
+    // The window may have changed while a sheet hid the map.
+    if (element.data) plotly().Plots.resize(element);
+    return;
+  }
   byId("map-card").hidden = false;
   element.style.height = `${figure.layout.height}px`;
   await pause();
