@@ -55,7 +55,7 @@ def cost(samples):
     tables |= {
         "excavator, int16": {"gauge": (2 * gauge).astype(np.int16)},
         "excavator, float64": {"gauge": gauge.astype(np.float64)},
-        "excavator, with times": {"time": np.arange(samples) / 100, "gauge": gauge},
+        "excavator, with times": {"time [s]": np.arange(samples) / 100, "gauge": gauge},
         "white noise": {"gauge": noise},
         "idle, coarse steps": {"gauge": np.rint(noise / 4)},
     }

@@ -17,7 +17,7 @@ from fatiguebatch.signals import Monitor, TimeMonitor, mpa_per_unit
 MACHINES = ("excavator", "crane")
 RATES = (50.0, 100.0, 200.0)  # Hz
 SECONDS = 1800
-SEED = 1_000_000  # Thresholds are tuned on lower seeds only.
+SEED = 2_000_000  # Thresholds are tuned on lower seeds only.
 
 
 def findings(values):

@@ -1,7 +1,7 @@
 """Close looks at the few windows that need one. Each is compiled only when it is first needed.
 
 A *span* is a window with its margins. The functions take one in each row, with NaN for what is
-missing, and the statistics of the windows.
+missing, and the statistics of the same windows.
 """
 
 import math

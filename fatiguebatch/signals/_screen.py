@@ -108,19 +108,23 @@ def screen(evidence: Evidence, windows: Any, values: NDArray[Any]) -> int:
         start, needs = w.start, w.needs
         sudden = held = lively = False
         if (needs & STEPPED > 0) & (w.largest_step >= least):
-            # A spike or a jump starts with a large step that follows a small one, or a gap.
+            # A spike or a jump starts with a large step that follows small ones, or a gap.
             for at in range(start - 2, start + WINDOW - 1):
                 x = values[np.uintp(at + 1)]
                 before, step = abs(x - values[np.uintp(at)]), abs(values[np.uintp(at + 2)] - x)
+                older = abs(values[np.uintp(at - 1)] - values[np.uintp(at - 2)])
+                before = older if older > before else before
                 gradual = (0.99 * OVER_ADJACENT * before > step) & (before < math.inf)
                 sudden |= (step >= least) & (not gradual)
         if (needs & CLIPPED > 0) & ((w.high >= top) | (w.low <= bottom)):
+            steep = 0.99 * STEEP * w.smallest_step
             for at in range(start, start + WINDOW):
                 x = values[np.uintp(at)]
                 thrice = (x == values[np.uintp(at + 1)]) & (x == values[np.uintp(at + 2)])
-                steep = abs(x - values[np.uintp(at - 2)]) > 0.99 * STEEP * w.smallest_step
-                long = x == values[np.uintp(at + STILL - 1)]
-                held |= thrice & ((x >= top) | (x <= bottom)) & (steep | long)
+                rise = x - values[np.uintp(at - 2)]
+                long = (x == values[np.uintp(at + 3)]) & (x == values[np.uintp(at + STILL - 1)])
+                peak = (x >= top) & ((rise > steep) | long)
+                held |= thrice & (peak | (x <= bottom) & ((-rise > steep) | long))
         if needs & FROZEN:
             # A group without changes must have many in the two groups before it or the two after.
             earlier = previous = 1

@@ -104,7 +104,7 @@ def jumps_after(x: Samples, last: int) -> bool:
         returns |= (x[last + k + 2] - x[last]) / step < 0.5
     # A blow faster than the sampling also starts with one step, but sets a quiet signal swinging.
     # One step back is no swing: it ends a dropout.
-    swings = returns and after - largest > 4 * before
+    swings = returns and after - largest > max(4 * before, abs(step) / 3)
     return shift / step > 0.7 and not swings and _stands_alone(x, last, last + 1, abs(step))
 
 

@@ -2,14 +2,16 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.signals import _filters
 from fatiguebatch.signals._checks import items, number, samples
+
+if TYPE_CHECKING:
+    from fatiguebatch.signals._filters import Sliding
 
 Moment = dt.datetime | dt.date | float | str
 
@@ -139,8 +141,10 @@ class Repairer:
         return inside
 
 
-def _stages(repair: Repair, sample_rate: float | None) -> dict[str, _filters.Sliding]:
+def _stages(repair: Repair, sample_rate: float | None) -> dict[str, "Sliding"]:
     """The filters of a repair, by the name under which their changes are counted."""
+    from fatiguebatch.signals import _filters  # A job file is read without importing Numba.
+
     stages = {}
     if repair.despike:
         stages["despiked"] = _filters.despiking()
