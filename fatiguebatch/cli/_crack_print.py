@@ -89,8 +89,9 @@ def _print_inputs(crack: Crack, result: Summary) -> None:
 def _print_life(crack: Crack, result: Summary) -> None:
     critical, cycles = cell(result["critical_size"]), result["cycles"]
     if cycles == 0:
-        size = f"its critical size of {critical} mm" if result["critical_size"] else "any safe size"
-        say(f"The crack is already critical: it is at or beyond {size}. No life is left.")
+        why = f"it is at or beyond its critical size of {critical} mm"
+        why = why if result["critical_size"] else "the section fails at this stress with no crack"
+        say(f"The crack is already critical: {why}. No life is left.")
         say(f"The limit is {_ENDINGS[result['ended_by']]}.")
     elif math.isinf(cycles):
         for flag, note in zip(result["flags"], result["notes"], strict=True):
