@@ -14,12 +14,12 @@ from numpy import uint64 as u64
 from numpy.typing import NDArray
 
 from fatiguebatch._jit import kernel, part
-from fatiguebatch.counting._bits import WORD, exceeds, list_set_bits
+from fatiguebatch._vectors import SET_BITS, WORD, add_eight, exceeds, pick_eight, popcount
 
 BLOCK = 8192  # steps from sample to sample; a multiple of WORD that fits a uint16
 _ROOM = BLOCK + 2 * WORD  # masks read up to a word past the last point
 _EVEN_BITS = u64(0x5555555555555555)
-_ONE, _TOP = u64(1), u64(WORD - 1)
+_ONE, _TOP, _BYTE = u64(1), u64(WORD - 1), u64(255)
 
 
 class Closed(NamedTuple):
@@ -38,15 +38,16 @@ class Scratch(NamedTuple):
     sources: NDArray[np.uint16]  # where each of those was
     points: NDArray[Any]  # its reversals
     offsets: NDArray[np.uint16]  # where each of those is
-    positions: NDArray[np.uint16]
-    closing: NDArray[np.uint64]
-    kept: NDArray[np.uint64]
+    pairs: NDArray[Any]  # the reversals that sweeps took out, two to a cycle
+    pair_offsets: NDArray[np.uint16]
+    masks: NDArray[np.uint64]
 
     @classmethod
     def for_type(cls, dtype: np.dtype[Any]) -> "Scratch":
         """The space for samples of a type."""
-        arrays = [np.empty(_ROOM, kind) for kind in (dtype, np.uint16, dtype, np.uint16, np.uint16)]
-        return cls(*arrays, np.empty(_ROOM // WORD, u64), np.empty(2 * _ROOM // WORD, u64))
+        a, b, c = np.empty((3, _ROOM), dtype)
+        at_a, at_b, at_c = np.empty((3, _ROOM), np.uint16)
+        return cls(a, at_a, b, at_b, c, at_c, np.empty(2 * _ROOM // WORD, u64))
 
 
 @part
@@ -90,11 +91,22 @@ def _find_reversals(
     words = len(samples) // WORD
     if not _mark_reversals(samples, words, masks):
         return 0
-    found = 1 + list_set_bits(masks, words, offsets[1:])
-    offsets[0] = 0
-    for at in range(_ONE, u64(found)):
-        offsets[at] += 1
-    for at in range(u64(found)):
+    expected = 0
+    for word in range(words):
+        expected += popcount(masks[word])
+    # Eight places are stored for every byte of the masks, and the end advances by as many as were
+    # real, so there is no branch to mispredict. Few reversals are quicker to fetch one by one.
+    is_dense = expected * 32 > len(samples) * samples.itemsize
+    found, points[0], offsets[0] = 1, samples[0], 0
+    for word in range(words):
+        mask = masks[word]
+        for shift in range(0, WORD, 8):
+            byte, at = (mask >> u64(shift)) & _BYTE, word * WORD + shift + 1
+            add_eight(SET_BITS, byte * u64(8), at, offsets, found)
+            if is_dense:
+                pick_eight(samples, at, byte, points, found)
+            found += popcount(byte)
+    for at in range(u64(0 if is_dense else found)):
         points[at] = samples[offsets[at]]
     infinite = False
     for at in range(u64(found)):  # An infinite sample is always among these.
@@ -103,15 +115,12 @@ def _find_reversals(
 
 
 @part
-def _mark_enclosed(
-    points: NDArray[Any], size: int, closing: NDArray[np.uint64], kept: NDArray[np.uint64]
-) -> int:
-    """Mark each pair of points that its two neighbours enclose, and the points that stay.
+def _mark_enclosed(points: NDArray[Any], size: int, masks: NDArray[np.uint64]) -> None:
+    """Set the bits of each pair of points that its two neighbours enclose.
 
-    Bit k of `closing` stands for the pair (k + 1, k + 2). It closes if point k + 2 falls short of
-    point k, and point k + 3 does not fall short of point k + 1. Values are compared, never their
-    rounded differences. The first test is strict, so marked pairs never share a point; the stack
-    settles the ties.
+    The pair (k + 1, k + 2) closes if point k + 2 falls short of point k, and point k + 3 does not
+    fall short of point k + 1. Values are compared, never their rounded differences. The first test
+    is strict, so marked pairs never share a point; the stack settles the ties.
     """
     words = (size + WORD - 1) // WORD
     peaks = _EVEN_BITS if points[0] > points[1] else ~_EVEN_BITS
@@ -119,24 +128,61 @@ def _mark_enclosed(
     for word in range(words - 1, -1, -1):
         at = word * WORD
         short = (exceeds(points, at, at + 2) & peaks) | (exceeds(points, at + 2, at) & ~peaks)
-        closing[word] = short & ~((short >> _ONE) | (short_after << _TOP))
+        masks[word] = short & ~((short >> _ONE) | (short_after << _TOP))
         short_after = short & _ONE
-    _clear_from(closing, size - 3, words)
+    for word in range((size - 3) // WORD, words):  # The last three points start no four.
+        masks[word] &= (_ONE << u64(max(size - 3 - word * WORD, 0))) - _ONE
     before = u64(0)
     for word in range(words):
-        pairs = closing[word]
+        closing = masks[word]
         carried = (before >> _TOP) | (before >> u64(WORD - 2))
-        kept[word] = ~((pairs << _ONE) | (pairs << u64(2)) | carried)
-        before = pairs
-    _clear_from(kept, size, words)
-    return words
+        masks[word] = (closing << _ONE) | (closing << u64(2)) | carried
+        before = closing
 
 
 @part
-def _clear_from(masks: NDArray[np.uint64], bit: int, words: int) -> None:
-    """Clear every bit from `bit` to the end of ``masks[:words]``."""
-    for word in range(bit // WORD, words):
-        masks[word] &= (_ONE << u64(max(bit - word * WORD, 0))) - _ONE
+def _take_marked(scratch: Scratch, size: int, taken: int) -> int:
+    """Move the marked points to the `taken` pairs, and close up the rest. Returns the new total."""
+    _, _, points, offsets, pairs, pair_offsets, masks = scratch
+    kept = 0
+    for at in range(0, size, 8):
+        byte = (masks[u64(at) // u64(WORD)] >> (u64(at) % u64(WORD))) & _BYTE
+        pick_eight(points, at, byte, pairs, taken)
+        pick_eight(offsets, at, byte, pair_offsets, taken)
+        pick_eight(points, at, byte ^ _BYTE, points, kept)
+        pick_eight(offsets, at, byte ^ _BYTE, offsets, kept)
+        taken, kept = taken + popcount(byte), kept + 8 - popcount(byte)
+    return taken
+
+
+@part
+def _write_cycles(
+    scratch: Scratch,
+    cycles: int,
+    row: int,
+    scale: float,
+    offset: float,
+    gate: float,
+    out: Closed,
+    closed: int,
+) -> int:
+    """Add the taken pairs that pass the gate to the `closed` cycles. Returns the new total."""
+    pairs, offsets, (ranges, means, starts, ends) = scratch.pairs, scratch.pair_offsets, out
+    below_gate = False
+    for at in range(u64(cycles)):
+        a, b = pairs[at + at] * scale + offset, pairs[at + at + _ONE] * scale + offset
+        ranges[u64(closed) + at], means[u64(closed) + at] = abs(a - b), 0.5 * (a + b)
+        below_gate |= not abs(a - b) >= gate
+    for at in range(u64(cycles)):
+        to = u64(closed) + at
+        starts[to], ends[to] = row + offsets[at + at], row + offsets[at + at + _ONE]
+    if not below_gate:
+        return closed + cycles
+    for at in range(u64(closed), u64(closed + cycles)):
+        to, size = u64(closed), ranges[at]  # The next overwrites one that is below the gate.
+        ranges[to], means[to], starts[to], ends[to] = size, means[at], starts[at], ends[at]
+        closed += size >= gate
+    return closed
 
 
 @part
@@ -175,39 +221,29 @@ def sweep(
     Above its `top`, the stack needs room for every sample and one more for each block; `out` for
     half of that. Returns the new top, the cycles written, and the samples that are not finite.
     """
-    block, sources, points, offsets, positions, closing, kept = scratch
-    ranges, means, starts, ends = out
+    block, sources, points, offsets, _, _, masks = scratch
     closed = missing = 0
     for begin in range(0, len(samples), BLOCK):
         # Neighbouring blocks share a sample, which the stack then takes for a flat run.
         stretch = samples[begin : begin + BLOCK + 1]
-        size = _find_reversals(stretch, kept, points, offsets) if len(stretch) > BLOCK else 0
+        size = _find_reversals(stretch, masks, points, offsets) if len(stretch) > BLOCK else 0
         if size == 0:  # The last block, or one with a gap.
             stretch = stretch[:BLOCK]
             finite, padded = _copy_block(stretch, block, sources)
             missing += len(stretch) - finite
             # The choice gives the copy the samples' read-only type, which spares a compilation.
             copy = block[:padded] if finite else stretch[:0]
-            size = _find_reversals(copy, kept, points, offsets) if finite else 0
+            size = _find_reversals(copy, masks, points, offsets) if finite else 0
             for at in range(size):
                 offsets[at] = sources[offsets[at]]
 
-        row = first_row + begin
+        found, row = size, first_row + begin
         while size >= 8:
-            words = _mark_enclosed(points, size, closing, kept)
-            pairs = list_set_bits(closing, words, positions)
-            for pair in range(u64(pairs)):
-                # Every cycle is stored, and the next overwrites one that is below the gate.
-                first, slot = u64(positions[pair]) + _ONE, u64(closed)
-                a, b = points[first] * scale + offset, points[first + _ONE] * scale + offset
-                ranges[slot], means[slot] = abs(a - b), 0.5 * (a + b)
-                starts[slot], ends[slot] = row + offsets[first], row + offsets[first + _ONE]
-                closed += abs(a - b) >= gate
-            size = list_set_bits(kept, words, positions)
-            for to in range(u64(size)):
-                points[to], offsets[to] = points[positions[to]], offsets[positions[to]]
-            if pairs * 16 < size:  # Sweeping on would take quadratic time on a slow spiral.
+            _mark_enclosed(points, size, masks)
+            before, size = size, found - _take_marked(scratch, size, found - size)
+            if (before - size) * 8 < size:  # Sweeping on would take quadratic time on a spiral.
                 break
+        closed = _write_cycles(scratch, (found - size) // 2, row, scale, offset, gate, out, closed)
 
         for at in range(size):
             stack[top + at], rows[top + at] = points[at] * scale + offset, row + offsets[at]

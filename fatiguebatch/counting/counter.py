@@ -5,7 +5,7 @@ from numpy import uint64 as u64
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch._jit import kernel
-from fatiguebatch.counting._bits import WORD, popcount
+from fatiguebatch._vectors import WORD, popcount
 from fatiguebatch.counting._kernel import Closed
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Detector, check_gate
@@ -26,7 +26,7 @@ class Counter:
     def __init__(self, method: str = "rainflow", residue: str = "half", gate: float = 0.0) -> None:
         self._method, self._residue = check_rule(method, residue)
         self._gate = check_gate(gate)
-        self._detector = Detector(gate, keeps=True)
+        self._detector = Detector(gate)
         self._closed: list[Closed] = []
 
     def feed(self, chunk: ArrayLike) -> None:

@@ -1,13 +1,14 @@
 """Detecting cycles, apart from recording them."""
 
 import math
+import threading
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.counting._input import as_history, batches
+from fatiguebatch.counting._input import BATCH, as_history, batches
 from fatiguebatch.counting._kernel import BLOCK, Closed, Scratch, settle, sweep
 from fatiguebatch.errors import InputError
 
@@ -25,17 +26,18 @@ class Detector:
     """Splits a stream into closed cycles, which it hands on, and a residue, which it keeps.
 
     Its memory is that of the residue. Samples that are not finite are bridged and counted in
-    `missing`; they keep their row numbers. A cycle exactly on the gate is kept. A caller that `keeps`
-    every batch of cycles says so, and they are packed closely.
+    `missing`; they keep their row numbers. A cycle exactly on the gate is kept.
+
+    If it `reuses` its arrays, a batch of cycles lasts only until its thread counts anything else.
     """
 
-    def __init__(self, gate: float = 0.0, first_row: int = 0, keeps: bool = False) -> None:
+    def __init__(self, gate: float = 0.0, first_row: int = 0, reuses: bool = False) -> None:
         # Scaling can round two neighbouring floats together, and a range of zero is no cycle.
         self._gate = max(check_gate(gate), _ABOVE_ZERO)
         self._stack = np.empty(0, np.float64)
         self._rows = np.empty(0, np.int64)
         self._depth = 0
-        self._keeps, self._kept, self._room = keeps, 0, _NO_ROOM
+        self._reuses, self._kept, self._room = reuses, 0, _NO_ROOM
         self.row = first_row  # of the next sample
         self.samples = 0
         self.missing = 0
@@ -62,20 +64,23 @@ class Detector:
             self._stack = np.empty(most + self._depth + 1024, np.float64)
             self._rows = np.empty(len(self._stack), np.int64)
             self._stack[: self._depth], self._rows[: self._depth] = values, rows
+        if self._reuses:
+            self._room = _workspace.room
         if len(self._room.range) < most // 2 + 1:
+            # Cycles that are kept lie side by side in ever larger arrays, which get huge pages.
             self._room = _room_for(most // 2 + 1 + self._kept)
-        out, gate, depth = self._room, self._gate, self._depth
-        stack, rows, scratch = self._stack, self._rows, Scratch.for_type(batch.dtype)
+        out, gate, depth, scratch = self._room, self._gate, self._depth, _workspace.scratch
+        stack, rows = self._stack, self._rows
         top, closed, missing = sweep(
-            batch, self.row, scale, offset, gate, stack, rows, depth, out, scratch
+            batch, self.row, scale, offset, gate, stack, rows, depth, out, scratch[batch.itemsize]
         )
         self._depth, closed = settle(stack, rows, depth, top, gate, out, closed)
         self.row += len(batch)
         self.samples += len(batch) - missing
         self.missing += missing
-        # Cycles that are kept lie side by side in ever larger arrays, which get huge pages.
-        self._kept += closed * self._keeps
-        self._room = Closed(*(column[closed:] for column in out)) if self._keeps else _NO_ROOM
+        if not self._reuses:
+            self._kept += closed
+            self._room = Closed(*(column[closed:] for column in out))
         return Closed(out.range[:closed], out.mean[:closed], out.start[:closed], out.end[:closed])
 
 
@@ -84,7 +89,15 @@ def _room_for(cycles: int) -> Closed:
     return Closed(space[0], space[1], space[2].view(np.int64), space[3].view(np.int64))
 
 
-_NO_ROOM = _room_for(0)
+class _Workspace(threading.local):
+    """Arrays that a thread uses again and again, so that they stay in its cache."""
+
+    def __init__(self) -> None:
+        self.room = _room_for(BATCH // 2 + 1024)
+        self.scratch = {size: Scratch.for_type(np.dtype(f"f{size}")) for size in (4, 8)}
+
+
+_workspace, _NO_ROOM = _Workspace(), _room_for(0)
 
 
 def split(points: NDArray[np.float64], gate: float = 0.0) -> tuple[Closed, NDArray[np.int64]]:
@@ -102,6 +115,6 @@ def reversals(history: ArrayLike) -> NDArray[np.int64]:
     >>> reversals([0, 1, 2, 2, 1, 3])
     array([0, 2, 4, 5])
     """
-    detector = Detector(keeps=True)
+    detector = Detector()
     rows = [side for closed in detector.feed(history) for side in (closed.start, closed.end)]
     return np.sort(np.concatenate((*rows, detector.residue()[1])))

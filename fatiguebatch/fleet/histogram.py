@@ -25,12 +25,34 @@ _LOWEST_BIN, _BINS = -24 << _FINE, 48 << _FINE  # 2^-24 to 2^24 MPa
 _ROWS = (12 << _ROW) + 1  # below 1 MPa, then up to 4,096
 _HALF_WIDTH = (12 << _COLUMN) + 1  # the same, for either sign of the mean
 _COLUMNS = 2 * _HALF_WIDTH
+_MOMENTS = 4  # count, sum, squares, and a spare that fills the vector
+_JUST_UNDER = 1 - 2.0**-53
 
 
 @inlined
-def _bin_of(value: float, bits: int) -> int:
-    """The bin of a value of zero or more, where bin 0 starts at 1."""
-    return int(np.float64(value).view(np.int64) >> (_MANTISSA - bits)) - (_BIAS << bits)
+def _bin_of(value: float, lowest: float, limit: float, bits: int) -> int:
+    """The bin of a value held between two edges, where bin 0 starts at 1. It vectorises."""
+    held = value if value > lowest else lowest
+    held = held if held < limit * _JUST_UNDER else limit * _JUST_UNDER
+    return int(np.float64(held).view(np.int64) >> (_MANTISSA - bits)) - (_BIAS << bits)
+
+
+@inlined
+def fine_place(value: float) -> int:
+    """Where a range's bin starts in a `dense_histogram`."""
+    return _MOMENTS * (_bin_of(value, 2.0**-24, 2.0**24, _FINE) - _LOWEST_BIN)
+
+
+@inlined
+def _row_of(value: float) -> int:
+    return _bin_of(value, _JUST_UNDER, 4096.0, _ROW) + 1
+
+
+@inlined
+def cell_place(size: float, mean: float) -> int:
+    """A cycle's place in a `dense_matrix`. A negative mean on an edge belongs to the bin below."""
+    away = _bin_of(abs(mean), _JUST_UNDER, 4096.0, _COLUMN) + 1
+    return _row_of(size) * _COLUMNS + _HALF_WIDTH + (~away if mean < 0 else away)
 
 
 def _edge(bins: NDArray[Any], bits: int) -> Floats:
@@ -42,54 +64,42 @@ def _coarse_edge(bins: NDArray[Any], bits: int) -> Floats:
     return np.sign(bins) * _edge(np.abs(bins) - 1, bits)
 
 
-@inlined
-def _row_of(value: float) -> int:
-    return min(max(_bin_of(value, _ROW) + 1, 0), _ROWS - 1)
-
-
 @kernel
-def add_ranges(ranges: Floats, counts: Floats | None, dense: Floats) -> None:
-    """Add cycles to a `dense_histogram`. Counts of None are ones."""
+def _places(ranges: Floats, means: Floats, fine: NDArray[Any], cells: NDArray[Any]) -> None:
     for at in range(len(ranges)):
-        value = ranges[at]
-        count = 1.0 if counts is None else counts[at]
-        row = np.uint64(min(max(_bin_of(value, _FINE) - _LOWEST_BIN, 0), _BINS - 1))
-        dense[row, 0] += count
-        dense[row, 1] += count * value
-        dense[row, 2] += count * value * value
+        fine[at], cells[at] = fine_place(ranges[at]), cell_place(ranges[at], means[at])
 
 
-@kernel
-def add_cells(ranges: Floats, means: Floats, counts: Floats | None, dense: Floats) -> None:
-    """Add cycles to a `dense_matrix`. A negative mean on an edge belongs to the bin below."""
-    for at in range(len(ranges)):
-        away = min(max(_bin_of(abs(means[at]), _COLUMN) + 1, 0), _HALF_WIDTH - 1)
-        column = _HALF_WIDTH + (away ^ -int(means[at] < 0))
-        dense[np.uint64(_row_of(ranges[at]) * _COLUMNS + column)] += (
-            1.0 if counts is None else counts[at]
-        )
+def _bins_and_cells(ranges: Floats, means: Floats) -> tuple[NDArray[Any], NDArray[Any]]:
+    fine, cells = np.empty((2, len(ranges)), np.intp)
+    _places(np.array(ranges), np.array(means), fine, cells)
+    return fine // _MOMENTS, cells
 
 
 def dense_histogram() -> Floats:
-    """An empty histogram to add to."""
-    return np.zeros((_BINS, 3))
+    """An empty histogram to `add_powers` to."""
+    return np.zeros(_BINS * _MOMENTS)
 
 
-def dense_matrix() -> Floats:
-    """An empty range-mean matrix to add to."""
-    return np.zeros(_ROWS * _COLUMNS)
+def dense_matrix() -> NDArray[np.int64]:
+    """An empty range-mean matrix to count in."""
+    return np.zeros(_ROWS * _COLUMNS, np.int64)
 
 
 def sparse_histogram(dense: Floats) -> Records:
-    """The occupied bins."""
-    occupied = (dense[:, 0] > 0).nonzero()[0]
+    """The occupied bins of a `dense_histogram`."""
+    return _occupied_bins(*dense.reshape(-1, _MOMENTS).T[:3])
+
+
+def _occupied_bins(counts: Floats, sums: Floats, squares: Floats) -> Records:
+    occupied = (counts > 0).nonzero()[0]
     bins = np.empty(len(occupied), BIN)
-    bins["bin"] = occupied + _LOWEST_BIN
-    bins["count"], bins["sum"], bins["squares"] = dense[occupied].T
+    bins["bin"], bins["count"] = occupied + _LOWEST_BIN, counts[occupied]
+    bins["sum"], bins["squares"] = sums[occupied], squares[occupied]
     return bins
 
 
-def sparse_matrix(dense: Floats) -> Records:
+def sparse_matrix(dense: NDArray[Any]) -> Records:
     """The occupied cells."""
     occupied = (dense > 0).nonzero()[0]
     cells = np.empty(len(occupied), CELL)
@@ -106,12 +116,11 @@ def concatenate(parts: Sequence[Records], dtype: np.dtype[Any]) -> Records:
 def sum_histograms(histograms: Sequence[Records], ranges: Floats, counts: Floats) -> Records:
     """Some histograms and some more cycles, as one histogram."""
     bins = concatenate(histograms, BIN)
-    rows = bins["bin"].astype(np.intp) - _LOWEST_BIN
-    dense = dense_histogram()
-    for column, name in enumerate(("count", "sum", "squares")):
-        dense[:, column] = np.bincount(rows, bins[name], _BINS)
-    add_ranges(ranges, counts, dense)
-    return sparse_histogram(dense)
+    rows = np.concatenate((bins["bin"] - _LOWEST_BIN, _bins_and_cells(ranges, ranges)[0]))
+    more = {"count": counts, "sum": counts * ranges, "squares": counts * ranges * ranges}
+    return _occupied_bins(
+        *(np.bincount(rows, np.concatenate((bins[name], more[name]))) for name in more)
+    )
 
 
 def sum_matrices(
@@ -120,9 +129,8 @@ def sum_matrices(
     """Some matrices and some more cycles, as one matrix."""
     cells = concatenate(matrices, CELL)
     flat = cells["range_bin"].astype(np.intp) * _COLUMNS + cells["mean_bin"] + _HALF_WIDTH
-    dense = dense_matrix() + np.bincount(flat, cells["count"], _ROWS * _COLUMNS)
-    add_cells(ranges, means, counts, dense)
-    return sparse_matrix(dense)
+    flat = np.concatenate((flat, _bins_and_cells(ranges, means)[1]))
+    return sparse_matrix(np.bincount(flat, np.concatenate((cells["count"], counts))))
 
 
 def bin_edges(bins: Records) -> tuple[Floats, Floats]:
@@ -165,17 +173,13 @@ def spread_ranges(bins: Records, points: int = 16) -> tuple[Floats, Floats]:
     return np.maximum(ranges, 0).ravel(), np.repeat(count / points, points)
 
 
-@kernel
-def _rows_of(ranges: Floats) -> NDArray[np.int64]:
-    return np.array([_row_of(value) for value in ranges], np.int64)
-
-
 def with_means(ranges: Floats, counts: Floats, cells: Records) -> tuple[Floats, Floats, Floats]:
     """Ranges, counts and means: each range is shared among the means that its matrix row holds."""
     if not len(cells):
         return ranges, counts, np.zeros(len(ranges))
     rows, first, widths = np.unique(cells["range_bin"], return_index=True, return_counts=True)
-    row = np.minimum(np.searchsorted(rows, _rows_of(ranges)), len(rows) - 1)
+    own = _bins_and_cells(ranges, ranges)[1] // _COLUMNS
+    row = np.minimum(np.searchsorted(rows, own), len(rows) - 1)
     source = np.repeat(np.arange(len(ranges)), widths[row])
     within = np.arange(len(source)) - np.repeat(np.cumsum(widths[row]) - widths[row], widths[row])
     cell = first[row][source] + within

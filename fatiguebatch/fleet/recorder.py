@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import kernel, part
+from fatiguebatch._vectors import add_powers
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Closed, Detector
 from fatiguebatch.fleet import histogram
@@ -15,6 +16,7 @@ from fatiguebatch.fleet.rule import Rule
 from fatiguebatch.fleet.tally import POINT, WORST, Tally, describe
 
 Rows = NDArray[np.int64]
+_CHUNK = 512  # cycles
 
 
 class Recorder:
@@ -22,10 +24,10 @@ class Recorder:
 
     def __init__(self, rule: Rule, scale: float, offset: float, first_row: int) -> None:
         self._rule, self._scale, self._offset = rule, scale, offset
-        self._detector = Detector(rule.gate, first_row)
+        self._detector = Detector(rule.gate, first_row, reuses=True)
         self._cycles, self._damage, self._max_range = 0, 0.0, 0.0
         self._histogram, self._matrix = histogram.dense_histogram(), histogram.dense_matrix()
-        self._corrected = None if rule.mean_stress is None else histogram.dense_histogram()
+        self._corrected = np.empty(0) if rule.mean_stress is None else histogram.dense_histogram()
         self._worst = np.full((WORST, 3), -1.0)  # effective range, range, mean; worst first
         self._worst_rows = np.full((WORST, 2), -1)
         self._rows: list[Rows] = []  # of points whose times may be asked for
@@ -42,9 +44,9 @@ class Recorder:
             effective = self._rule.effective(closed.range, closed.mean)
             self._cycles += len(effective)
             self._damage += self._rule.miner(effective)
-            _record(closed, effective, self._histogram, self._matrix, self._worst, self._worst_rows)
-            if self._corrected is not None:
-                histogram.add_ranges(effective, None, self._corrected)
+            totals = self._histogram, self._corrected, self._matrix, self._worst, self._worst_rows
+            _record(closed, effective, *totals)
+            if len(self._corrected):
                 self._max_range = max(self._max_range, float(closed.range.max(initial=0)))
             if self._rule.strain_life is not None:
                 self._extend_path(closed, history, first)
@@ -65,7 +67,6 @@ class Recorder:
         points["time"] = np.concatenate(self._times)[np.concatenate(self._rows).searchsorted(rows)]
         starts = np.arange(0, 2 * worst, 2)
         _, ranges, means = self._worst[:worst].T
-        bins = histogram.sparse_histogram(self._histogram)
         return Tally(
             samples=self._detector.samples,
             missing=self._detector.missing,
@@ -73,10 +74,8 @@ class Recorder:
             damage=self._damage,
             max_range=float(ranges.max(initial=self._max_range)),
             residue=points[2 * worst :],
-            histogram=bins,
-            corrected=(
-                bins[:0] if self._corrected is None else histogram.sparse_histogram(self._corrected)
-            ),
+            histogram=histogram.sparse_histogram(self._histogram),
+            corrected=histogram.sparse_histogram(self._corrected),
             matrix=histogram.sparse_matrix(self._matrix),
             worst=describe(Cycles(ranges, means, np.ones(worst), starts, starts + 1), points),
             reversals=self._finish_path(),
@@ -104,28 +103,47 @@ class Recorder:
 
 @kernel
 def _record(
-    closed: Closed, effective: Floats, bins: Floats, matrix: Floats, worst: Floats, rows: Rows
+    closed: Closed,
+    effective: Floats,
+    bins: Floats,
+    corrected: Floats,
+    matrix: NDArray[np.int64],
+    worst: Floats,
+    rows: Rows,
 ) -> None:
-    """Add cycles to the histogram, the matrix and the worst few. The earlier wins a tie."""
-    histogram.add_ranges(closed.range, None, bins)
-    histogram.add_cells(closed.range, closed.mean, None, matrix)
-    least = worst[-1, 0]
-    for at in range(len(effective)):
-        if effective[at] < least:
-            continue
-        place = len(worst)
-        while place > 0 and (effective[at], -closed.start[at]) > (
-            worst[place - 1, 0],
-            -rows[place - 1, 0],
+    """Add cycles to the histograms, the matrix and the worst few. `corrected` may be empty.
+
+    The places of a chunk's cycles are found first, in a loop that vectorises.
+    """
+    fine, cells = np.empty(_CHUNK, np.uint32), np.empty(_CHUNK, np.uint32)
+    for begin in range(0, len(effective), _CHUNK):
+        ranges, means = closed.range[begin : begin + _CHUNK], closed.mean[begin : begin + _CHUNK]
+        sizes, least, is_worse = effective[begin : begin + _CHUNK], worst[-1, 0], False
+        for at in range(len(ranges)):
+            fine[at] = histogram.fine_place(ranges[at])
+            cells[at] = histogram.cell_place(ranges[at], means[at])
+            is_worse |= sizes[at] >= least
+        for at in range(len(ranges)):
+            add_powers(ranges[at], bins, fine[at])
+            matrix[cells[at]] += 1
+        for at in range(len(sizes) if len(corrected) else 0):
+            add_powers(sizes[at], corrected, histogram.fine_place(sizes[at]))
+        for at in range(len(sizes) if is_worse else 0):
+            if sizes[at] >= worst[-1, 0]:
+                _rank(closed, begin + at, sizes[at], worst, rows)
+
+
+@part
+def _rank(closed: Closed, at: int, size: float, worst: Floats, rows: Rows) -> None:
+    """Put a cycle in its place among the worst, if it has one. The earlier wins a tie."""
+    for place in range(len(worst) - 1, -1, -1):
+        if size < worst[place, 0] or (
+            size == worst[place, 0] and closed.start[at] > rows[place, 0]
         ):
-            place -= 1
-        if place == len(worst):
-            continue
-        for to in range(len(worst) - 1, place, -1):
+            break
+        if place + 1 < len(worst):
             for column in range(3):
-                worst[to, column] = worst[to - 1, column]
-            rows[to, 0], rows[to, 1] = rows[to - 1, 0], rows[to - 1, 1]
-        worst[place, 0], worst[place, 1] = effective[at], closed.range[at]
-        worst[place, 2] = closed.mean[at]
+                worst[place + 1, column] = worst[place, column]
+            rows[place + 1, 0], rows[place + 1, 1] = rows[place, 0], rows[place, 1]
+        worst[place, 0], worst[place, 1], worst[place, 2] = size, closed.range[at], closed.mean[at]
         rows[place, 0], rows[place, 1] = closed.start[at], closed.end[at]
-        least = worst[-1, 0]

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
-from fatiguebatch.signals._part import part
+from fatiguebatch._jit import kernel, part
 
 Samples = NDArray[np.float64]
 

@@ -46,7 +46,7 @@ def damage(
             ranges = correction.equivalent_range(ranges, means)
         return sum_damage(ranges, counts, table)
 
-    detector = Detector(gate)
+    detector = Detector(gate, reuses=True)
     if isinstance(history, Cycles):
         if rule != ("rainflow", "half"):
             raise InputError("These cycles are already counted: give the rule to `count` instead.")
