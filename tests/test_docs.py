@@ -1,0 +1,153 @@
+"""The manual: its examples run, its links lead somewhere, and it names all that is public."""
+
+import doctest
+import pkgutil
+import re
+import shlex
+import shutil
+import tomllib
+from dataclasses import fields
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from markdown_it import MarkdownIt
+
+import fatiguebatch
+from fatiguebatch.cli import _COMMANDS, main
+from fatiguebatch.design._cases import check_tables
+from fatiguebatch.fleet import job
+from fatiguebatch.fleet.detail import Alerts
+from fatiguebatch.fleet.events import Event
+from fatiguebatch.fleet.results import COLUMNS
+from fatiguebatch.logs import ReadOptions
+
+ROOT = Path(__file__).resolve().parents[1]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+SOURCES = {
+    module.name: Path(module.module_finder.find_spec(module.name).origin).read_text("utf-8")
+    for module in pkgutil.walk_packages(fatiguebatch.__path__, "fatiguebatch.")
+}
+PUBLIC = ["fatiguebatch", *(name for name, text in SOURCES.items() if "\n__all__ = " in text)]
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def tokens(page):
+    return MarkdownIt("commonmark").enable("table").parse(page.read_text("utf-8"))
+
+
+def links(page):
+    inline = [child for token in tokens(page) for child in token.children or ()]
+    targets = [token.attrs.get("href") or token.attrs.get("src") for token in inline]
+    return [target for target in targets if target and "://" not in target]
+
+
+def anchors(page):
+    """As GitHub makes them from headings."""
+    found = tokens(page)
+    headings = [found[at + 1].content for at, one in enumerate(found) if one.type == "heading_open"]
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def code_words(text):
+    """The words that stand in backticks or in a block of code."""
+    spans = re.findall(r"```.*?```|`[^`]+`", text, re.DOTALL)
+    return set(re.findall(r"\w+", " ".join(spans)))
+
+
+def run_commands(script):
+    for line in script.replace("\\\n", "").splitlines():
+        if line.startswith("fatiguebatch "):
+            arguments = shlex.split(line, comments=True)[1:]
+            result = CliRunner().invoke(main, arguments, catch_exceptions=False)
+            assert result.exit_code in (0, 4), f"{line}\n{result.output}"
+
+
+def load_toml(text, source):
+    """Whole job and case files must be valid. One that starts with its name is also saved."""
+    data = tomllib.loads(text)
+    if "logs" in data:
+        job.Job(data, source)
+    elif "procedure" in data:
+        check_tables(data, source)
+    if named := re.match(r"# ([\w-]+\.toml)\n", text):
+        Path(named[1]).write_text(text, "utf-8")
+
+
+@each_page
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    for folder in ("sample_data", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("store"))
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for block in (token for token in tokens(page) if token.type == "fence"):
+        # A misspelt language would let an example go untested.
+        assert block.info in ("python", "sh", "toml", "text", "console"), block.content
+        if block.info == "python":
+            # The blank lines make a traceback point into the page.
+            exec(compile("\n" * (block.map[0] + 1) + block.content, page, "exec"), namespace)
+        elif block.info == "sh":
+            run_commands(block.content)
+        elif block.info == "toml":
+            load_toml(block.content, page.name)
+
+
+@pytest.mark.parametrize("module", [name for name, text in SOURCES.items() if ">>> " in text])
+def test_the_docstring_examples_hold(module):
+    failed, attempted = doctest.testmod(import_module(module), verbose=False)
+    assert attempted
+    assert not failed
+
+
+@each_page
+def test_links_and_anchors_resolve(page):
+    broken = []
+    for link in links(page):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert not broken
+
+
+def test_the_readme_leads_to_every_page():
+    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links(ROOT / "README.md"))
+
+
+def reference_section(heading):
+    text = (DOCS / "reference.md").read_text("utf-8")
+    return re.search(rf"^#+ {re.escape(heading)}\n(.*?)(?=^#|\Z)", text, re.M | re.S)[1]
+
+
+def first_column(section):
+    return code_words(" ".join(re.findall(r"^\| (.+?) \|", section, re.MULTILINE)))
+
+
+@pytest.mark.parametrize("heading", ["Commands", "JSON"])
+def test_the_reference_has_every_command(heading):
+    assert set(_COMMANDS) <= first_column(reference_section(heading))
+
+
+@pytest.mark.parametrize("module", PUBLIC)
+def test_the_reference_has_the_public_names_and_no_others(module):
+    imported = import_module(module)
+    assert first_column(reference_section(f"`{module}`")) == set(imported.__all__)
+    assert all(hasattr(imported, name) for name in imported.__all__)
+
+
+def test_the_reference_has_every_extra():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert first_column(reference_section("Extras")) == set(project["optional-dependencies"])
+
+
+def test_every_result_column_is_explained():
+    assert set(COLUMNS) <= first_column((DOCS / "results.md").read_text("utf-8"))
+
+
+def test_every_job_key_is_explained():
+    tables = job._File, job.Logs, ReadOptions, job._Type, job._Machine, Event, Alerts
+    keys = {*job._DETAIL_KEYS, *(key.name for table in tables for key in fields(table))}
+    assert keys <= code_words((DOCS / "job-file.md").read_text("utf-8"))
