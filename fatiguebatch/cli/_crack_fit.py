@@ -8,7 +8,6 @@ import numpy as np
 
 from fatiguebatch._names import choose
 from fatiguebatch.cli._crack_options import refuse, take
-from fatiguebatch.cli._fit_tables import _refuse_lost_rows
 from fatiguebatch.cli._output import cell, say
 from fatiguebatch.cli._reading import pop_read_options
 from fatiguebatch.errors import InputError, LogError
@@ -70,7 +69,6 @@ def fit_table(path: str, options: dict[str, Any]) -> dict[str, Any]:
 class _Table:
     def __init__(self, path: str, reading: ReadOptions, said: Readings) -> None:
         self.path, self.said, self.columns = path, said, read_table(path, reading)
-        _refuse_lost_rows(path, reading)
         self.names = {header: words(split_header(header)[0]) for header in self.columns}
         self.units = {header: split_header(header)[1] for header in self.columns}
 

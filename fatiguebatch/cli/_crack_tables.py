@@ -6,7 +6,7 @@ import numpy as np
 
 from fatiguebatch._names import choose
 from fatiguebatch.cli._crack_options import refuse
-from fatiguebatch.cli._fit_tables import Layout, _at_header, read_cycles
+from fatiguebatch.cli._fit_tables import Layout, read_cycles
 from fatiguebatch.cli._reading import pop_read_options
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import Loading
@@ -46,7 +46,7 @@ def _means(
     path: str, reading: ReadOptions, conversion: dict[str, Any], channel: str | None
 ) -> Floats | None:
     """In MPa. A matrix has two columns, the edges of each cell, and the middle is taken."""
-    table = read_table(path, _at_header(path, reading))
+    table = read_table(path, reading)
     by_name = {words(split_header(header)[0]): header for header in table}
     headers = [by_name[name] for name in _MEANS if name in by_name]
     if not headers:

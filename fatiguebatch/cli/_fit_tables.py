@@ -1,8 +1,7 @@
 """Tables of ranges and counts, and files of cycles: telling them from logs, and reading them."""
 
 import re
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,8 +20,6 @@ _Table = dict[str, NDArray[Any]]
 _RANGE = re.compile(r"(?:stress |strain )?(?:range|amplitude)s?|(?:delta ?|δ ?)(?:sigma|stress|σ)")
 _COUNT = re.compile(r"(?:cycle )?counts?|(?:(?:number|no) of |n )?cycles|n ?i?|occurrences")
 _CUMULATIVE = re.compile(r"cumul|exceed")
-_FIRST_LINES = re.compile(r"begin in line (\d+), with their names in line (\d+)")
-_MOST_TITLE_LINES = 20
 _CLASS_EDGES = ("range min", "range max")  # as `count --matrix range-mean` writes them
 
 
@@ -47,31 +44,13 @@ def _name(header: str) -> str:
     return words(split_header(header)[0])
 
 
-def _names(path: str, reading: ReadOptions) -> tuple[list[str], list[str]]:
-    """The columns' names and their units, in plain words."""
-    with opened_tables(path, reading) as (source, tables), source.resources:
-        columns = tables[0].columns
-    return [_name(one.header) for one in columns], [_name(one.unit or "") for one in columns]
-
-
-def _at_header(path: str, reading: ReadOptions) -> ReadOptions:
-    """Since "count" is also a unit, a header beside a title or units can pass for the units."""
-    if reading.header_line is not None or not any(map(_RANGE.fullmatch, _names(path, reading)[1])):
-        return reading
-    for line in range(1, _MOST_TITLE_LINES):
-        moved = replace(reading, header_line=line)
-        with suppress(LogError):
-            if any(map(_RANGE.fullmatch, _names(path, moved)[0])):
-                return moved
-    raise InputError(f"{path}: the table's header cannot be found. Give --header-line.")
-
-
 def is_table(path: str, layout: Layout, reading: ReadOptions, names_channels: bool) -> bool:
     """Whether a file holds counted cycles. Counting a table as a log would give a wrong number."""
     if layout.range_column or layout.count_column:
         return True
     try:
-        names = _names(path, _at_header(path, reading))[0]
+        with opened_tables(path, reading) as (source, tables), source.resources:
+            names = [_name(column.header) for column in tables[0].columns]
     except LogError:
         return False  # Counting will report it, and go on with the other logs.
     has_range = any(map(_RANGE.fullmatch, names)) or _CLASS_EDGES[0] in names
@@ -95,9 +74,7 @@ def read_cycles(
 
     `conversion` holds any of unit, scale, modulus and scf.
     """
-    reading = _at_header(path, reading)
     table = read_table(path, reading)
-    _refuse_lost_rows(path, reading)
     by_name = {_name(header): header for header in table}
     if layout.range_column is None and all(edge in by_name for edge in _CLASS_EDGES):
         range_headers = [by_name[edge] for edge in _CLASS_EDGES]
@@ -127,23 +104,6 @@ def read_cycles(
         for at, channel in enumerate(channels)
         for own in [channel_of == at]
     }
-
-
-def _refuse_lost_rows(path: str, reading: ReadOptions) -> None:
-    """A log can spare a malformed row, and is read without it. Here it may hold all the damage."""
-    with opened_tables(path, reading) as (source, (table,)), source.resources:
-        for _ in table.batches([0]):
-            pass
-        has_units = any(column.unit and column.name == column.header for column in table.columns)
-        for note in table.notes:
-            lines = _FIRST_LINES.search(note)
-            if "too few cells" in note:
-                raise LogError(f"{path} has a malformed row: {note.rpartition(' is ')[2]}")
-            if lines and int(lines[1]) - int(lines[2]) > 1 + has_units:
-                raise LogError(
-                    f"{path}: the rows of numbers begin in line {lines[1]}, but the header is in "
-                    f"line {lines[2]}. Mend or remove the lines between."
-                )
 
 
 def _column(path: str, table: _Table, role: str, named: str | None, hint: re.Pattern[str]) -> str:

@@ -80,12 +80,13 @@ def _spaced_numbers(cell: str) -> bool:
 def _fit(lines: Sequence[str], sign: str) -> tuple[float, bool]:
     """The share of the characters that end up in values; commas win a tie."""
     read = total = 0
+    values = ("number",) if sign == ONE_COLUMN else ("number", "time")  # 07:00:00,5 is two cells.
     for line in lines:
         cells = split(line, sign)
         for cell, kind in zip(cells, kinds(cells), strict=True):
             size = len(cell) - cell.count(" ") - cell.count(",")
             total += size
-            read += size if kind in ("number", "time") else 0
+            read += size if kind in values else 0
     has_comma = 2 * sum("," in line for line in lines) > len(lines)
     splits = sign == "," and has_comma and not any(" " in line.strip() for line in lines[-3:])
     return round(read / max(total, 1), 1), splits

@@ -1,5 +1,6 @@
 """Local, remote and packed files as streams of bytes, and their failures as `LogError`."""
 
+import io
 import os
 import shutil
 import stat
@@ -127,12 +128,15 @@ class Source:
     def _open_packed(self, **remote_options: str) -> IO[bytes]:
         if self.is_url:
             from fsspec.core import url_to_fs
+            from fsspec.spec import AbstractBufferedFile
 
             try:
                 filesystem, inner = url_to_fs(self.path)
             except (ImportError, ValueError) as error:
                 raise LogError(f"{self.path} cannot be reached: {error}") from error
-            return filesystem.open(inner, "rb", **remote_options)
+            file = filesystem.open(inner, "rb", **remote_options)
+            is_raw = isinstance(file, AbstractBufferedFile) and not remote_options
+            return io.BufferedReader(file) if is_raw else file  # Its own readline takes no limit.
         mode = os.stat(self.path).st_mode
         if not stat.S_ISREG(mode):
             what = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"

@@ -20,7 +20,8 @@ from fatiguebatch.logs.options import option
 
 def are_units(cells: Sequence[str]) -> bool:
     filled = list(filter(None, cells))
-    return bool(filled) and 2 * sum(map(is_unit, filled)) >= len(filled)
+    units = [cell for cell in filled if is_unit(cell) and cell.lower() != "count"]  # also a name
+    return bool(filled) and 2 * len(units) >= len(filled)
 
 
 def _has_time_name(cells: Sequence[str]) -> bool:
@@ -115,7 +116,7 @@ class FirstLines:
         cells = split(self.lines[at], self.delimiter)
         if "word" not in (*held, *kinds(cells)) and len(cells) == self.width:
             return not are_units(cells) and not re.fullmatch(r"[\W_]+", self.lines[at])
-        begins_like_data = bool(held) and held[0] in ("number", "time")
+        begins_like_data = "number" in held or "time" in held
         return begins_like_data and len(cells) == self.width and not self._is_wordy(at)
 
     def header_lines(self, first: int, rows: Sequence[list[str]]) -> tuple[int | None, int | None]:

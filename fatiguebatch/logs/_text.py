@@ -106,6 +106,10 @@ class TextTable(Table):
             for at, line in enumerate(preamble)
             if at != layout.header and not (is_blank(line) or is_comment(line))
         ]
+        below = [] if layout.header is None else preamble[layout.header + 1 :]
+        between = [line for line in below if re.search(r"\w", line) and not is_comment(line)]
+        if len(between) > any(layout.units):
+            self.notes.dropped_row = between[-1]
         has_odd_names = self.has_header and count_values(layout.names)
         if len(skipped) > any(layout.units) or has_odd_names:
             names = "no line" if layout.header is None else f"line {layout.header + 1}"

@@ -44,7 +44,7 @@ def read_table(
         places = [at for at, column in enumerate(table.columns) if column.kind != "other"]
         batches = [list(map(_plain, batch)) for batch in table.batches(places)] if places else []
         if row := table.notes.dropped_row:  # A log can spare a sample, but here each row counts.
-            raise LogError(f"{source.path}: the row {row[:60]!r} is cut short or has extra cells.")
+            raise LogError(f"{source.path}: the row {row[:60]!r} does not fit the columns.")
         if not any(len(batch[0]) for batch in batches):
             raise LogError(f"{source.path} has no rows.")
         columns: dict[str, NDArray[Any]] = {}
