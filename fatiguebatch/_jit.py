@@ -2,13 +2,18 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from fatiguebatch._jit_cache import KernelCache
+
 F = TypeVar("F", bound=Callable[..., Any])
+
+PART_OPTIONS: Any = {"error_model": "numpy", "_nrt": False}
 
 
 class _FirstCompilation(event.Listener):
@@ -33,10 +38,10 @@ event.register("numba:compile", _FirstCompilation())
 def _compile(function: F, **options: Any) -> F:
     # NumPy's error model drops the test for a zero divisor, which would stop loops vectorising.
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable: compile in each process instead.
-        return cast(F, numba.njit(**options)(function))
+    compiled: Any = numba.njit(**options)(function)
+    with suppress(RuntimeError, OSError):  # No folder is writable: compile in each process instead.
+        compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def kernel(function: F) -> F:
@@ -50,7 +55,7 @@ def part(function: F) -> F:
     Without an entry from Python it compiles in half the time. It counts no references, so it must
     neither make an array nor return one.
     """
-    return cast(F, register_jitable(error_model="numpy", _nrt=False)(function))
+    return cast(F, register_jitable(**PART_OPTIONS)(function))
 
 
 def summing_kernel(function: F) -> F:

@@ -3,6 +3,8 @@
 Modules import only click at the top, so that ``--help`` loads neither Numba nor pandas.
 """
 
+import atexit
+import gc
 import logging
 from importlib import import_module
 from typing import Any
@@ -81,6 +83,9 @@ def main() -> None:
     Exit status: 0 done; 1 could not do the job; 2 wrong usage or job file; 3 done, but some logs
     or channels failed; 4 done, and an alert limit is passed.
     """
+    # Numba's imports make a million objects that live to the end, so looking for garbage is waste.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     logger = logging.getLogger("fatiguebatch")
     logger.setLevel(logging.INFO)
     logger.handlers = [_ToStandardError()]

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import PART_OPTIONS, kernel, part
 from fatiguebatch.fracture._checks import Floats
-from fatiguebatch.fracture._compiled import PART_OPTIONS, count_below, part
+from fatiguebatch.fracture._search import count_below
 from fatiguebatch.fracture._weld_toe import SHALLOWEST
 
 CONSTANT, TABLE, CENTRE, EDGE, SURFACE, EMBEDDED = range(6)

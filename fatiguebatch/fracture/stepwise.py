@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import kernel, part
 from fatiguebatch.fracture._checks import Floats, number
-from fatiguebatch.fracture._compiled import part
 from fatiguebatch.fracture._integrate import ARRESTED, GROWING, Limits, utilisation
 from fatiguebatch.fracture._problem import Problem, effective_cycles
 from fatiguebatch.fracture._shapes import Shape, unit_intensity
