@@ -31,6 +31,7 @@ MEANINGS = _SYMPTOMS | {
     "log-failed": "A log failed, so the damage is too low.",
     "older-settings": "Logs that have gone were counted under older settings.",
     "overlap": "Logs overlap in time, which is counted once.",
+    "unordered": "The logs' times cannot be used, so their order may be wrong.",
     "static-failure": "A mean stress reaches the static strength.",
     "suspect-cycle": "Cycles at suspect samples do much of the damage.",
     "turning": "The principal stress changes direction.",

@@ -9,6 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fatiguebatch.fracture import Lives, Outlook, ToleranceDiagram
+from fatiguebatch.report._plain_page import write_figures
 
 _SHOWN_AT_FIRST = 8  # details; a click on the legend shows the others
 _POINTS = 300
@@ -104,15 +105,7 @@ def probability_figure(lives: Lives, name: str = "") -> go.Figure:
 
 def write_cracks_page(path: Path, figures: Sequence[go.Figure]) -> None:
     """Write figures as one page that needs no network."""
-    parts = ['<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Crack growth</title>']
-    for figure in figures:
-        is_first = figure is figures[0]
-        parts.append(
-            figure.to_html(
-                full_html=False, include_plotlyjs=is_first, config={"displaylogo": False}
-            )
-        )
-    path.write_text("\n".join([*parts, "</html>"]), encoding="utf-8")
+    write_figures(path, "Crack growth", figures)
 
 
 def _titled(figure: go.Figure, title: str, name: str) -> go.Figure:

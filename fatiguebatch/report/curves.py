@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
+from fatiguebatch.report._plain_page import write_figures
 from fatiguebatch.strength import SNCurve, StrainLife
 from fatiguebatch.strength.fitting import Specimens
 
@@ -50,8 +51,7 @@ def write_curves_page(
     path: Path, curves: Sequence[SNCurve | StrainLife], specimens: Specimens | None = None
 ) -> None:
     """Write `curves_figure` as a page that needs no network."""
-    page = curves_figure(curves, specimens).to_html(config={"displaylogo": False})
-    path.write_text(page, encoding="utf-8")
+    write_figures(path, "S-N curves", [curves_figure(curves, specimens)])
 
 
 def _lives_to_draw(curve: SNCurve | StrainLife) -> NDArray[np.float64]:

@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
+from fatiguebatch.report._plain_page import write_figures
 from fatiguebatch.spectra import Fit, Spectrum
 
 _SHOWN_AT_FIRST = 4  # fits; a click on the legend shows the others
@@ -61,14 +62,8 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
 
 def write_fits_page(path: Path, diagrams: Mapping[str, tuple[Spectrum, Sequence[Fit]]]) -> None:
     """Write a `fits_figure` for each title, as one page that needs no network."""
-    figures = [
-        fits_figure(title, *content).to_html(
-            full_html=False, include_plotlyjs=at == 0, config={"displaylogo": False}
-        )
-        for at, (title, content) in enumerate(diagrams.items())
-    ]
-    head = '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Spectrum fits</title>'
-    path.write_text("\n".join([head, "<body>", *figures, "</body></html>"]), encoding="utf-8")
+    figures = [fits_figure(title, *content) for title, content in diagrams.items()]
+    write_figures(path, "Spectrum fits", figures)
 
 
 def _exceedance(spectrum: Spectrum) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
