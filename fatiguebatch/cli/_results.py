@@ -1,6 +1,5 @@
 """Printing results, their failures and their progress."""
 
-import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -118,18 +117,16 @@ def store_named(source: str | None, store: str | None) -> str:
 
 def frame_rows(frame: Any) -> list[dict[str, Any]]:
     """A pandas table as rows of plain values, with days as dates."""
-    frame = frame.assign(date=frame["date"].dt.date) if "date" in frame else frame
+    frame = _with_dates(frame)
     return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
 
 
 def write_frame(frame: Any, path: str) -> None:
-    """Write a pandas table as Parquet, CSV or xlsx. Lists and tables in its cells become text."""
+    """Write a pandas table as Parquet, CSV or xlsx, with days as dates."""
     from fatiguebatch.logs import write_table
 
-    def flat(value: Any) -> Any:
-        if isinstance(value, list):
-            return "; ".join(value)
-        return json.dumps(value) if isinstance(value, dict) else value
+    write_table(path, _with_dates(frame))
 
-    rows = frame_rows(frame)
-    write_table(path, {name: [flat(row[name]) for row in rows] for name in frame.columns})
+
+def _with_dates(frame: Any) -> Any:
+    return frame.assign(date=frame["date"].dt.date) if "date" in frame else frame

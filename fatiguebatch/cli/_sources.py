@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from fatiguebatch.cli._reading import pop_read_options, reading_options
+from fatiguebatch.cli._reading import channel_option, pop_read_options, reading_options
 from fatiguebatch.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,12 +18,7 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Callable[..., Any])
 
 _STRESS_OPTIONS = (
-    click.option(
-        "--channel",
-        multiple=True,
-        metavar="NAME",
-        help="A name or a column number; may be repeated.  [default: every numeric channel]",
-    ),
+    channel_option,
     click.option("--unit", metavar="U", help="MPa, ksi, psi, strain or microstrain."),
     click.option(
         "--scale", type=float, metavar="X", help="MPa per unit of the channel; overrides the unit."
@@ -80,6 +75,11 @@ def _adding(options: Sequence[Callable[[F], F]], command: F) -> F:
     for add in reversed(options):
         command = add(command)
     return command
+
+
+store_path_option = click.option(
+    "--store", metavar="DIR", help="The store, where it is not the job's own."
+)
 
 
 def stress_options(command: F) -> F:

@@ -3,12 +3,13 @@
 import click
 
 from fatiguebatch.cli._output import json_option, print_json, say
+from fatiguebatch.cli._sources import store_path_option
 
 
 @click.command("forget")
 @click.argument("source", metavar="JOB.toml|STORE")
 @click.argument("logs", nargs=-1, required=True, metavar="LOG...")
-@click.option("--store", metavar="DIR", help="The store, where it is not the job's own.")
+@store_path_option
 @click.option("--machine", metavar="NAME", help="Look only among this machine's logs.")
 @json_option
 def command(

@@ -6,14 +6,14 @@ import click
 
 from fatiguebatch.cli import _results
 from fatiguebatch.cli._output import json_option, print_json, say
-from fatiguebatch.cli._sources import store_options
+from fatiguebatch.cli._sources import store_options, store_path_option
 
 _TABLES = ("results", "machines", "daily", "worst", "health", "failures", "notices")
 
 
 @click.command("report")
 @click.argument("source", required=False, metavar="[JOB.toml | STORE]")
-@click.option("--store", metavar="DIR", help="The store, where it is not the job's own.")
+@store_path_option
 @store_options
 @click.option("--output", metavar="FILE", help="The page.  [default: report.html in the store]")
 @click.option("--export", metavar="DIR", help="Also write the result tables into this folder.")

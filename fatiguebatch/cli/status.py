@@ -6,7 +6,7 @@ import click
 
 from fatiguebatch.cli import _results
 from fatiguebatch.cli._output import json_option, print_json, print_table, say
-from fatiguebatch.cli._sources import store_options
+from fatiguebatch.cli._sources import store_options, store_path_option
 
 _TABLES = ("results", "machines", "daily", "worst", "health", "spectra", "matrices", "logs")
 _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspect")
@@ -14,7 +14,7 @@ _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspec
 
 @click.command("status")
 @click.argument("source", required=False, metavar="[JOB.toml | STORE]")
-@click.option("--store", metavar="DIR", help="The store, where it is not the job's own.")
+@store_path_option
 @store_options
 @click.option(
     "--table",

@@ -6,12 +6,12 @@ import click
 
 from fatiguebatch.cli import _results
 from fatiguebatch.cli._output import PARTIAL, json_option, print_json, print_table
-from fatiguebatch.cli._sources import store_options
+from fatiguebatch.cli._sources import store_options, store_path_option
 
 
 @click.command("whatif")
 @click.argument("source", required=False, metavar="[JOB.toml | STORE]")
-@click.option("--store", metavar="DIR", help="The store, where it is not the job's own.")
+@store_path_option
 @click.option("--curve", metavar="NAME", help="In place of each detail's own.")
 @click.option("--factor", type=float, default=1.0, metavar="X", help="Multiply every stress.")
 @store_options

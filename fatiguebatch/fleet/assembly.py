@@ -20,6 +20,7 @@ from fatiguebatch.fleet.manifest import Count
 from fatiguebatch.fleet.tally import Tally, join
 from fatiguebatch.fleet.task import Outcome, Problem, Reading
 from fatiguebatch.fleet.timeline import union
+from fatiguebatch.signals.findings import counted
 
 Row = dict[str, Any]
 
@@ -104,9 +105,9 @@ def _nothing_to_count(reading: Reading) -> Problem | None:
     for channel, health in zip(reading.channels, reading.health, strict=True):
         if not health.samples:
             return Problem(f"channel {channel.name!r} holds no numbers.")
-    counted = [piece.tallies[0] for piece in reading.pieces if piece.tallies]
-    left_out = len(counted) < len(reading.pieces) or reading.repaired["excluded"]
-    if not left_out and not any(tally.samples for tally in counted):
+    tallies = [piece.tallies[0] for piece in reading.pieces if piece.tallies]
+    left_out = len(tallies) < len(reading.pieces) or reading.repaired["excluded"]
+    if not left_out and not any(tally.samples for tally in tallies):
         return Problem("no row is left to count: each is out of range, or lacks a channel.")
     return None
 
@@ -128,9 +129,11 @@ def _add(log: CountedLog, want: Want, reading: Reading) -> None:
         modulus=conversion.modulus,
         planes=list(conversion.labels),
         version=__version__,
+        has_unusable_times=clock.problem is not None,
     )
     found = list(_findings(reading))
     suspect = np.array([rows for _, finding in found for rows in finding.rows]).reshape(-1, 2)
+    jumps = np.array([rows[0] for _, one in found if one.kind == "jump" for rows in one.rows])
     findings = [
         {"channel": channel, "kind": one.kind, "count": one.count, "message": one.message}
         for channel, one in found
@@ -141,7 +144,7 @@ def _add(log: CountedLog, want: Want, reading: Reading) -> None:
     log.rows[name] = []
     for index, piece in enumerate(pieces):
         for at, (plane, tally) in enumerate(zip(conversion.labels, piece.tallies, strict=True)):
-            tally = replace(_mark_suspects(tally, suspect), seconds=tally.samples * step)
+            tally = replace(_mark_suspects(tally, suspect, jumps), seconds=tally.samples * step)
             if (model := want.detail.rule.strain_life) and len(tally.reversals):
                 tally = replace(tally, damage=model.history_damage(tally.reversals, "none"))
             log.witness[name, index, plane] = piece.witness[at]
@@ -161,19 +164,21 @@ def _add(log: CountedLog, want: Want, reading: Reading) -> None:
 
 
 def _findings(reading: Reading) -> Iterator[tuple[str, Any]]:
-    for channel, health in zip(reading.channels, reading.health, strict=True):
-        for finding in health.findings():
+    conversion = reading.conversion
+    scales = abs(conversion.scale) * np.abs(conversion.weights).max(axis=0)
+    for channel, health, scale in zip(reading.channels, reading.health, scales, strict=True):
+        for finding in health.findings(float(scale) or None):
             yield channel.name, finding
     name = reading.channels[0].name
     for finding in reading.timing.findings(reading.clock.tick) if reading.timing else ():
         yield name, finding
     for kind, count in Counter(reading.repaired).items():
         if count:
-            yield name, signals.Finding("repaired", count, f"{count:,} samples {kind}.")
+            yield name, signals.Finding("repaired", count, f"{counted(count, 'sample')} {kind}.")
 
 
-def _mark_suspects(tally: Tally, suspect: Records) -> Tally:
-    """Mark the kept points that lie on suspect rows."""
+def _mark_suspects(tally: Tally, suspect: Records, jumps: Records) -> Tally:
+    """Mark the kept points that lie on suspect rows, and the cycles that span a jump."""
     if not len(suspect):
         return tally
 
@@ -183,4 +188,7 @@ def _mark_suspects(tally: Tally, suspect: Records) -> Tally:
     residue, worst = tally.residue.copy(), tally.worst.copy()
     residue["suspect"] = among(residue["row"])
     worst["suspect"] = among(worst["start_row"]) | among(worst["end_row"])
+    for jump in jumps:
+        worst["suspect"] |= (worst["start_row"] < jump) & (worst["end_row"] >= jump)
+        residue["suspect"][1:] |= (residue["row"][:-1] < jump) & (residue["row"][1:] >= jump)
     return replace(tally, residue=residue, worst=worst)

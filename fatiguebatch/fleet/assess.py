@@ -147,7 +147,6 @@ def _fit(result: Result, ledger: Ledger, detail: Detail) -> None:
             counts,
             result["hours"],
             design_hours=detail.assessing.design_hours,
-            gate=fit.gate if fit else 0.0,
             largest=result["max_range"],
         )
         result["severity"] = severity.equivalent_range
@@ -174,9 +173,12 @@ def _crack(result: Result, ledger: Ledger, detail: Detail, last_time: float) -> 
     result["crack_critical_depth"] = outlook.critical_size
     result["crack_ended_by"] = outlook.ended_by
     result["crack_hours"] = outlook.hours_to_critical
-    result["inspection_hours"] = outlook.inspection_hours
+    # The interval runs from when the size was last known, or it would recede night by night.
+    since = (ledger.tally.seconds - ledger.inspected) / 3600
+    interval = (since + outlook.hours_to_critical) / detail.crack.safety_factor
+    result["inspection_hours"] = 0.0 if interval < since else interval - since
     if "hours_per_day" in result:
-        days = outlook.inspection_hours / result["hours_per_day"]
+        days = result["inspection_hours"] / result["hours_per_day"]
         result["inspection_date"] = date_after(last_time, days)
     result["crack_curve"] = {"hours": outlook.hours.tolist(), "depth": outlook.depths.tolist()}
     for flag, note in zip(outlook.flags, outlook.notes, strict=True):

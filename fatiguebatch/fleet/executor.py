@@ -37,8 +37,8 @@ def _on_threads(
         for index, task in enumerate(tasks):
             receive(index, task())
         return
+    from dask.local import get_async
     from dask.system import CPU_COUNT
-    from dask.threaded import get
 
     # Dask keeps every result to the end, so each comes in a box that the receiver empties.
     def boxed(index: int) -> list[Any]:
@@ -47,13 +47,15 @@ def _on_threads(
     def finished(key: tuple[str, int], box: list[Any], *state: Any) -> None:
         receive(key[1], box.pop())
 
-    pool = ThreadPoolExecutor(workers or CPU_COUNT)
+    # Some tasks wait in the pool's queue, so that no thread idles while the receiver writes.
+    threads = workers or CPU_COUNT
+    pool, callbacks = ThreadPoolExecutor(threads), [(None, None, None, finished, None)]
     try:
         for first in range(0, len(tasks), _WAVE):
             indices = range(first, min(first + _WAVE, len(tasks)))
             # Dask starts with the last key in alphabetical order.
             graph = {(f"count-{len(tasks) - n:09}", n): (partial(boxed, n),) for n in indices}
-            get(graph, list(graph), pool=pool, callbacks=[(None, None, None, finished, None)])
+            get_async(pool.submit, 4 * threads, graph, list(graph), callbacks=callbacks)
     finally:
         pool.shutdown(cancel_futures=True)
 

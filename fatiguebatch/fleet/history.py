@@ -169,7 +169,8 @@ class History:
 
     def key(self) -> str:
         """A hash of all that the labelled result depends on."""
-        return fingerprint([self.basis(), list(self._cautions())])
+        paths = [log.path for log in self.manifest.logs.values()]
+        return fingerprint([self.basis(), list(self._cautions()), paths])
 
     def label(self, result: Result) -> Result:
         """A result with its names, and with what is amiss among its logs."""
@@ -193,6 +194,11 @@ class History:
         logs, name = self.manifest.logs.values(), self.detail.name
         if self.arrangement.skip:
             yield "overlap", "Some logs overlap in time. The shared time is counted once."
+        counts = [log.counts[name] for log in logs if name in log.counts]
+        is_mixed = len({count.clock for count in counts}) > 1
+        if is_mixed or (len(counts) > 1 and any(count.has_unusable_times for count in counts)):
+            note = "Some logs' times cannot be used or compared, so their order may be wrong."
+            yield "unordered", note
         for log in logs:
             if log.files or name not in log.counts:
                 continue

@@ -15,6 +15,7 @@ from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.fleet import codec, histogram
 from fatiguebatch.fleet.detail import Detail
 from fatiguebatch.fleet.events import Event
+from fatiguebatch.fleet.forecast import is_day
 from fatiguebatch.fleet.histogram import Floats, Records
 from fatiguebatch.fleet.tally import Tally, close, join
 
@@ -36,6 +37,7 @@ class Ledger:
     findings: list[dict[str, Any]] = field(default_factory=list)  # the latest
     repaired: float | None = None  # when
     crack: list[Any] | None = None  # the fields of its state; None for the initial one
+    inspected: float = 0.0  # the logged seconds at the last inspection
 
     def add(self, rows: Sequence[Row], detail: Detail) -> None:
         """Fold in the next stored tallies."""
@@ -52,6 +54,7 @@ class Ledger:
             self.close(detail)
         elif detail.crack is not None:
             self.crack = list(vars(detail.crack.start(event.depth, event.length)).values())
+            self.inspected = self.tally.seconds
 
     def close(self, detail: Detail) -> None:
         """End the history: close its residue, so that no cycle spans what comes next."""
@@ -66,6 +69,12 @@ class Ledger:
 
         assert detail.crack is not None
         return detail.crack.start() if self.crack is None else CrackState(*self.crack)
+
+    def logs(self) -> set[int]:
+        """The numbers of the logs that its periods, worst cycles and findings refer to."""
+        worst, undated = self.tally.worst, self.periods["period"][~is_day(self.periods)]
+        numbers = np.concatenate((worst["start_log"], worst["end_log"], undated))
+        return {*numbers.tolist(), *(finding["log"] for finding in self.findings)}
 
     def to_row(self) -> Row:
         """Columns for the store."""

@@ -22,6 +22,7 @@ class Count:
     modulus: float | None  # where strain was converted
     planes: list[str]
     version: str  # of the program
+    has_unusable_times: bool = False  # such as dates that could be read two ways
     counted_at: str = ""
     pack: str = ""  # the file that holds the tallies
 

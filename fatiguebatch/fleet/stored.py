@@ -23,7 +23,7 @@ from fatiguebatch.fleet.record import publish, saved_job, stored_results
 from fatiguebatch.fleet.results import Results
 from fatiguebatch.fleet.rule import Rule
 from fatiguebatch.fleet.store import Store
-from fatiguebatch.fleet.summary import summarise
+from fatiguebatch.fleet.summary import open_ledgers, summarise
 from fatiguebatch.fleet.tally import close
 from fatiguebatch.fleet.timeline import iso_time
 
@@ -94,7 +94,7 @@ def whatif(
     found = stored_results(store).select(machines, details)._found
     rows = []
     for machine in sorted({result["machine"] for result in found}):
-        summary = store.summary(machine)
+        summary = open_ledgers(store, machine)
         for result in (result for result in found if result["machine"] == machine):
             planes = [row for row in summary if row["detail"] == result["detail"]]
             rows.append(_whatif(result, planes, curve, factor))

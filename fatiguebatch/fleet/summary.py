@@ -1,14 +1,15 @@
-"""A machine's stored summary: each detail's open ledger, and the result that it last gave."""
+"""A machine's stored summary: each detail's ledger, open and closed, and its last result."""
 
 import json
 from collections.abc import Iterator, Sequence
 
 from fatiguebatch.errors import StoreError
-from fatiguebatch.fleet.assess import Assessment, Result, closed_ledger, failed
-from fatiguebatch.fleet.detail import Detail
+from fatiguebatch.fleet.assess import Assessment, Result, failed
 from fatiguebatch.fleet.ledger import Ledger, Row
 from fatiguebatch.fleet.machine import Machine
-from fatiguebatch.fleet.store import Store, UnreadableError, slug
+from fatiguebatch.fleet.store import Store, UnreadableError
+
+_LEDGER, _CLOSED = tuple(Ledger().to_row()), "closed_"  # its columns, and their prefix once closed
 
 
 def summarise(
@@ -30,27 +31,33 @@ def summarise(
             rows.update((_address(row), row) for row in store.tallies(manifest, [pack]))
         return rows[log, detail, piece, plane]
 
-    saved, summary, results = store.summary(name), [], []
+    saved, summary, results = open_ledgers(store, name), [], []
     for history in machine.histories:
         detail = history.detail.name
         try:
-            assessment, ledgers = history.evaluate(
-                fetch, [r for r in saved if r["detail"] == detail]
-            )
+            one, ledgers = history.evaluate(fetch, [r for r in saved if r["detail"] == detail])
         except UnreadableError as error:
-            assessment, ledgers, keys[detail] = failed(error), {}, "to be tried again"
-        result = history.label(assessment.result) | {"type": kind}
+            one, ledgers, keys[detail] = failed(error), {}, "to be tried again"
+        result = history.label(one.result) | {"type": kind}
         results.append(result)
         for plane, ledger in (ledgers or {"": Ledger()}).items():
             is_shown = plane == (result.get("plane") or "")
+            closed = (one.ledger if is_shown else None) or Ledger()
+            paths = {log: manifest.logs[log].path for log in closed.logs()}
             summary.append(
                 {"machine": name, "detail": detail, "plane": plane, "key": keys[detail]}
                 | {"steps": len(history.steps) if ledgers else 0, "basis": result["basis"]}
-                | {"result": json.dumps(result) if is_shown else ""}
+                | {"result": json.dumps(result) if is_shown else "", "paths": json.dumps(paths)}
                 | ledger.to_row()
+                | {_CLOSED + column: value for column, value in closed.to_row().items()}
             )
     store.write_summary(name, summary)
     return results
+
+
+def open_ledgers(store: Store, machine: str) -> list[Row]:
+    """The rows of a machine's open ledgers, with the steps that each has taken."""
+    return store.summary(machine, ("detail", "plane", "steps", "basis", *_LEDGER))
 
 
 def results_in(rows: Sequence[Row]) -> list[Result]:
@@ -64,18 +71,15 @@ def stored_assessments(store: Store, results: Sequence[Result]) -> Iterator[Asse
     for result in results:
         by_machine.setdefault(result["machine"], []).append(result)
     for machine, some in by_machine.items():
-        rows = {(row["detail"], row["plane"]): row for row in store.summary(machine)}
-        logs = store.manifest(slug(machine)).logs
-        paths = {number: log.path for number, log in logs.items()}
+        columns = ("detail", "plane", "basis", "paths", *(_CLOSED + name for name in _LEDGER))
+        rows = {(row["detail"], row["plane"]): row for row in store.summary(machine, columns)}
         for result in some:
             row = rows.get((result["detail"], result.get("plane") or ""))
             if row is None or row["basis"] != result["basis"]:
                 raise StoreError(f"The store has changed since the results of {machine} were read.")
-            if result.get("error"):
-                yield Assessment(result)
-                continue
-            detail = Detail.from_settings(result["detail"], result["settings"])
-            yield Assessment(result, closed_ledger(Ledger.from_row(row), detail), paths)
+            ledger = Ledger.from_row({name: row[_CLOSED + name] for name in _LEDGER})
+            paths = {int(log): path for log, path in json.loads(row["paths"]).items()}
+            yield Assessment(result, None if result.get("error") else ledger, paths)
 
 
 def _address(row: Row) -> tuple[int, str, int, str]:

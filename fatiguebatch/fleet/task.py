@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from fatiguebatch.errors import FatigueError, InputError, LogError
@@ -10,7 +11,7 @@ from fatiguebatch.fleet.files import LARGE, Digest, LogFile, digest_of, stamp_of
 from fatiguebatch.fleet.lane import Lane, Piece, Track, Want
 from fatiguebatch.logs import find_channel, open_log
 from fatiguebatch.logs.model import Channel, Clock, Log
-from fatiguebatch.signals import Conversion, Health, Monitor, TimeMonitor, Timing
+from fatiguebatch.signals import Conversion, Health, Monitor, Stress, TimeMonitor, Timing
 
 _TASK_SAMPLES = 1 << 24  # about a tenth of a second
 _TASK_DETAILS = 32  # which bounds the memory of a block of a wide log
@@ -79,7 +80,7 @@ class Task:
                 if len({log.time_base(channel) for channel in channels}) > 1:
                     names = ", ".join(repr(channel.name) for channel in channels)
                     raise LogError(f"the channels {names} are not sampled at the same times.")
-                conversion = stress.bind([channel.unit for channel in channels])
+                conversion = _conversion(stress, tuple(channel.unit for channel in channels))
             except FatigueError as error:
                 outcome.details[want.detail.name] = problem_of(error, self.file.location)
             else:
@@ -143,6 +144,11 @@ class Task:
                     timing,
                     repaired,
                 )
+
+
+@lru_cache(maxsize=4096)
+def _conversion(stress: Stress, units: tuple[str | None, ...]) -> Conversion:
+    return stress.bind(units)
 
 
 def problem_of(error: BaseException, location: str) -> Problem:

@@ -186,7 +186,26 @@ def test_a_spike_is_flagged_with_its_share_and_can_be_removed(site):
     assert result["suspect_share"] == pytest.approx(1 - clean / damage_of(a), abs=0.02)
     results = site.run(JOB + "despike = true")
     assert only(results)["damage"] == pytest.approx(clean, rel=1e-3)
-    assert "1 samples despiked." in set(results.health["message"])
+    assert "1 sample despiked." in set(results.health["message"])
+
+
+def test_a_cycle_across_a_jump_is_suspect(site):
+    a = history(0, 20_000)
+    clean = damage_of(a)
+    a[9000:] += 900
+    site.log("M/0.parquet", day(0), a=a)
+    result = only(site.run())
+    assert {"jump", "suspect-cycle"} <= set(result["flags"])
+    assert result["suspect_share"] == pytest.approx(1 - clean / damage_of(a), abs=0.02)
+
+
+def test_logs_whose_dates_are_ambiguous_are_flagged(site):
+    site.path("M").mkdir(parents=True)
+    for n in (3, 4):
+        rows = [f"0{n}/03/2025 07:00:0{second},{50 * (second % 2)}" for second in range(5)]
+        site.path(f"M/{n}.csv").write_text("\n".join(["time,a", *rows, ""]))
+    assert only(site.run())["flags"] == ["unordered"]
+    assert only(site.run(JOB.replace("[logs]", '[logs]\ndate_order = "dmy"')))["flags"] == []
 
 
 def test_an_excluded_period_is_left_out(site):

@@ -75,11 +75,21 @@ def test_the_hours_left_are_those_of_the_logs_repeated(site):
     _, cycles = stepped(keys, 0, result["crack_depth"], passes=10**5)
     hours = cycles / cycles_from(0)[:, 2].sum() * sum(map(len, LOGS)) / RATE / 3600
     assert result["crack_hours"] == approx(hours, rel=0.005)
-    assert result["inspection_hours"] == approx(hours / 3, rel=0.005)
+    assert result["inspection_hours"] == approx((hours - 2 * result["hours"]) / 3, rel=0.005)
     assert (result["crack_critical_depth"], result["crack_ended_by"]) == (approx(12), "final size")
     days = result["inspection_hours"] / (result["hours"] / 5)
     due = date.fromisoformat(result["inspection_date"])
     assert (due - day(4).date()).days == approx(days, abs=1.5)
+
+
+def test_an_inspection_falls_due_and_the_next_runs_from_it(site):
+    keys = WELD | {"safety_factor": 1000}
+    upload(site, *range(5))
+    overdue = only(site.run(job(keys)))
+    assert overdue["crack_hours"] > 0
+    assert (overdue["inspection_hours"], overdue["inspection_date"]) == (0, str(day(4).date()))
+    done = only(site.run(job(keys, event(day(5).date(), "inspection", "depth = 1.0"))))
+    assert done["inspection_hours"] == approx(done["crack_hours"] / 1000)
 
 
 def test_a_late_upload_takes_its_place_in_time(site, tmp_path, opened):

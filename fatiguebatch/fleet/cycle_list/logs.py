@@ -121,8 +121,9 @@ def _count_together(path: str, log: Log, group: list[_Progress], dated: bool) ->
     if repeated:
         message = f"{repeated:,} rows are left out: an earlier log runs past their time."
         shared.append(Finding("overlap", repeated, message))
-    for progress, monitor in zip(group, monitors, strict=True):
-        progress.findings += [(path, one) for one in (*monitor.summary().findings(), *shared)]
+    for progress, monitor, source in zip(group, monitors, sources, strict=True):
+        own = monitor.summary().findings(source.mpa_per_unit)
+        progress.findings += [(path, one) for one in (*own, *shared)]
 
 
 def _seconds(clock: Clock, ticks: NDArray[Any], at: Rows) -> Floats:

@@ -19,6 +19,14 @@ class Source(NamedTuple):
     channel: Channel
     scale: float = 1.0
 
+    @property
+    def mpa_per_unit(self) -> float | None:
+        """For the health checks; None where the channel's stress is unknown."""
+        try:
+            return abs(self.scale) if self.scale != 1 else mpa_per_unit(self.channel.unit or "")
+        except InputError:
+            return None
+
 
 @dataclass
 class Wanted:
