@@ -99,7 +99,7 @@ def _openrainflow(history: History) -> float:
     return float(np.dot(ranges * ranges, ranges * cycles["count"]))
 
 
-def _fatpack(history: History) -> float:
+def fatpack_cycles(history: History) -> tuple[History, History, History]:
     """Its own search for reversals bins them, so NumPy finds the true ones."""
     import fatpack
 
@@ -107,7 +107,11 @@ def _fatpack(history: History) -> float:
     rises = moving[1:] > moving[:-1]
     reversals = moving[np.concatenate(([True], rises[1:] != rises[:-1], [True]))]
     cycles, residue = fatpack.find_rainflow_cycles(reversals)
-    return _cubes(*cycles.reshape(-1, 2).T, residue)
+    return *cycles.reshape(-1, 2).T, residue
+
+
+def _fatpack(history: History) -> float:
+    return _cubes(*fatpack_cycles(history))
 
 
 PEERS = (

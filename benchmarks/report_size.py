@@ -52,9 +52,9 @@ def _copy(row: dict, machine: str, factor: float) -> dict:
         ("matrix", ["count"]),
         ("worst", ["range", "mean"]),
     ):
-        copy[name] = row[name].copy()
+        column = copy[f"closed_{name}"] = row[f"closed_{name}"].copy()
         for key in keys:
-            copy[name][key] *= factor
+            column[key] *= factor
     return copy
 
 
