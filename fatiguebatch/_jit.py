@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 from fatiguebatch._jit_cache import KernelCache
 
@@ -55,7 +55,12 @@ def part(function: F) -> F:
     Without an entry from Python it compiles in half the time. It counts no references, so it must
     neither make an array nor return one.
     """
-    return cast(F, register_jitable(**PART_OPTIONS)(function))
+    return register_jitable(**PART_OPTIONS)(function)
+
+
+def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba's `intrinsic`. Kernels call it without the definition's first argument."""
+    return intrinsic(definition)
 
 
 def summing_kernel(function: F) -> F:
@@ -65,5 +70,5 @@ def summing_kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """Like `part`, for a small function that must be inside its caller's loop to vectorise."""
-    options = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
-    return cast(F, register_jitable(**options)(function))
+    options: Any = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
+    return register_jitable(**options)(function)

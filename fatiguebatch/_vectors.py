@@ -1,6 +1,6 @@
 """The vector operations that Numba cannot spell itself, for use inside kernels.
 
-They are written in LLVM's portable vector types, so they compile for any processor.
+They are written in LLVM's vector types, so they compile for any processor.
 """
 
 from typing import Any
@@ -9,8 +9,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from fatiguebatch._jit import instruction
 
 WORD = 64  # elements to a mask
 
@@ -63,7 +64,7 @@ def _shuffle(context: Any, builder: Any, vector: Any, order: Any) -> Any:
     return _vector_of(builder, kind, [builder.extract_element(vector, at) for at in places])
 
 
-@intrinsic
+@instruction
 def exceeds(typing: Any, values: Any, left: Any, right: Any) -> Any:
     """A mask whose bit k says that ``values[left + k] > values[right + k]``, or one is NaN."""
 
@@ -84,7 +85,7 @@ def exceeds(typing: Any, values: Any, left: Any, right: Any) -> Any:
     return types.uint64(values, types.intp, types.intp), generate
 
 
-@intrinsic
+@instruction
 def popcount(typing: Any, mask: Any) -> Any:
     """The number of set bits."""
 
@@ -94,20 +95,21 @@ def popcount(typing: Any, mask: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-@intrinsic
+@instruction
 def add_eight(typing: Any, source: Any, start: Any, addend: Any, target: Any, to: Any) -> Any:
     """``target[to:to + 8] = source[start:start + 8] + addend``, as one load, add and store."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        eight = builder.load(_vector_at(context, builder, source, *arguments[:2], 8), align=1)
-        total = builder.add(eight, _vector_of(builder, eight.type, [arguments[2]] * 8))
-        builder.store(total, _vector_at(context, builder, target, *arguments[3:], 8), align=1)
+        sources, begin, more, targets, end = arguments
+        eight = builder.load(_vector_at(context, builder, source, sources, begin, 8), align=1)
+        total = builder.add(eight, _vector_of(builder, eight.type, [more] * 8))
+        builder.store(total, _vector_at(context, builder, target, targets, end, 8), align=1)
         return context.get_dummy_value()
 
     return types.none(source, types.intp, target.dtype, target, types.intp), generate
 
 
-@intrinsic
+@instruction
 def pick_eight(typing: Any, source: Any, start: Any, byte: Any, target: Any, to: Any) -> Any:
     """Copy those of ``source[start:start + 8]`` whose bit is set in `byte` to ``target[to:]``.
 
@@ -140,13 +142,14 @@ def pick_eight(typing: Any, source: Any, start: Any, byte: Any, target: Any, to:
     return types.none(source, types.intp, types.uint64, target, types.intp), generate
 
 
-@intrinsic
+@instruction
 def add_powers(typing: Any, value: Any, target: Any, to: Any) -> Any:
     """``target[to:to + 4] += (1, value, value², 0)``, as one load, add and store."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        x, one, zero = arguments[0], arguments[0].type(1), arguments[0].type(0)
-        pointer = _vector_at(context, builder, target, *arguments[1:], 4)
+        x, targets, end = arguments
+        one, zero = x.type(1), x.type(0)
+        pointer = _vector_at(context, builder, target, targets, end, 4)
         total = builder.load(pointer, align=1)
         factors = (
             _vector_of(builder, total.type, f) for f in ([one, x, x, x], [one, one, x, zero])

@@ -89,8 +89,8 @@ def _measured(
         refuse({"hours": hours}, "is for logs and tables. A store knows its own")
     sources, loads = load_spectra(paths, options), []
     for one in sources.spectra:
-        cycles = one.with_means() if needs_means else (one.ranges, one.counts, None)
-        loading = Loading(*cycles, hours or one.hours, one.peak_stress)
+        ranges, counts, means = one.with_means() if needs_means else (one.ranges, one.counts, None)
+        loading = Loading(ranges, counts, means, hours or one.hours, one.peak_stress)
         # A store's flags on the job's own crack say nothing of the measurement.
         flags = tuple(flag for flag in one.flags if not flag.startswith("crack-"))
         loads.append(Load(loading, "store" if stored else "logs", one.detail, one.machine, flags))

@@ -136,7 +136,7 @@ def _by_cycle(crack: Crack, loading: Loading, outlook: Outlook) -> Summary:
     summary = {"depth_after_pass": first.depth, "length_after_pass": first.length}
     if outlook.cycles_to_critical > _MOST_SINGLE_CYCLES:
         return summary | {"cycles": None, "ended_by": None}
-    passes = math.ceil(min(2 * _MOST_SINGLE_CYCLES / max(loading.cycles, 1.0), 1e15))
+    passes = math.ceil(min(2 * _MOST_SINGLE_CYCLES / max(float(loading.cycles), 1.0), 1e15))
     last, cycles = fracture.grow_by_cycle(crack, loading, passes)
     return summary | {"cycles": cycles if last.ended_by else None, "ended_by": last.ended_by}
 

@@ -17,7 +17,7 @@ def command(
 ) -> None:
     """Remove logs, and their damage, from the store. Their files are not touched.
 
-    Name a log by its path, by the end of its path, or by a pattern in quotes.
+    Name a log by its path, by the end of its path, by its digest, or by a pattern in quotes.
 
     \b
     Example:

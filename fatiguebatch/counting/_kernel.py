@@ -30,6 +30,10 @@ class Closed(NamedTuple):
     start: NDArray[np.int64]
     end: NDArray[np.int64]
 
+    def within(self, part: slice) -> "Closed":
+        """A view of some of the cycles."""
+        return Closed(self.range[part], self.mean[part], self.start[part], self.end[part])
+
 
 class Scratch(NamedTuple):
     """Working space for one block."""

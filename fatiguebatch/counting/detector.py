@@ -80,8 +80,8 @@ class Detector:
         self.missing += missing
         if not self._reuses:
             self._kept += closed
-            self._room = Closed(*(column[closed:] for column in out))
-        return Closed(out.range[:closed], out.mean[:closed], out.start[:closed], out.end[:closed])
+            self._room = out.within(slice(closed, None))
+        return out.within(slice(closed))
 
 
 def _room_for(cycles: int) -> Closed:
@@ -104,7 +104,7 @@ def split(points: NDArray[np.float64], gate: float = 0.0) -> tuple[Closed, NDArr
     """The closed cycles of some finite points, such as joined residues, and the indices left."""
     stack, rows, out = np.array(points), np.arange(len(points)), _room_for(len(points) // 2)
     depth, closed = settle(stack, rows, 0, len(points), max(float(gate), _ABOVE_ZERO), out, 0)
-    return Closed(*(column[:closed] for column in out)), rows[:depth]
+    return out.within(slice(closed)), rows[:depth]
 
 
 def reversals(history: ArrayLike) -> NDArray[np.int64]:

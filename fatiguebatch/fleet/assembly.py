@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
@@ -12,6 +13,8 @@ import numpy as np
 
 from fatiguebatch import signals
 from fatiguebatch._version import __version__
+from fatiguebatch.errors import InputError
+from fatiguebatch.fleet import probes
 from fatiguebatch.fleet.detail import Detail
 from fatiguebatch.fleet.files import Digest
 from fatiguebatch.fleet.histogram import Records
@@ -96,6 +99,7 @@ def _join_pieces(run: list[Piece], detail: Detail) -> Piece:
         [join(plane, detail.rule)[0] for plane in tallies],
         sum(piece.turning for piece in run),
         [[chunk for chunks in plane for chunk in chunks] for plane in witness],
+        [probe for piece in run for probe in piece.probed],
     )
 
 
@@ -117,10 +121,12 @@ def _add(log: CountedLog, want: Want, reading: Reading) -> None:
     name, conversion, clock = want.detail.name, reading.conversion, reading.clock
     pieces = [piece for piece in reading.pieces if piece.tallies]
     log.channels[name] = ", ".join(channel.name for channel in reading.channels)
+    spans = union(((piece.start, piece.end) for piece in reading.pieces), reading.pause)
+    probed = [probe for piece in reading.pieces for probe in piece.probed]
     log.counts[name] = Count(
         settings=want.detail.counting_key,
         clock=clock.kind,
-        spans=union(((piece.start, piece.end) for piece in reading.pieces), reading.pause),
+        spans=spans,
         skip=list(want.skip),
         pieces=[(piece.start, piece.end) for piece in pieces],
         units=[channel.unit for channel in reading.channels],
@@ -129,9 +135,10 @@ def _add(log: CountedLog, want: Want, reading: Reading) -> None:
         modulus=conversion.modulus,
         planes=list(conversion.labels),
         version=__version__,
+        probes=probes.thinned(probed, spans[-1][1] - spans[0][0]),
         has_unusable_times=clock.problem is not None,
     )
-    found = list(_findings(reading))
+    found = [*_findings(reading), *_unit_conflicts(reading, want.detail.stress)]
     suspect = np.array([rows for _, finding in found for rows in finding.rows]).reshape(-1, 2)
     jumps = np.array([rows[0] for _, one in found if one.kind == "jump" for rows in one.rows])
     findings = [
@@ -177,12 +184,22 @@ def _findings(reading: Reading) -> Iterator[tuple[str, Any]]:
             yield name, signals.Finding("repaired", count, f"{counted(count, 'sample')} {kind}.")
 
 
+def _unit_conflicts(reading: Reading, stress: signals.Stress) -> Iterator[tuple[str, Any]]:
+    """The unit that is given wins over the file's, but one logger's other unit must be seen."""
+    for channel in reading.channels if stress.unit and stress.scale is None else ():
+        with suppress(InputError):  # The file's unit is none of stress or strain.
+            units = stress.unit or "", channel.unit or ""
+            if not math.isclose(*map(signals.mpa_per_unit, units)):
+                message = f"The file says {units[1]}, but {units[0]} is used, as given."
+                yield channel.name, signals.Finding("unit-conflict", 1, message)
+
+
 def _mark_suspects(tally: Tally, suspect: Records, jumps: Records) -> Tally:
     """Mark the kept points that lie on suspect rows, and the cycles that span a jump."""
     if not len(suspect):
         return tally
 
-    def among(rows: Records) -> Records:
+    def among(rows: Records) -> Any:
         return ((rows[:, None] >= suspect[:, 0]) & (rows[:, None] <= suspect[:, 1])).any(axis=1)
 
     residue, worst = tally.residue.copy(), tally.worst.copy()

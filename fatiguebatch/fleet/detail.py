@@ -72,11 +72,11 @@ class Detail:
     @classmethod
     def from_settings(cls, name: str, settings: dict[str, Any]) -> "Detail":
         """The detail behind a stored result, without its repair, its limits and its crack."""
-        rule, assessing = (
-            model(**{key: settings[key] for key in model.__dataclass_fields__ if key in settings})
-            for model in (Rule, Assessing)
-        )
-        return cls(name, Stress(**settings["stress"]), rule, assessing=assessing)
+
+        def build(model: Any) -> Any:
+            return model(**{key: settings[key] for key in settings.keys() & model.__match_args__})
+
+        return cls(name, Stress(**settings["stress"]), build(Rule), assessing=build(Assessing))
 
     @property
     def zone(self) -> str:

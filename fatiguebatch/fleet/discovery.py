@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.fleet.files import LogFile, filesystem, is_url, stamp_of
+from fatiguebatch.fleet.files import LogFile, filesystem, is_url, stamp_of, storable
 
 _TOKEN = re.compile(r"(\{[^{}/]*\}|\*|\?)")
 _HIVE_MACHINE = re.compile(r"(?:^|/)machine=([^/]+)/")
@@ -49,7 +49,7 @@ def find_logs(patterns: Sequence[str], folder: str, machine: str, store: str) ->
         shown = "".join(f"{part}/" for part in parts[:fixed])
         root = shown if is_url(pattern) else os.path.join(folder, os.path.expanduser(shown))
         for name, entry, words in _walk(root, "", parts[fixed:], {}, store, listing):
-            path, location = shown + name, root + name
+            path, location = storable(shown + name), root + name
             if location in seen:
                 continue
             seen.add(location)
@@ -59,10 +59,10 @@ def find_logs(patterns: Sequence[str], folder: str, machine: str, store: str) ->
                 listing.unreadable.append((path, error.strerror or str(error)))
                 continue
             hive = _HIVE_MACHINE.search(path)
-            owner = words.get("machine") or (hive.group(1) if hive else machine)
+            owner = storable(words.get("machine", "")) or (hive.group(1) if hive else machine)
             listing.files.setdefault(owner, []).append(LogFile(path, location, stamp))
             if "type" in words:
-                listing.types[owner] = words["type"]
+                listing.types[owner] = storable(words["type"])
     return listing
 
 

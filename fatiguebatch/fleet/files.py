@@ -40,6 +40,11 @@ class Digest(NamedTuple):
         return int(self.text[:13], 16) | 1 << 52
 
 
+def storable(text: str) -> str:
+    """Text in which a file name's bytes that are not UTF-8 are spelt out."""
+    return text.encode(errors="backslashreplace").decode()
+
+
 def is_url(location: str) -> bool:
     """Whether a location is for fsspec, and not a local path."""
     return "://" in location

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from fatiguebatch.errors import FatigueError, StoreError
 from fatiguebatch.fleet.files import filesystem, is_url
@@ -12,6 +13,7 @@ class Folder:
     """Files by their names below a root. Every failure is a `StoreError` that names the file."""
 
     def __init__(self, root: str) -> None:
+        self.fs: Any  # None for a local folder
         self.root = root.rstrip("/") if is_url(root) else os.path.abspath(root)
         self.fs, self.base = filesystem(root) if is_url(root) else (None, self.root)
         if self.fs is not None and "file" in self.fs.protocol:  # A file:// URL.

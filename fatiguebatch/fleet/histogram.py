@@ -91,7 +91,7 @@ def sparse_histogram(dense: Floats) -> Records:
     return _occupied_bins(*dense.reshape(-1, _MOMENTS).T[:3])
 
 
-def _occupied_bins(counts: Floats, sums: Floats, squares: Floats) -> Records:
+def _occupied_bins(counts: NDArray[Any], sums: NDArray[Any], squares: NDArray[Any]) -> Records:
     occupied = (counts > 0).nonzero()[0]
     bins = np.empty(len(occupied), BIN)
     bins["bin"], bins["count"] = occupied + _LOWEST_BIN, counts[occupied]

@@ -17,7 +17,7 @@ from fatiguebatch.fleet.ledger import Ledger, Row
 from fatiguebatch.fleet.manifest import Count, LogEntry, Manifest
 from fatiguebatch.fleet.order import Arrangement, arrange
 from fatiguebatch.fleet.reassess import RefusedError, bring_up_to_date
-from fatiguebatch.fleet.timeline import iso_time, seconds_at, shared_time
+from fatiguebatch.fleet.timeline import duration, iso_time, seconds_at, shared_time, union
 
 # Gives the stored row of a log's number, a detail, a piece and a plane.
 Fetch = Callable[[int, str, int, str], Row]
@@ -142,7 +142,8 @@ class History:
         dated = [p.counted.pieces[p.number] for p in self.pieces if p.counted.clock == "absolute"]
         # The last piece, not the latest time, which one wrong timestamp could give.
         first, last = (dated[0][0], dated[-1][1]) if dated else (math.nan, math.nan)
-        result = assess(closed[plane], self.detail, last) | {
+        result = assess(closed[plane], self.detail, last)
+        result |= {
             "plane": plane or None,
             "first_time": iso_time(first),
             "last_time": iso_time(last),
@@ -194,6 +195,9 @@ class History:
         logs, name = self.manifest.logs.values(), self.detail.name
         if self.arrangement.skip:
             yield "overlap", "Some logs overlap in time. The shared time is counted once."
+        if self.arrangement.clashes:
+            note = "Logs of one time hold other samples, and only one is counted. Check the clock."
+            yield "clash", note
         counts = [log.counts[name] for log in logs if name in log.counts]
         is_mixed = len({count.clock for count in counts}) > 1
         if is_mixed or (len(counts) > 1 and any(count.has_unusable_times for count in counts)):
@@ -204,6 +208,8 @@ class History:
                 continue
             if self._doubles(log):
                 yield "counted-twice", f"{log.path} overlaps another log, and both have gone."
+            if self._lacks_time(log.counts[name], counts):
+                yield "incomplete", f"{log.path} has gone, and left some time to a forgotten log."
             if self.cuts and self._holds_event(log.counts[name]):
                 yield "event-inside-log", f"{log.path} has gone, and counts as after its event."
         if absent := sum(name not in log.counts for log in logs if not log.files):
@@ -212,6 +218,13 @@ class History:
     def _doubles(self, log: LogEntry) -> bool:
         skip = self.arrangement.skip.get(log.digest.number)
         return bool(skip and shared_time(log.counts[self.detail.name].pieces, skip))
+
+    @staticmethod
+    def _lacks_time(count: Count, counts: Sequence[Count]) -> bool:
+        if not count.skip:
+            return False
+        covered = union(span for other in counts if other is not count for span in other.spans)
+        return duration(shared_time(count.skip, covered)) < duration(count.skip) - 1
 
     def _holds_event(self, count: Count) -> bool:
         dated = count.pieces if count.clock == "absolute" else ()

@@ -142,7 +142,8 @@ class Job:
         prior = {"prior_damage": own.prior_damage, "prior_hours": own.prior_hours}
         details = []
         for name in dict.fromkeys(name for _, tables in layers for name in tables):
-            table, where = dict(self._file.defaults), ("defaults",)
+            table = dict(self._file.defaults)
+            where: _Key = ("defaults",)
             for level, tables in layers:
                 if level[:1] == ("machines",):
                     table |= {key: value for key, value in prior.items() if value is not None}

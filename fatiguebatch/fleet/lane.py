@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fatiguebatch.fleet import probes
 from fatiguebatch.fleet.detail import Detail
 from fatiguebatch.fleet.histogram import Floats
 from fatiguebatch.fleet.recorder import Recorder
@@ -39,6 +40,7 @@ class Piece:
     tallies: list[Tally] = field(default_factory=list)
     turning: Any = 0.0  # sums that tell how much a rosette's principal direction turns
     witness: list[list[Floats]] = field(default_factory=list)  # by plane, for a second count
+    probed: list[probes.Probe] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -126,12 +128,15 @@ class Lane:
             if slot is not None:
                 self._end_piece()
                 self._start_piece(slot, earliest, first_row + begin)
+            probe_times, probe_rows = probes.places(self._clock, ticks[begin:end], earliest, latest)
             for track in self.tracks:
                 piece, conversion = track.pieces[-1], track.conversion
                 piece.start, piece.end = min(piece.start, earliest), max(piece.end, latest)
+                inputs = [columns[at][begin:end] for at in track.inputs]
+                stresses = (inputs[0][probe_rows] * conversion.scale).tolist()
+                piece.probed += zip(probe_times.tolist(), stresses, strict=True)
                 if piece.slot.skipped:
                     continue
-                inputs = [columns[at][begin:end] for at in track.inputs]
                 if conversion.measure is not None:
                     piece.turning = piece.turning + conversion.turning(inputs)
                 for plane, history in enumerate(conversion.histories(inputs)):

@@ -14,7 +14,7 @@ from fatiguebatch.fleet.lane import Want
 from fatiguebatch.fleet.ledger import Row
 from fatiguebatch.fleet.manifest import LogEntry, Manifest
 from fatiguebatch.fleet.task import Problem
-from fatiguebatch.fleet.timeline import iso_time, shared_time
+from fatiguebatch.fleet.timeline import JITTER, duration, iso_time
 
 
 class Order(NamedTuple):
@@ -57,6 +57,7 @@ class Machine:
         self._unknown: list[tuple[LogFile, Digest | None, str]] = []
         self._waiting: list[str] = []
         self._reused: list[str] = []
+        self._replaced: list[str] = []
         self._histories: list[History] | None = None
 
     @property
@@ -171,7 +172,7 @@ class Machine:
         ]
 
     def retire_replaced(self) -> None:
-        """Drop each log whose file now holds another, unless their dates show the name reused."""
+        """Drop each log whose file now holds another, unless their times show the name reused."""
         logs = self.manifest.logs
         holders = {path: log for log in logs.values() for path in log.files}
         for number, log in list(logs.items()):
@@ -179,9 +180,10 @@ class Machine:
                 if [*log.files] != [log.path]:
                     log.path = min(log.files, key=natural_order)
             elif log.path in holders:
-                same_time = _same_time(log, holders[log.path])
-                if same_time or (same_time is None and not log.archived):
+                replaces = _replaces(holders[log.path], log, self._clock)
+                if replaces or (replaces is None and not log.archived):
                     del logs[number]
+                    self._replaced += [log.path] * (replaces is None)
                 elif not log.archived:
                     log.archived = True
                     self._reused.append(log.path)
@@ -203,8 +205,11 @@ class Machine:
         for path in self._waiting:
             yield Remark(name, path, None, "waiting", "It was written a moment ago.")
         for path in self._reused:
-            message = "It now covers other dates. The log that had this name stays in the ledger."
+            message = "It now covers other times. The log that had this name stays in the ledger."
             yield Remark(name, path, None, "name-reused", message)
+        for path in self._replaced:
+            message = "It has changed, and has no dates: it counts in place of what it held before."
+            yield Remark(name, path, None, "replaced", message)
         for number, log in self.manifest.logs.items():
             for path in sorted(log.files.keys() - {log.path}):
                 yield Remark(name, path, None, "duplicate", f"A copy of {log.path}: counted once.")
@@ -212,15 +217,19 @@ class Machine:
                 yield from (Remark(name, log.path, None, "note", note) for note in log.notes)
             skips = [history.arrangement.skip.get(number) for history in self.histories]
             if log.files and any(skips):
-                seconds = max(sum(end - start for start, end in skip or ()) for skip in skips)
+                seconds = max(duration(skip or ()) for skip in skips)
                 message = f"It overlaps other logs for {seconds:,.6g} s, which are counted once."
                 yield Remark(name, log.path, None, "overlap", message)
 
 
-def _same_time(old: LogEntry, new: LogEntry) -> bool | None:
-    """Whether two logs share any time; None where they have no dates to tell by."""
-    counts = [next(iter(log.counts.values()), None) for log in (old, new)]
-    if counts[0] is None or counts[1] is None or {c.clock for c in counts if c} != {"absolute"}:
+def _replaces(new: LogEntry, old: LogEntry, clock: str) -> bool | None:
+    """Whether a log is a new version of the old one, and not its sequel; None if nothing tells."""
+    now, then = (next(iter(log.counts.values()), None) for log in (new, old))
+    if now is None or then is None or now.clock != then.clock or now.clock == "none":
         return None
-    first, second = counts[0].spans, counts[1].spans
-    return first[0][0] == second[0][0] or bool(shared_time(first, second))
+    (start, end), (old_start, old_end) = now.extent, then.extent
+    is_sequel = start > old_start + JITTER and end > old_end + JITTER
+    if now.clock == "absolute" or clock == "shared":
+        return not is_sequel and end >= old_start
+    runs_on = is_sequel and start > old_end - 0.1 * (old_end - old_start)
+    return False if runs_on and clock == "auto" else None

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fatiguebatch.fleet.files import Digest, Stamp
+from fatiguebatch.fleet.probes import Probe
 from fatiguebatch.fleet.timeline import Span
 
 
@@ -22,9 +23,15 @@ class Count:
     modulus: float | None  # where strain was converted
     planes: list[str]
     version: str  # of the program
+    probes: list[Probe] = field(default_factory=list)
     has_unusable_times: bool = False  # such as dates that could be read two ways
     counted_at: str = ""
     pack: str = ""  # the file that holds the tallies
+
+    @property
+    def extent(self) -> Span:
+        """The log's first and last time."""
+        return self.spans[0][0], self.spans[-1][1]
 
 
 @dataclass
@@ -72,4 +79,4 @@ class Manifest:
                 count.spans = [(start, end) for start, end in count.spans]
                 count.skip = [(start, end) for start, end in count.skip]
                 count.pieces = [(start, end) for start, end in count.pieces]
-        return cls(**(data | {"logs": logs}))
+        return cls(data["machine"], data["type"], logs, data["settings"], data["packs"])

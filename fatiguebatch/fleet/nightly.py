@@ -52,7 +52,7 @@ def run(
         dispatch(machines, spread, keeper.entered, keeper.finished, progress)
         failures += [Remark(None, path, None, "failed", why) for path, why in listing.unreadable]
         failures += [failure for machine in machines for failure in machine.failures()]
-        notices = [*keeper.notices, *_idle_entries(loaded, machines)]
+        notices = [*keeper.notices, *_idle_entries(loaded, machines), *_moved(machines)]
         return publish(where, keeper.results, failures, notices, file_counts(machines))
 
 
@@ -150,6 +150,16 @@ def _idle_entries(job: Job, machines: list[Machine]) -> Iterator[Remark]:
     for event in job.future_events:
         message = f"The {event.kind} of {event.date} is yet to come, and is left out until then."
         yield Remark(event.machine, None, event.detail, "future-event", message)
+
+
+def _moved(machines: list[Machine]) -> Iterator[Remark]:
+    """A log that was filed under the wrong machine stays charged to it until it is forgotten."""
+    logs = [(one.manifest.machine, *pair) for one in machines for pair in one.manifest.logs.items()]
+    present = {number: log.path for _, number, log in logs if log.files}
+    for name, number, log in logs:
+        if not log.files and number in present:
+            message = f"It is now {present[number]}, and counts for {name} too. Forget it there?"
+            yield Remark(name, log.path, None, "moved", message)
 
 
 class _Keeper:

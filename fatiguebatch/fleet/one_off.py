@@ -4,17 +4,17 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
-from fatiguebatch.errors import FatigueError, InputError, LogError
+from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fleet.assembly import CountedLog
 from fatiguebatch.fleet.assess import Assessment, Result
 from fatiguebatch.fleet.detail import Detail
 from fatiguebatch.fleet.dispatch import Progress, dispatch
 from fatiguebatch.fleet.executor import spreader
-from fatiguebatch.fleet.files import Digest, LogFile, stamp_of
+from fatiguebatch.fleet.files import Digest, LogFile, is_url, stamp_of
 from fatiguebatch.fleet.histogram import Floats
 from fatiguebatch.fleet.history import History
 from fatiguebatch.fleet.ledger import Row
-from fatiguebatch.fleet.machine import Machine
+from fatiguebatch.fleet.machine import Machine, Remark
 from fatiguebatch.fleet.manifest import Manifest
 from fatiguebatch.fleet.results import Results, with_failures
 from fatiguebatch.fleet.task import problem_of
@@ -29,6 +29,7 @@ class Counted:
     """The tallies of some logs, in memory."""
 
     machine: Machine
+    repeats: list[Remark]
     rows: dict[_Address, Row] = field(default_factory=dict)
     witness: dict[_Address, list[Floats]] = field(default_factory=dict)
 
@@ -50,7 +51,7 @@ class Counted:
 
         found = [one.result for one in assessments.values()]
         found, failures = with_failures(found, list(self.machine.failures()))
-        return Results(found, assess, failures, list(self.machine.notices()))
+        return Results(found, assess, failures, [*self.repeats, *self.machine.notices()])
 
 
 def addresses(history: History, plane: str) -> list[_Address]:
@@ -70,7 +71,8 @@ def channel_names(
         try:
             with open_log(path, reading) as log:
                 names: list[str | int] = []
-                for name in asked or [channel.column for channel in log.channels]:
+                every: Sequence[str | int] = [channel.column for channel in log.channels]
+                for name in asked or every:
                     try:
                         channel = find_channel(log, name)
                     except LogError:  # Counting will report it, for each log that lacks it.
@@ -98,13 +100,19 @@ def count_logs(
     It is an error if nothing at all can be counted.
     """
     machine = Machine(Manifest(""), details, clock=clock, as_given=True)
-    for place, path in enumerate(dict.fromkeys(map(os.fspath, paths))):
+    seen: set[str] = set()
+    repeats = []
+    for place, path in enumerate(map(os.fspath, paths)):
+        if (real := path if is_url(path) else os.path.realpath(path)) in seen:
+            repeats.append(Remark("", path, None, "duplicate", "It is given twice: counted once."))
+            continue
+        seen.add(real)
         try:
             # The place in the list stands in for a hash, since nothing outlives this call.
             machine.add(LogFile(path, path, stamp_of(path)), Digest(f"{place:013x}"))
         except OSError as error:
             machine.problems[path, None] = problem_of(error, path)
-    counted = Counted(machine)
+    counted = Counted(machine, repeats)
 
     def entered(machine: Machine, log: CountedLog) -> None:
         if witness and log.digest:
@@ -117,8 +125,6 @@ def count_logs(
     if not counted.rows:
         problems = machine.problems
         lines = dict.fromkeys(f"{path}: {one.message}" for (path, _), one in problems.items())
-        error: type[FatigueError] = LogError
-        if all(problem.is_usage for problem in problems.values()):
-            error = InputError
-        raise error("\n".join([*lines][:10]))
+        is_usage = all(problem.is_usage for problem in problems.values())
+        raise (InputError if is_usage else LogError)("\n".join([*lines][:10]))
     return counted

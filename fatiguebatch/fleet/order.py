@@ -1,11 +1,11 @@
 """The order of a detail's logs, and the time that each must leave to another."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from fatiguebatch.fleet.files import natural_order
 from fatiguebatch.fleet.manifest import Count, LogEntry
+from fatiguebatch.fleet.probes import agree
 from fatiguebatch.fleet.timeline import Span, shared_time, union
 
 CLOCKS = ("auto", "shared", "restarts")
@@ -16,7 +16,7 @@ class Arrangement(NamedTuple):
 
     pieces: list[tuple[LogEntry, int]]  # each log with the index of one of its pieces, in order
     skip: dict[int, list[Span]]  # by log number, for the logs that overlap others
-    by_time: bool
+    clashes: bool  # some logs of one time hold other samples
 
 
 def arrange(logs: Sequence[LogEntry], detail: str, clock: str, as_given: bool) -> Arrangement:
@@ -25,10 +25,15 @@ def arrange(logs: Sequence[LogEntry], detail: str, clock: str, as_given: bool) -
     Logs `as_given` have their place in a list for a digest, and follow that in place of their name.
     """
     counted = [(log, log.counts[detail]) for log in logs if detail in log.counts]
-    by_time = _share_a_clock([count for _, count in counted], clock)
-    if not by_time:
-        counted.sort(key=lambda pair: pair[0].digest if as_given else natural_order(pair[0].path))
-    comparable = [pair for pair in counted if by_time or pair[1].clock == "absolute"]
+    counted.sort(key=lambda pair: pair[0].digest)
+    kinds = {count.clock for _, count in counted}
+    relative = [count for _, count in counted if count.clock == "relative"]
+    # Undated seconds beside dates are on no clock that can be compared.
+    shared = "absolute" if "absolute" in kinds else _run_on(relative, clock) and "relative"
+    by_time = kinds == {shared}
+    if not by_time and not as_given:
+        counted.sort(key=lambda pair: natural_order(pair[0].path))
+    comparable = [pair for pair in counted if pair[1].clock == shared]
     pieces = []
     for log, count in counted:
         starts = [start for start, _ in count.pieces]
@@ -37,21 +42,43 @@ def arrange(logs: Sequence[LogEntry], detail: str, clock: str, as_given: bool) -
         pieces += [(start if by_time else 0.0, log, index) for index, start in enumerate(starts)]
     if by_time:
         pieces.sort(key=lambda piece: (piece[0], piece[1].digest, piece[2]))
-    return Arrangement([piece[1:] for piece in pieces], _overlaps(comparable), by_time)
+    skip = _overlaps(comparable)
+    pairs = _overlapping(count for _, count in comparable if skip)
+    clashes = any(_agree(*pair) is False for pair in pairs)
+    return Arrangement([piece[1:] for piece in pieces], skip, clashes)
 
 
-def _share_a_clock(counts: Sequence[Count], clock: str) -> bool:
-    """Times from an unknown start are taken to restart if two logs begin at about the same one."""
-    kinds = {count.clock for count in counts}
-    if kinds != {"relative"}:
-        return kinds == {"absolute"}
+def _run_on(counts: Sequence[Count], clock: str) -> bool:
+    """Times from an unknown start are taken to restart if logs of one time hold other samples.
+
+    Where the samples cannot tell, they restart if two logs begin at about the same time.
+    """
     if clock != "auto":
         return clock == "shared"
-    extents = sorted((count.spans[0][0], count.spans[-1][1]) for count in counts)
-    return not any(
-        later[0] - first[0] <= 0.1 * min(first[1] - first[0], later[1] - later[0])
-        for first, later in pairwise(extents)
-    )
+    for first, later in _overlapping(counts):
+        same = _agree(first, later)
+        (start, end), (later_start, later_end) = first.extent, later.extent
+        begin_together = later_start - start <= 0.1 * min(end - start, later_end - later_start)
+        is_stub = min(end - start, later_end - later_start) < 0.01 * (
+            end - start + later_end - later_start
+        )
+        if same is False or (same is None and begin_together and not is_stub):
+            return False
+    return True
+
+
+def _overlapping(counts: Iterable[Count]) -> Iterator[tuple[Count, Count]]:
+    """Each log that starts inside an earlier one, after the earlier one that reaches furthest."""
+    furthest = None
+    for count in sorted(counts, key=lambda count: count.extent):
+        if furthest and count.extent[0] < furthest.extent[1]:
+            yield furthest, count
+        if furthest is None or count.extent[1] > furthest.extent[1]:
+            furthest = count
+
+
+def _agree(first: Count, second: Count) -> bool | None:
+    return agree(first.probes, second.probes) if first.settings == second.settings else None
 
 
 def _overlaps(counted: Sequence[tuple[LogEntry, Count]]) -> dict[int, list[Span]]:
@@ -69,7 +96,7 @@ def _overlaps(counted: Sequence[tuple[LogEntry, Count]]) -> dict[int, list[Span]
         else:
             taken += spans
 
-    ranked = sorted(counted, key=lambda p: (p[1].spans[0][0], -p[1].spans[-1][1], p[0].digest))
+    ranked = sorted(counted, key=lambda p: (p[1].extent[0], -p[1].extent[1], p[0].digest))
     for log, count in ranked:
         if not log.files:
             claim(log, union(count.pieces) if count.skip else count.spans)

@@ -263,7 +263,7 @@ def health_columns(one: Assessment) -> Columns:
 
 def _urgency(result: Result) -> tuple[Any, ...]:
     """Least life first; then most damage; and last what failed."""
-    hours = [result.get(key) for key in ("remaining_hours", "crack_hours")]
+    hours: list[Any] = [result.get(key) for key in ("remaining_hours", "crack_hours")]
     left = min((value for value in hours if _known(value) is not None), default=math.inf)
     return bool(result.get("error")), left, -result.get("damage", 0), *_names(result)
 

@@ -97,6 +97,12 @@ class Store:
         manifest.packs = {pack: manifest.packs.get(pack, size) for pack, size in sizes.items()}
         self.write_json(f"manifests/{slug(manifest.machine)}.json", manifest.to_json())
 
+    def drop(self, manifest: Manifest) -> None:
+        """Take a machine that has no logs out of the store."""
+        self.sweep(manifest)
+        self.write_summary(manifest.machine, [])
+        self.folder.remove(f"manifests/{slug(manifest.machine)}.json")
+
     def sweep(self, manifest: Manifest) -> None:
         """Delete the machine's packs that its committed manifest does not name."""
         assert self._check_lock is not None, "the store is not locked"

@@ -140,8 +140,10 @@ def forget(
 ) -> list[dict[str, Any]]:
     """Take logs out of the ledger, and bring the results up to date.
 
-    A log is named by its path as stored or as it is from here, by the end of that path, or by a
-    pattern with ``*``. Returns each one's `machine` and `path`, and whether its file was `present`
+    A log is named by its path as stored or as it is from here, by the end of that path, by its
+    digest, or by a pattern with ``*``.
+
+    Returns each one's `machine` and `path`, and whether its file was `present`
     at the last run: if it still is, the next run counts it again.
     """
     store = open_store(source)
@@ -181,15 +183,16 @@ def _named(name: str, manifests: list[Manifest], folder: str) -> list[tuple[Mani
     def is_exactly(path: str) -> bool:
         return path == name or os.path.abspath(os.path.join(folder, path)) == here
 
-    found = [pair for pair in logs if is_exactly(pair[1].path)]
+    found = [pair for pair in logs if is_exactly(pair[1].path) or pair[1].digest.text == name]
     if not found and "*" in name:
         found = [pair for pair in logs if fnmatchcase(f"/{pair[1].path}", f"*{tail}")]
-    elif not found:
-        found = [pair for pair in logs if f"/{pair[1].path}".endswith(tail)]
-        if len({log.path for _, log in found}) > 1:
-            some = ", ".join(log.path for _, log in found[:3])
+    else:
+        found = found or [pair for pair in logs if f"/{pair[1].path}".endswith(tail)]
+        if len(found) > 1:
+            some = ", ".join(f"{log.path} ({log.digest.text})" for _, log in found[:3])
             raise InputError(
-                f"{name!r} names {len(found)} logs, such as {some}. Give more of its path."
+                f"{name!r} names {len(found)} logs, such as {some}. Give more of the path, the "
+                "machine, or a digest from `status --table logs`; or end it with * for them all."
             )
     if not found:
         hint = nearest(name, [log.path for _, log in logs])

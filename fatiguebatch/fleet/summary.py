@@ -17,6 +17,9 @@ def summarise(
 ) -> list[Result]:
     """A committed machine's results. Only tallies that its summary has not yet seen are read."""
     manifest, name = machine.manifest, machine.manifest.machine
+    if not manifest.logs and not machine.files:
+        store.drop(manifest)
+        return []
     keys = {history.detail.name: f"{history.key()} {kind}" for history in machine.histories}
     stored = store.summary(name, ("detail", "key", "result")) if not fresh else []
     if stored and {row["detail"]: row["key"] for row in stored} == keys:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from fatiguebatch.errors import FatigueError, InputError, LogError
-from fatiguebatch.fleet.files import LARGE, Digest, LogFile, digest_of, stamp_of
+from fatiguebatch.fleet.files import LARGE, Digest, LogFile, digest_of, stamp_of, storable
 from fatiguebatch.fleet.lane import Lane, Piece, Track, Want
 from fatiguebatch.logs import find_channel, open_log
 from fatiguebatch.logs.model import Channel, Clock, Log
@@ -154,11 +154,11 @@ def _conversion(stress: Stress, units: tuple[str | None, ...]) -> Conversion:
 def problem_of(error: BaseException, location: str) -> Problem:
     """An error's message without the file's name, which is shown beside it."""
     if isinstance(error, FatigueError):
-        message = str(error).removeprefix(location)
+        message = storable(str(error).removeprefix(location))
         return Problem(message.lstrip(":, "), isinstance(error, InputError))
     if isinstance(error, OSError):
         return Problem(error.strerror or str(error))
-    return Problem(f"{type(error).__name__}: {error}")
+    return Problem(storable(f"{type(error).__name__}: {error}"))
 
 
 def tasks_for(

@@ -16,7 +16,7 @@ from fatiguebatch.logs.options import parse_zone
 
 Span = tuple[float, float]  # seconds, both ends included
 
-PAUSE = 600.0  # seconds without a sample after which a log no longer claims the time between
+PAUSE = 60.0  # seconds without a sample after which a log no longer claims the time between
 JITTER = 1e-6  # seconds by which two logs' times for one sample may differ through rounding
 _MOST_JUMPS_BACK = 1000
 _EPOCH = date(1970, 1, 1)
@@ -68,6 +68,11 @@ def union(spans: Iterable[Span], bridge: float = 0.0) -> list[Span]:
         else:
             joined.append((start, end))
     return joined
+
+
+def duration(spans: Iterable[Span]) -> float:
+    """The seconds in some disjoint spans."""
+    return sum(end - start for start, end in spans)
 
 
 def shared_time(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:

@@ -18,9 +18,11 @@ _SYMPTOMS = {
     "stuck": "The signal froze for a while, so the damage may be too low.",
     "time-backwards": "The clock ran backwards.",
     "time-gap": "Logging paused within a log.",
+    "unit-conflict": "A log gives another unit than the one that is used.",
     "undersampled": "Sampling is too slow for the peaks, so the damage is too low.",
 }
 MEANINGS = _SYMPTOMS | {
+    "clash": "Logs of the same time hold other samples, so the damage may be too low.",
     "counted-twice": "Some time is counted twice.",
     "event-inside-log": "An event falls inside a log that can no longer be divided.",
     "failed": "There is no result.",

@@ -12,10 +12,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch._jit import instruction, kernel
 
 WINDOW = 256  # samples
 GROUP = 32  # steps; every hold of twice as many samples covers a whole group
@@ -113,7 +112,7 @@ def _open(context: Any, builder: Any, kind: Any, arguments: Any, steps: int) -> 
     return vectors, builder.gep(array.data, [index])
 
 
-@intrinsic
+@instruction
 def _scan_whole(typing: Any, values: Any, start: Any, window: Any) -> Any:
     """Set the statistics of a window. Where a sample is missing, `squares` or `travel` shows it."""
 
@@ -149,7 +148,7 @@ def _scan_whole(typing: Any, values: Any, start: Any, window: Any) -> Any:
     return types.none(values, types.intp, window), generate
 
 
-@intrinsic
+@instruction
 def _count_changes(typing: Any, values: Any, group: Any) -> Any:
     """How many steps of the group that starts at `group` are not zero."""
 

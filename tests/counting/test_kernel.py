@@ -198,18 +198,27 @@ def test_damage_never_copies_the_whole_history(prepare):
 
 
 def test_no_buffer_is_overrun(tmp_path):
-    """Compiled anew with bounds checks, under which a stray index raises."""
+    """Compiled anew with bounds checks, under which a stray index raises.
+
+    It is compiled for a processor without AVX2, so the portable shuffles are tested too.
+    """
     script = (
         "import fatiguebatch as fb, numpy as np\n"
-        "from tests.counting.test_kernel import BATCH, BLOCK, oscillation, patchwork\n"
+        "from tests.counting.test_kernel import *\n"
         "for size in (*range(140), BLOCK - 1, BLOCK, BLOCK + 1, BLOCK + 2, BATCH + 1):\n"
         "    ramp = np.arange(size)\n"
         "    for shape in (ramp, ramp[::-1], ramp % 3, ramp * 0 + 1, abs(ramp - size // 2)):\n"
         "        fb.count(oscillation(shape))\n"
         "for seed in range(20):\n"
         "    fb.count(patchwork(seed, 5 * BLOCK + seed))\n"
+        "for dtype in ('f4', 'f8'):\n"
+        "    assert_textbook(patchwork(0, 3 * BLOCK).astype(dtype))\n"
     )
-    checks = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    checks = {
+        "NUMBA_BOUNDSCHECK": "1",
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
     root = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=root, env=os.environ | checks, capture_output=True

@@ -99,7 +99,7 @@ def _count_together(path: str, log: Log, group: list[_Progress], dated: bool) ->
             continue
         ticks = block.row + np.arange(rows) if block.ticks is None else block.ticks
         times.feed(ticks)
-        first, last = clock.seconds(np.array([ticks[0], ticks.max()]))
+        first, last = clock.seconds(np.array([ticks[0], ticks[-1]]))
         if overlaps is None:
             overlaps = first < covered - JITTER
         again = clock.seconds(ticks) <= covered + JITTER if overlaps else None
@@ -115,7 +115,7 @@ def _count_together(path: str, log: Log, group: list[_Progress], dated: bool) ->
             progress.samples += int(np.count_nonzero(np.isfinite(samples)))
             progress.take(progress.stream.feed(samples, partial(_seconds, clock, ticks)))
             if dated:
-                progress.latest = max(progress.latest, last)
+                progress.latest = max(covered, last)  # One stray time within it is no end.
 
     shared = times.summary().findings(clock.tick)
     if repeated:

@@ -11,7 +11,8 @@ from fatiguebatch.counting.detector import Detector
 from fatiguebatch.counting.residue import METHODS, close_residue
 from fatiguebatch.fleet.cycle_list.request import Request
 
-Floats, Rows = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Rows = NDArray[np.int64]
 
 # The bins where no width is given: 1, 2, 5, 10, ... either side of zero.
 _STEPS = np.array([float(f"{digit}e{power}") for power in range(-30, 39) for digit in (1, 2, 5)])
@@ -129,7 +130,7 @@ class Stream:
             return histogram(values, counts, width)
         totals = np.bincount(_ROUND_EDGES[:-1].searchsorted(values, "right") - 1, counts)
         used = np.flatnonzero(totals)
-        return Counts(_ROUND_EDGES[used], totals[used])
+        return Counts(_ROUND_EDGES[used], totals[used].astype(float))
 
     def _bounds(self, name: str, lower: Floats) -> dict[str, Floats]:
         if width := self._request.bin_width:

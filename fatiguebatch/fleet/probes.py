@@ -1,0 +1,60 @@
+"""A few samples of each log, which tell whether two logs of one time are one recording.
+
+They are taken at the multiples of a power of two seconds, so that logs of any length share some.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguebatch.fleet.histogram import Floats
+from fatiguebatch.fleet.timeline import JITTER
+from fatiguebatch.logs.model import Clock
+
+Probe = Sequence[float]  # a time and a stress
+
+_MOST = 12
+_TOLERANCE = 0.002  # of the largest stress: more than the rounding of a text export
+
+
+def _spacing(seconds: float) -> float:
+    return 2.0 ** math.ceil(math.log2(max(seconds, JITTER) / _MOST))
+
+
+def places(
+    clock: Clock, ticks: NDArray[Any] | range, start: float, end: float
+) -> tuple[Floats, NDArray[np.intp]]:
+    """The times to probe in some rows, which run from `start` to `end`, and each one's row."""
+    if end <= start:
+        return np.empty(0), np.empty(0, np.intp)
+    step = _spacing(end - start)
+    times = np.arange(math.ceil(start / step), math.floor(end / step) + 1).astype(float) * step
+    wanted = (times - JITTER - clock.origin) / clock.tick
+    if isinstance(ticks, range):
+        rows = np.ceil(wanted).astype(np.intp) - ticks.start
+    else:
+        rows = ticks.searchsorted(wanted.astype(ticks.dtype))
+    return times, np.minimum(np.maximum(rows, 0), len(ticks) - 1)
+
+
+def thinned(probes: Sequence[Probe], seconds: float) -> list[Probe]:
+    """The few to keep of a log that spans so many seconds."""
+    step = _spacing(seconds)
+    kept = {time: stress for time, stress in probes if time % step == 0 and math.isfinite(stress)}
+    return [(time, float(f"{stress:.5g}")) for time, stress in kept.items()]
+
+
+def agree(some: Sequence[Probe], others: Sequence[Probe]) -> bool | None:
+    """Whether two logs hold the same samples where they share time; None if that cannot be told."""
+    theirs = {probe[0]: probe[1] for probe in others}
+    pairs = [(stress, theirs[time]) for time, stress in some if time in theirs]
+    if not pairs:
+        return None
+    allowed = _TOLERANCE * max(abs(stress) for _, stress in (*some, *others))
+    if 4 * sum(abs(a - b) > allowed for a, b in pairs) > len(pairs):
+        return False
+    # A standstill or a lone sample can match by chance.
+    return True if len({a for a, _ in pairs}) > 1 else None
