@@ -84,7 +84,7 @@ def print_fleet(results: "Results", top: int | None) -> None:
             if row["remaining_hours_low"] is None
             else f"{cell(row['remaining_hours_low'])} to {cell(row['remaining_hours_high'])}"
         ),
-        "Expected": lambda row: row["expected_date"],
+        "Expected": _expected,
     }
     if any(row["crack_depth"] is not None for row in shown):
         columns["Crack mm"] = lambda row: row["crack_depth"]
@@ -100,6 +100,14 @@ def print_fleet(results: "Results", top: int | None) -> None:
     for label, key in (("Caution", "notes"), ("Alert", "alerts")):
         lines = [f"{row['machine']} {row['detail']}: {one}" for row in records for one in row[key]]
         print_lines(label, lines, say)
+
+
+def _expected(row: dict[str, Any]) -> str | None:
+    """The forecast date, where it is near enough to mean anything."""
+    date = row["expected_date"]
+    if row["hours_per_day"] is None:
+        return None
+    return date if date and int(date[:4]) <= int(row["last_time"][:4]) + 100 else "over 100 years"
 
 
 def end_with_status(results: "Results") -> None:

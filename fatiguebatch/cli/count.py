@@ -89,9 +89,9 @@ def command(
         print_json({**summary, "settings": asdict(request), "output": output})
     else:
         _print(summary, request.method, output)
-    for failure in summary["failed"]:
-        warn(f"Not counted: {failure['error']}")
-    if summary["failed"]:
+    for failure in summary["failures"]:
+        warn(f"Not counted: {failure['message']}")
+    if summary["failures"]:
         sys.exit(PARTIAL)
 
 

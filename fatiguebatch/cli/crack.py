@@ -125,7 +125,8 @@ def _grow(sources: tuple[str, ...], options: dict[str, Any], as_json: bool) -> N
         write_page(plot, crack, studies)
     if as_json:
         shortest = {key: results[0][key] for key in ("cycles", "hours")}
-        rest = {"crack": asdict(crack), "failed": failures, "plot": plot and str(plot)}
+        failed = [{"message": line} for line in failures]
+        rest = {"crack": asdict(crack), "failures": failed, "plot": plot and str(plot)}
         print_json({**shortest, "results": results, **rest})
     else:
         print_results(crack, results)

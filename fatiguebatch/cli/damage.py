@@ -75,6 +75,12 @@ def command(
             witness=verify,
         )
     results = counted.results()
+    units = counted.file_units()
+    if len(units) > 1 and (options["unit"] or options["scale"]):
+        warn(
+            f"Caution: the channels are in {', '.join(units)}, but one --unit or --scale is "
+            "applied to them all. Choose those that it is meant for with --channel."
+        )
     by_name = _rows(results)
     rows = [by_name[detail.name] for detail in details if detail.name in by_name]
     if report:

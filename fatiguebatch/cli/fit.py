@@ -122,7 +122,8 @@ def command(
         _draw(plot, studies)
     if as_json:
         results, machines = [one.as_dict() for one in studies], _fit_study.machine_ranking(studies)
-        print_json({"results": results, "machines": machines, "failures": failures, "plot": plot})
+        failed = [{"message": line} for line in failures]
+        print_json({"results": results, "machines": machines, "failures": failed, "plot": plot})
     else:
         print_studies(studies)
         if plot is not None:

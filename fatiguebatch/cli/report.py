@@ -15,7 +15,9 @@ _TABLES = ("results", "machines", "daily", "worst", "health", "failures", "notic
 @click.argument("source", required=False, metavar="[JOB.toml | STORE]")
 @store_path_option
 @store_options
-@click.option("--output", metavar="FILE", help="The page.  [default: report.html in the store]")
+@click.option(
+    "--output", "-o", metavar="FILE", help="The page.  [default: report.html in the store]"
+)
 @click.option("--export", metavar="DIR", help="Also write the result tables into this folder.")
 @click.option(
     "--format",

@@ -22,7 +22,7 @@ _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspec
     default="results",
     help="Which table to show or write.  [default: results]",
 )
-@click.option("--output", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
+@click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
 @click.option("--top", type=click.IntRange(0), default=30, metavar="N", help="Rows; 0 for all.")
 @json_option
 def command(

@@ -15,7 +15,7 @@ from fatiguebatch.cli._sources import store_options, store_path_option
 @click.option("--curve", metavar="NAME", help="In place of each detail's own.")
 @click.option("--factor", type=float, default=1.0, metavar="X", help="Multiply every stress.")
 @store_options
-@click.option("--output", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
+@click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
 @json_option
 def command(
     source: str | None,

@@ -1,6 +1,6 @@
 """Rows of numbers, text and record arrays, as Parquet and back."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from itertools import pairwise
 from typing import Any
@@ -34,10 +34,12 @@ def encode_table(table: pa.Table) -> memoryview:
     return memoryview(sink.getvalue())
 
 
-def decode(data: bytes, columns: Iterable[str] | None = None) -> list[dict[str, Any]]:
+def decode(data: bytes, columns: Sequence[str] | None = None) -> list[dict[str, Any]]:
     """The rows of a file from `encode`, with all their columns or some."""
     file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True, pre_buffer=False)
     table = file.read(None if columns is None else list(columns), use_threads=False)
+    if columns is not None and len(table.columns) < len(columns):  # Arrow passes them by.
+        raise ValueError("it lacks some columns")
     values = [_values(column.combine_chunks()) for column in table.columns]
     return [dict(zip(table.column_names, row, strict=True)) for row in zip(*values, strict=True)]
 

@@ -33,6 +33,11 @@ class Counted:
     rows: dict[_Address, Row] = field(default_factory=dict)
     witness: dict[_Address, list[Floats]] = field(default_factory=dict)
 
+    def file_units(self) -> list[str]:
+        """The units that the logs give for the counted channels."""
+        counts = [one for log in self.machine.manifest.logs.values() for one in log.counts.values()]
+        return sorted({unit for count in counts for unit in count.units if unit})
+
     def results(self) -> Results:
         """Every detail's result, with fatpack's count beside it if there are witnesses."""
         paths = {number: log.path for number, log in self.machine.manifest.logs.items()}

@@ -58,7 +58,7 @@ class DetailSpectrum:
 
         The few cycles that span logs, or never close, are dealt out among the logs in turn.
         """
-        rows = self._rows()
+        rows = sorted(self._rows(), key=lambda row: (row["start"], row["path"]))
         numbers = {log: at for at, log in enumerate(dict.fromkeys(row["log"] for row in rows))}
         bins = self._bins["bin"]
         counts = np.zeros((max(len(numbers), 1), len(bins)))

@@ -127,11 +127,11 @@ class Store:
                 if log and row["detail"] in log.counts and log.counts[row["detail"]].pack == pack:
                     yield row
 
-    def summary(self, machine: str, columns: Iterable[str] | None = None) -> list[Row]:
+    def summary(self, machine: str, columns: Sequence[str] | None = None) -> list[Row]:
         """A machine's summary. One that is missing or damaged is empty, and is made again."""
         return self.summary_by_slug(slug(machine), columns)
 
-    def summary_by_slug(self, name: str, columns: Iterable[str] | None = None) -> list[Row]:
+    def summary_by_slug(self, name: str, columns: Sequence[str] | None = None) -> list[Row]:
         """The same, by the machine's `slug`."""
         data = self.folder.read(f"summaries/{name}.parquet")
         try:

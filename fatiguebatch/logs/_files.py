@@ -53,8 +53,8 @@ def import_extra(module: str, extra: str, path: str) -> ModuleType:
         return import_module(module)
     except ImportError as error:
         raise LogError(
-            f"{path}: this format needs an extra. Install it with: "
-            f"pip install 'fatiguebatch[{extra}]'"
+            f"{path}: this format needs an extra. In your clone of fatiguebatch, run: "
+            f'pip install ".[{extra}]"'
         ) from error
 
 

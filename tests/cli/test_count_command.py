@@ -156,7 +156,7 @@ def test_sick_channels_are_named_and_the_others_go_on(cli_json, tmp_path):
     summary = cli_json("count", log, *channels, status=3)
     results = [(one["channel"], one["cycles"], one["flags"]) for one in summary["results"]]
     assert results == [("good", 4, []), ("flat", 0, ["constant"])]
-    assert {failure["channel"] for failure in summary["failed"]} == {"dead", "god"}
+    assert {failure["channel"] for failure in summary["failures"]} == {"dead", "god"}
 
 
 def test_a_name_is_no_formula_in_a_csv(cli, tmp_path):

@@ -127,7 +127,7 @@ def test_the_page_has_three_figures_and_escapes_names(cli, log, tmp_path):
 def test_a_log_that_fails_is_named(cli, cli_json, log, tmp_path):
     broken = write(tmp_path / "broken.parquet", "PAR1 cut short")
     result = cli_json(*CRACK, log[0], broken, "--channel", "foot", status=3)
-    assert "broken.parquet" in result["failed"][0]
+    assert "broken.parquet" in result["failures"][0]["message"]
     assert "broken.parquet" in cli(*CRACK, broken, "--channel", "foot", status=1).output
 
 

@@ -76,6 +76,12 @@ def test_the_modulus_and_the_equivalent_slope_are_shown(cli, log):
     assert "slope 3 and 2,000,000 cycles" in printed
 
 
+def test_one_scale_for_channels_of_several_units_is_pointed_out(cli, log):
+    arguments = "damage", log(**{"a [kN]": [0, 9], "b [um/m]": [0, 9]}), "--curve", CURVE
+    assert "in kN, um/m" in cli(*arguments, "--scale", 2).stderr
+    assert "Caution" not in cli(*arguments, "--scale", 2, "--channel", "a").stderr
+
+
 def test_without_a_unit_it_stops(cli, log):
     printed = cli("damage", log(a=[0, 100]), "--curve", CURVE, status=2)
     assert "no unit" in printed.stderr

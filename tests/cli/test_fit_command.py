@@ -68,7 +68,7 @@ def test_one_details_failure_stops_no_other(cli_json, store):
     found = cli_json("fit", store[0], *arguments, status=3)
     checked = {one["machine"] for one in found["results"] if one["check"]}
     assert checked == {"EX-101", "EX-102", "EX-103"}
-    assert ["needs a bsk: curve" in failure for failure in found["failures"]] == [True, True]
+    assert ["needs a bsk: curve" in one["message"] for one in found["failures"]] == [True, True]
 
 
 def test_a_dead_channel_and_a_missing_log_are_named(cli_json, tmp_path):
@@ -77,8 +77,8 @@ def test_a_dead_channel_and_a_missing_log_are_named(cli_json, tmp_path):
     np.savetxt(log, np.c_[live, 0 * live], delimiter=",", header="a [MPa],b [MPa]", comments="")
     found = cli_json("fit", log, tmp_path / "lost.csv", "--model", "rayleigh", status=3)
     assert [one["fit"] is None for one in found["results"]] == [False, True]
-    assert "lost.csv" in found["failures"][0]
-    assert found["failures"][-1] == "b: There are no cycles to fit."
+    assert "lost.csv" in found["failures"][0]["message"]
+    assert found["failures"][-1]["message"] == "b: There are no cycles to fit."
 
 
 @pytest.mark.parametrize(("repeats", "status"), [(0.5, 0), (2, 4)])

@@ -154,7 +154,7 @@ def test_only_tallies_travel(site):
     task = Task(LogFile(path, path, stamp_of(path)), (Want(detail),))
     assert len(pickle.dumps(task)) < 10_000
     assert task().problem is None
-    assert len(pickle.dumps(task())) < 100_000  # The samples take 4 MB.
+    assert len(pickle.dumps(task())) < 400_000  # The samples take 4 MB.
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(site, cli):

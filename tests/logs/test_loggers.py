@@ -97,5 +97,5 @@ def test_mdf(tmp_path):
 )
 def test_a_missing_extra_says_how_to_install_it(start, module, extra, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(LogError, match=rf"pip install 'fatiguebatch\[{extra}\]'"):
+    with pytest.raises(LogError, match=rf'pip install "\.\[{extra}\]"'):
         read(saved(tmp_path, start, "log.bin"))

@@ -72,8 +72,8 @@ def count_logs(
                 export.add_counts(progress.wanted, progress.stream.table())
         if not results:
             raise next(iter(plan.failed.values()))
-    failed = [{"channel": name, "error": str(error)} for name, error in plan.failed.items()]
-    return {"logs": plan.paths, "results": results, "failed": failed, "notes": notes}
+    failed = [{"channel": name, "message": str(error)} for name, error in plan.failed.items()]
+    return {"logs": plan.paths, "results": results, "failures": failed, "notes": notes}
 
 
 def _count_log(path: str, log: Log, every: list[_Progress], dated: bool) -> None:

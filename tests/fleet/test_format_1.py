@@ -1,0 +1,61 @@
+"""A store and a job file of format version 1 open whole. Their logs have gone."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fatiguebatch import fleet
+from tests.fleet.site import assert_counts, cycles_of, damage_of, day, only
+
+
+def logged(number):
+    """The synthetic stresses of a day, by a formula, since a seed's stream may change."""
+    steps = np.arange(600) + 1000 * number
+    return np.round(4 * (60 * np.sin(0.05 * steps) + 9 * np.sin(1.7 * steps))) / 4
+
+
+def upload(site, *numbers):
+    for machine in ("EX-1", "CR-1"):
+        for n in numbers:
+            site.log(f"{machine}/{n}.parquet", day(n), a=logged(n), b=logged(n) / 2)
+
+
+def assert_whole(results, days):
+    histories = [logged(n) for n in range(days)]
+    excavator = only(results, machine="EX-1")
+    assert_counts(excavator, *histories)
+    assert excavator["damage"] == pytest.approx(0.25 + damage_of(*histories))
+    assert excavator["alerts"]
+    assert excavator["crack_depth"] > 1
+    assert_counts(only(results, machine="CR-1", detail="foot"), *histories[1:])
+    ranges, means, counts = cycles_of(*(2 * a for a in histories)).T
+    corrected = ranges / (1 - np.maximum(means, 0) / 600)
+    expected = np.sum(counts * (corrected / 100) ** 3) / 2e6
+    assert only(results, detail="jib")["damage"] == pytest.approx(expected, rel=1e-9)
+    assert [row["flags"] for row in results.records] == [[]] * 3
+    assert len(results.daily) == 3 * days - 1
+
+
+@pytest.fixture
+def old_site(site):
+    shutil.copytree(Path(__file__).with_name("format_1"), site.folder, dirs_exist_ok=True)
+    return site
+
+
+def test_the_store_answers_alone(old_site, cli):
+    assert_whole(fleet.status(old_site.store), 3)
+    table = fleet.whatif(old_site.store, factor=2, machines=["EX-1"])
+    assert table["damage"][0] == pytest.approx(0.25 + 8 * damage_of(*map(logged, range(3))))
+    assert len(fleet.stored_logs(old_site.store)) == 9
+    cli("report", old_site.store, status=4)
+
+
+@pytest.mark.parametrize("from_tallies", [False, True])
+def test_the_job_goes_on(old_site, from_tallies):
+    if from_tallies:
+        shutil.rmtree(old_site.store / "summaries")
+    assert_whole(old_site.run(), 3)
+    upload(old_site, 3)
+    assert_whole(old_site.run(), 4)
