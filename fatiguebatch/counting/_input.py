@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
 
-BATCH = 1 << 18  # samples to a kernel call: the most that is ever copied
+BATCH = 1 << 17  # samples to a kernel call: the most that is ever copied
 
 
 def as_history(history: ArrayLike) -> NDArray[Any]:

@@ -167,17 +167,19 @@ def _write_cycles(
     scale: float,
     offset: float,
     gate: float,
+    locate: float,
     out: Closed,
     closed: int,
 ) -> int:
     """Add the taken pairs that pass the gate to the `closed` cycles. Returns the new total."""
     pairs, offsets, (ranges, means, starts, ends) = scratch.pairs, scratch.pair_offsets, out
-    below_gate = False
+    below_gate = located = False
     for at in range(u64(cycles)):
         a, b = pairs[at + at] * scale + offset, pairs[at + at + _ONE] * scale + offset
         ranges[u64(closed) + at], means[u64(closed) + at] = abs(a - b), 0.5 * (a + b)
         below_gate |= not abs(a - b) >= gate
-    for at in range(u64(cycles)):
+        located |= abs(a - b) >= locate
+    for at in range(u64(cycles if located else 0)):
         to = u64(closed) + at
         starts[to], ends[to] = row + offsets[at + at], row + offsets[at + at + _ONE]
     if not below_gate:
@@ -214,6 +216,7 @@ def sweep(
     scale: float,
     offset: float,
     gate: float,
+    locate: float,
     stack: NDArray[np.float64],
     rows: NDArray[np.int64],
     top: int,
@@ -221,6 +224,8 @@ def sweep(
     scratch: Scratch,
 ) -> tuple[int, int, int]:
     """Take the easy cycles out of ``scale * samples + offset``, and pile up the points left.
+
+    The starts and ends of cycles with a range below `locate` may be left unwritten.
 
     Above its `top`, the stack needs room for every sample and one more for each block; `out` for
     half of that. Returns the new top, the cycles written, and the samples that are not finite.
@@ -247,7 +252,8 @@ def sweep(
             before, size = size, found - _take_marked(scratch, size, found - size)
             if (before - size) * 8 < size:  # Sweeping on would take quadratic time on a spiral.
                 break
-        closed = _write_cycles(scratch, (found - size) // 2, row, scale, offset, gate, out, closed)
+        cycles = (found - size) // 2
+        closed = _write_cycles(scratch, cycles, row, scale, offset, gate, locate, out, closed)
 
         for at in range(size):
             stack[top + at], rows[top + at] = points[at] * scale + offset, row + offsets[at]

@@ -38,6 +38,7 @@ class Detector:
         self._rows = np.empty(0, np.int64)
         self._depth = 0
         self._reuses, self._kept, self._room = reuses, 0, _NO_ROOM
+        self.locate_from = 0.0  # the least range whose cycles need their starts and ends
         self.row = first_row  # of the next sample
         self.samples = 0
         self.missing = 0
@@ -70,9 +71,9 @@ class Detector:
             # Cycles that are kept lie side by side in ever larger arrays, which get huge pages.
             self._room = _room_for(most // 2 + 1 + self._kept)
         out, gate, depth, scratch = self._room, self._gate, self._depth, _workspace.scratch
-        stack, rows = self._stack, self._rows
+        stack, rows, sizes = self._stack, self._rows, (gate, float(self.locate_from))
         top, closed, missing = sweep(
-            batch, self.row, scale, offset, gate, stack, rows, depth, out, scratch[batch.itemsize]
+            batch, self.row, scale, offset, *sizes, stack, rows, depth, out, scratch[batch.itemsize]
         )
         self._depth, closed = settle(stack, rows, depth, top, gate, out, closed)
         self.row += len(batch)

@@ -48,8 +48,10 @@ class Recorder:
             _record(closed, effective, *totals)
             if len(self._corrected):
                 self._max_range = max(self._max_range, float(closed.range.max(initial=0)))
-            if self._rule.strain_life is not None:
+            elif self._rule.strain_life is not None:
                 self._extend_path(closed, history, first)
+            else:  # A smaller cycle can no longer be one of the worst.
+                self._detector.locate_from = self._worst[-1, 0]
         # A point that matters later is open now, or belongs to one of the worst cycles so far.
         worst = self._worst_rows[self._worst_rows >= first]
         rows = np.sort(np.concatenate((self._detector.open_rows(first), worst)))

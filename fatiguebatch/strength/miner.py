@@ -47,6 +47,7 @@ def damage(
         return sum_damage(ranges, counts, table)
 
     detector = Detector(gate, reuses=True)
+    detector.locate_from = math.inf
     if isinstance(history, Cycles):
         if rule != ("rainflow", "half"):
             raise InputError("These cycles are already counted: give the rule to `count` instead.")
