@@ -1,6 +1,7 @@
 """What a job is measured against: python -m benchmarks._scripts WAY FOLDER LOGS
 
-Each way has every core, and imports only what it needs. LOGS is how many to take, or 0 for all.
+A way has every core unless it is "alone", and imports only what it needs. LOGS is how many to take,
+or 0 for all.
 """
 
 import os
@@ -41,9 +42,12 @@ def damages(way: str, path: Path) -> list[float]:
 def main() -> None:
     way, folder, most = sys.argv[1:]
     paths = sorted(Path(folder).glob("logs/*/*.parquet"))[: int(most) or None]
-    if way == "decode-columns":
+    if way in ("decode-columns", "decode-alone"):
         for path in paths:
-            decode(path, use_threads=True)
+            decode(path, use_threads=way == "decode-columns")
+    elif way == "pylife-alone":
+        for path in paths:
+            damages("pylife", path)
     elif way == "decode-files":
         with ThreadPoolExecutor(os.cpu_count()) as threads:
             list(threads.map(partial(decode, use_threads=False), paths))

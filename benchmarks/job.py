@@ -40,12 +40,16 @@ def check_against_pylife(folder: Path) -> None:
         raise SystemExit("Our damage differs from that of pandas + pyLife.")
 
 
-def print_job(root: Path, many: Path, start: float, decode_start: float) -> float:
+def print_job(root: Path, many: Path, start: float, decode_start: float) -> None:
     ours = _jobs.run_job(many, repeats=5).seconds - start
     check_against_pylife(many)
     times = {"pyarrow, decoding only": _jobs.decode_seconds(many, 5) - decode_start}
     times["`run --no-report`"] = ours
-    for way, name, logs in (("pylife", "pyLife", MACHINES), ("fatpack", "fatpack", FATPACK_LOGS)):
+    for way, name, logs in (
+        ("pylife", "pyLife, in two processes", MACHINES),
+        ("pylife-alone", "pyLife, in one", MACHINES),
+        ("fatpack", "fatpack, in two processes", FATPACK_LOGS),
+    ):
         net = _jobs.run_peer(way, many, logs=logs).seconds
         net -= _jobs.run_peer(way, root / "tiny", 2).seconds
         times[f"pandas + {name}"] = net * MACHINES / logs
@@ -57,16 +61,20 @@ def print_job(root: Path, many: Path, start: float, decode_start: float) -> floa
         ),
     )
     print(f"Ours over decoding only: {ours / times['pyarrow, decoding only']:.2f}\n")
-    return ours
 
 
-def print_workers(root: Path, many: Path, start: float) -> None:
+def print_workers(root: Path, many: Path, start: float, decode_start: float) -> None:
     long, tenth = long_channel(root / "long", LONG), long_channel(root / "tenth", LONG // 10)
     rows = []
     for name, folder in (("Many channels", many), (f"One channel of {LONG:,}", long)):
         one, two = (_jobs.run_job(folder, "--workers", n, repeats=2) for n in (1, 2))
         seconds = one.seconds - start, two.seconds - start
         rows.append([name, *(f"{s:.2f}" for s in seconds), f"{seconds[0] / seconds[1]:.2f}"])
+    alone, both = (
+        _jobs.run_peer(way, many, 3).seconds - decode_start
+        for way in ("decode-alone", "decode-files")
+    )
+    rows.append(["Decoding only", f"{alone:.2f}", f"{both:.2f}", f"{alone / both:.2f}"])
     print_table(["Seconds", "One worker", "Two workers", "Ratio"], rows)
     small = _jobs.run_job(tenth, "--workers", 2, repeats=2).megabytes
     print_table(
@@ -96,7 +104,7 @@ def main() -> None:
         many = _jobs.make_fleet(root / "many", MACHINES, CHANNELS, samples=ROWS)
         start, decode_start = _jobs.start_up(root)
         print_job(root, many, start, decode_start)
-        print_workers(root, many, start)
+        print_workers(root, many, start, decode_start)
         print_start_up(root, start)
 
 

@@ -16,7 +16,7 @@ CHANNELS, ROWS = 8, 100_000
 SIZES = [(10, 30), (100, 30), (100, 3)]  # machines, and days stored
 
 
-def nights(folder: Path, machines: int, days: int, start: float) -> list[object]:
+def nights(folder: Path, machines: int, days: int, start: float, idle_start: float) -> list[object]:
     shutil.rmtree(folder, ignore_errors=True)
     _jobs.make_fleet(folder, machines, CHANNELS, days=days, samples=ROWS)
     first = _jobs.run_job(folder)
@@ -30,7 +30,7 @@ def nights(folder: Path, machines: int, days: int, start: float) -> list[object]
         )
         _jobs.link_logs(folder, machines)
         added.append(_jobs.run_job(folder, fresh=False))
-    seconds = [usage.seconds - start for usage in (first, idle, min(added))]
+    seconds = first.seconds - start, idle.seconds - idle_start, min(added).seconds - start
     return [
         f"{machines} × {days}",
         *(f"{taken:.2f}" for taken in seconds),
@@ -43,10 +43,11 @@ def main() -> None:
     with _jobs.data_folder(__doc__) as root:
         print(f"{hardware()}\n")
         start, _ = _jobs.start_up(root)
+        idle_start = _jobs.run_job(root / "tiny", fresh=False, repeats=6).seconds
         headings = ["Machines × days", "First run, s", "Nothing new, s", "One more day, s"]
         print_table(
             [*headings, "Nothing new over first", "Peak MB"],
-            (nights(root / f"nightly-{m}-{d}", m, d, start) for m, d in SIZES),
+            (nights(root / f"nightly-{m}-{d}", m, d, start, idle_start) for m, d in SIZES),
         )
 
 

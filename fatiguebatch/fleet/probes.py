@@ -36,6 +36,7 @@ def places(
     if isinstance(ticks, range):
         rows = np.ceil(wanted).astype(np.intp) - ticks.start
     else:
+        wanted = np.ceil(wanted) if ticks.dtype.kind == "i" else wanted
         rows = ticks.searchsorted(wanted.astype(ticks.dtype))
     return times, np.minimum(np.maximum(rows, 0), len(ticks) - 1)
 

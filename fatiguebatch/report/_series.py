@@ -182,9 +182,11 @@ def _merged(low: Floats, high: Floats) -> tuple[Floats, Records]:
     Stored cells are a power of two wide, so a grid of such a step never cuts through one.
     """
     step = 2.0 ** math.ceil(math.log2((high.max() - low.min()) / _CELLS))
-    low, high = np.floor(low / step) * step, np.ceil(high / step) * step
-    edges = np.array(sorted({*low.tolist(), *high.tolist()}))
-    return edges, edges.searchsorted(low)
+    first = math.floor(low.min() / step)
+    starts = np.floor(low / step).astype(np.intp) - first
+    is_edge = np.zeros(_CELLS + 3, bool)
+    is_edge[starts] = is_edge[np.ceil(high / step).astype(np.intp) - first] = True
+    return (is_edge.nonzero()[0] + first) * step, is_edge.cumsum()[starts] - 1
 
 
 def _crack(result: Result) -> Series:
