@@ -33,7 +33,7 @@ def draw(axes: plt.Axes, title: str, rows: list[list[str]], columns: list[int]) 
     axes.set(title=title, xlabel="Million samples a second", ylim=(len(rows) - 1.4, -0.6))
     axes.spines[["top", "right"]].set_visible(False)
     if len(columns) > 1:
-        axes.legend(frameon=False, loc="lower right")
+        axes.legend(frameon=False, loc="center right")
 
 
 def main() -> None:
