@@ -173,7 +173,7 @@ def scan(values: NDArray[Any], first_row: int, first: int, stride: int, windows:
         w = windows[index]
         w.start = first + index * stride
         w.row = first_row + w.start
-        _scan_whole(values, w.start, w)  # type: ignore[call-arg]
+        _scan_whole(values, w.start, w)
         if w.squares + w.travel < math.inf:
             continue
         # Samples are missing, or too large for float32: take them one at a time.
