@@ -1,4 +1,4 @@
-"""Names with options, such as ``bs7608:D,deviations=0``, and hints for misspelt words."""
+"""Names with options, such as ``bs7608:D,deviations=0``, and words for messages."""
 
 import difflib
 import math
@@ -119,3 +119,9 @@ class Name:
             if key not in known:
                 hint = nearest(key, self._asked) if self._asked else "It takes no options."
                 raise self.error(f"unknown option {key!r}. {hint}")
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 gap" or "1,200 gaps"."""
+    plural = "es" if noun.endswith("ch") else "s"
+    return f"{count:,} {noun}{'' if count == 1 else plural}"

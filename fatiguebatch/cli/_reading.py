@@ -40,11 +40,16 @@ _OPTIONS = (
 )
 
 
-def reading_options(command: F) -> F:
-    """Add the options to a command, which takes them as ``**kwargs``."""
-    for add in reversed(_OPTIONS):
+def add_options(options: Sequence[Callable[[F], F]], command: F) -> F:
+    """Add options to a command, in the order in which its help lists them."""
+    for add in reversed(options):
         command = add(command)
     return command
+
+
+def reading_options(command: F) -> F:
+    """Add the options to a command, which takes them as ``**kwargs``."""
+    return add_options(_OPTIONS, command)
 
 
 def pop_read_options(kwargs: dict[str, Any]) -> ReadOptions:

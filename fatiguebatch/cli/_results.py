@@ -71,6 +71,8 @@ def print_remarks(results: "Results") -> None:
 
 def print_fleet(results: "Results", top: int | None) -> None:
     """Print the ranked table, then the alerts and what makes a number doubtful."""
+    from fatiguebatch.fleet.forecast import within_horizon
+
     records = results.records
     shown = records[:top] if top else records
     columns: dict[str, Callable[[dict[str, Any]], Any]] = {
@@ -84,7 +86,11 @@ def print_fleet(results: "Results", top: int | None) -> None:
             if row["remaining_hours_low"] is None
             else f"{cell(row['remaining_hours_low'])} to {cell(row['remaining_hours_high'])}"
         ),
-        "Expected": _expected,
+        "Expected": lambda row: (
+            None
+            if row["hours_per_day"] is None
+            else within_horizon(row["expected_date"], row["last_time"])
+        ),
     }
     if any(row["crack_depth"] is not None for row in shown):
         columns["Crack mm"] = lambda row: row["crack_depth"]
@@ -100,14 +106,6 @@ def print_fleet(results: "Results", top: int | None) -> None:
     for label, key in (("Caution", "notes"), ("Alert", "alerts")):
         lines = [f"{row['machine']} {row['detail']}: {one}" for row in records for one in row[key]]
         print_lines(label, lines, say)
-
-
-def _expected(row: dict[str, Any]) -> str | None:
-    """The forecast date, where it is near enough to mean anything."""
-    date = row["expected_date"]
-    if row["hours_per_day"] is None:
-        return None
-    return date if date and int(date[:4]) <= int(row["last_time"][:4]) + 100 else "over 100 years"
 
 
 def end_with_status(results: "Results") -> None:

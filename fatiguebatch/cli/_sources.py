@@ -1,13 +1,19 @@
 """The options that turn channels into stress, and the loading of spectra from logs or a store."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from fatiguebatch.cli._reading import channel_option, pop_read_options, reading_options
+from fatiguebatch.cli._reading import (
+    F,
+    add_options,
+    channel_option,
+    pop_read_options,
+    reading_options,
+)
 from fatiguebatch.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,7 +21,6 @@ if TYPE_CHECKING:
     from fatiguebatch.fleet.rule import Rule
     from fatiguebatch.fleet.sources import DetailSpectrum
 
-F = TypeVar("F", bound=Callable[..., Any])
 
 _STRESS_OPTIONS = (
     channel_option,
@@ -71,25 +76,25 @@ _STORE_OPTIONS = (
 )
 
 
-def _adding(options: Sequence[Callable[[F], F]], command: F) -> F:
-    for add in reversed(options):
-        command = add(command)
-    return command
-
-
 store_path_option = click.option(
     "--store", metavar="DIR", help="The store, where it is not the job's own."
 )
 
 
+def store_source(command: F) -> F:
+    """Add the job file or store to answer from, and ``--store`` in its place."""
+    source = click.argument("source", required=False, metavar="[JOB.toml | STORE]")
+    return add_options((source, store_path_option), command)
+
+
 def stress_options(command: F) -> F:
     """Add the options of conversion, repair and reading, which come as ``**kwargs``."""
-    return _adding(_STRESS_OPTIONS, reading_options(command))
+    return add_options(_STRESS_OPTIONS, reading_options(command))
 
 
 def store_options(command: F) -> F:
     """Add ``--machine`` and ``--detail``."""
-    return _adding(_STORE_OPTIONS, command)
+    return add_options(_STORE_OPTIONS, command)
 
 
 def source_options(command: F) -> F:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fatiguebatch.cli._output import PARTIAL, cell, json_option, print_json, print_table, say, warn
-from fatiguebatch.cli._reading import pop_read_options, reading_options
+from fatiguebatch.cli._reading import channel_option, pop_read_options, reading_options
 
 _MOST_ROWS = 200  # of a table of counts, on the screen
 
@@ -20,13 +20,7 @@ class _Exact(float):
 
 @click.command("count")
 @click.argument("logs", nargs=-1, required=True, metavar="LOG...")
-@click.option(
-    "--channel",
-    "channels",
-    multiple=True,
-    metavar="NAME",
-    help="A name or a column number; may be repeated.  [default: all]",
-)
+@channel_option
 @click.option(
     "--method",
     default="rainflow",
@@ -64,7 +58,7 @@ class _Exact(float):
 @reading_options
 @json_option
 def command(
-    logs: tuple[str, ...], channels: tuple[str, ...], output: str | None, as_json: bool, **rest: Any
+    logs: tuple[str, ...], channel: tuple[str, ...], output: str | None, as_json: bool, **rest: Any
 ) -> None:
     """Count the cycles in logs, and export them.
 
@@ -84,7 +78,7 @@ def command(
 
     reading = pop_read_options(rest)
     request = Request(**rest)
-    summary = count_logs(logs, channels, request, reading, output)
+    summary = count_logs(logs, channel, request, reading, output)
     if as_json:
         print_json({**summary, "settings": asdict(request), "output": output})
     else:

@@ -6,14 +6,13 @@ import click
 
 from fatiguebatch.cli import _results
 from fatiguebatch.cli._output import json_option, print_json, say
-from fatiguebatch.cli._sources import store_options, store_path_option
+from fatiguebatch.cli._sources import store_options, store_source
 
 _TABLES = ("results", "machines", "daily", "worst", "health", "failures", "notices")
 
 
 @click.command("report")
-@click.argument("source", required=False, metavar="[JOB.toml | STORE]")
-@store_path_option
+@store_source
 @store_options
 @click.option(
     "--output", "-o", metavar="FILE", help="The page.  [default: report.html in the store]"

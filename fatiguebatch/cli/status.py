@@ -6,15 +6,14 @@ import click
 
 from fatiguebatch.cli import _results
 from fatiguebatch.cli._output import json_option, print_json, print_table, say
-from fatiguebatch.cli._sources import store_options, store_path_option
+from fatiguebatch.cli._sources import store_options, store_source
 
 _TABLES = ("results", "machines", "daily", "worst", "health", "spectra", "matrices", "logs")
 _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspect")
 
 
 @click.command("status")
-@click.argument("source", required=False, metavar="[JOB.toml | STORE]")
-@store_path_option
+@store_source
 @store_options
 @click.option(
     "--table",

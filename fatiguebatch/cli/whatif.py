@@ -6,12 +6,11 @@ import click
 
 from fatiguebatch.cli import _results
 from fatiguebatch.cli._output import PARTIAL, json_option, print_json, print_table
-from fatiguebatch.cli._sources import store_options, store_path_option
+from fatiguebatch.cli._sources import store_options, store_source
 
 
 @click.command("whatif")
-@click.argument("source", required=False, metavar="[JOB.toml | STORE]")
-@store_path_option
+@store_source
 @click.option("--curve", metavar="NAME", help="In place of each detail's own.")
 @click.option("--factor", type=float, default=1.0, metavar="X", help="Multiply every stress.")
 @store_options

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch import signals
+from fatiguebatch._names import counted
 from fatiguebatch._version import __version__
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet import probes
@@ -19,13 +20,11 @@ from fatiguebatch.fleet.detail import Detail
 from fatiguebatch.fleet.files import Digest
 from fatiguebatch.fleet.histogram import Records
 from fatiguebatch.fleet.lane import Piece, Want
+from fatiguebatch.fleet.ledger import Row
 from fatiguebatch.fleet.manifest import Count
 from fatiguebatch.fleet.tally import Tally, join
 from fatiguebatch.fleet.task import Outcome, Problem, Reading
 from fatiguebatch.fleet.timeline import union
-from fatiguebatch.signals.findings import counted
-
-Row = dict[str, Any]
 
 
 @dataclass(eq=False)

@@ -69,15 +69,6 @@ class Detail:
     alerts: Alerts = field(default_factory=Alerts)
     crack: "Crack | None" = None
 
-    @classmethod
-    def from_settings(cls, name: str, settings: dict[str, Any]) -> "Detail":
-        """The detail behind a stored result, without its repair, its limits and its crack."""
-
-        def build(model: Any) -> Any:
-            return model(**{key: settings[key] for key in settings.keys() & model.__match_args__})
-
-        return cls(name, Stress(**settings["stress"]), build(Rule), assessing=build(Assessing))
-
     @property
     def zone(self) -> str:
         """The time zone whose calendar gives the days."""

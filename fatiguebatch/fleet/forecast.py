@@ -9,6 +9,7 @@ from fatiguebatch.fleet.histogram import Records
 from fatiguebatch.fleet.timeline import iso_time
 
 CONFIDENCE = 0.95
+_HORIZON = 100  # years
 _FIRST_LOG_NUMBER = 1 << 52
 
 
@@ -56,6 +57,13 @@ def hours_left(damage: float, rate: float) -> float:
     if damage >= 1:
         return 0.0
     return (1 - damage) / rate if rate else math.inf
+
+
+def within_horizon(date: str | None, last_time: str) -> str:
+    """A forecast date for people to read, where it is near enough to mean anything."""
+    if date and int(date[:4]) - int(last_time[:4]) <= _HORIZON:
+        return date
+    return f"over {_HORIZON} years"
 
 
 def date_after(seconds: float, days: float) -> str | None:

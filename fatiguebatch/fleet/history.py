@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from fatiguebatch._version import __version__
-from fatiguebatch.errors import FatigueError
+from fatiguebatch.errors import InputError
 from fatiguebatch.fleet import codec
 from fatiguebatch.fleet.assess import Assessment, Result, assess, closed_ledger, failed, raise_flag
 from fatiguebatch.fleet.detail import Detail, fingerprint
@@ -19,8 +19,8 @@ from fatiguebatch.fleet.order import Arrangement, arrange
 from fatiguebatch.fleet.reassess import RefusedError, bring_up_to_date
 from fatiguebatch.fleet.timeline import duration, iso_time, seconds_at, shared_time, union
 
-# Gives the stored row of a log's number, a detail, a piece and a plane.
-Fetch = Callable[[int, str, int, str], Row]
+Address = tuple[int, str, int, str]  # of a stored row: its log's number, detail, piece and plane
+Fetch = Callable[[int, str, int, str], Row]  # gives the row at an address
 
 NOTHING_COUNTED = "It has no log that could be counted."
 _NOTES = {
@@ -28,6 +28,11 @@ _NOTES = {
     "from-matrix": "Logs that have gone were evaluated from their coarse range-mean matrices.",
     "older-settings": "Logs that have gone stand as they were counted, under older settings.",
 }
+
+
+def address_of(row: Row) -> Address:
+    """What a row of tallies is fetched by."""
+    return row["log"], row["detail"], row["piece"], row["plane"]
 
 
 class _Piece(NamedTuple):
@@ -117,8 +122,7 @@ class History:
         ledgers = {row["plane"]: Ledger.from_row(row) for row in saved} if done else {}
         if self.events and any(piece.counted.clock != "absolute" for piece in self.pieces):
             raise RefusedError("it has dated events, but not all of its logs have dates")
-        planes = self.pieces[-1].counted.planes if self.pieces else [""]
-        for plane in planes:
+        for plane in self.pieces[-1].counted.planes:
             ledger = ledgers.setdefault(plane, Ledger())
             for is_piece, steps in groupby(
                 self.steps[done:], lambda step: isinstance(step, _Piece)
@@ -163,9 +167,7 @@ class History:
                 raise RefusedError(NOTHING_COUNTED)
             ledgers = self.fold(fetch, saved)
             return self.assess(ledgers), ledgers
-        except FatigueError as error:
-            if not isinstance(error, RefusedError | ValueError):
-                raise
+        except (RefusedError, InputError) as error:
             return failed(error), {}
 
     def key(self) -> str:

@@ -12,7 +12,7 @@ from fatiguebatch.fleet.dispatch import Progress, dispatch
 from fatiguebatch.fleet.executor import spreader
 from fatiguebatch.fleet.files import Digest, LogFile, is_url, stamp_of
 from fatiguebatch.fleet.histogram import Floats
-from fatiguebatch.fleet.history import History
+from fatiguebatch.fleet.history import Address, History, address_of
 from fatiguebatch.fleet.ledger import Row
 from fatiguebatch.fleet.machine import Machine, Remark
 from fatiguebatch.fleet.manifest import Manifest
@@ -21,8 +21,6 @@ from fatiguebatch.fleet.task import problem_of
 from fatiguebatch.fleet.verify import verify
 from fatiguebatch.logs import ReadOptions, find_channel, open_log
 
-_Address = tuple[int, str, int, str]  # a log's number, a detail, a piece and a plane
-
 
 @dataclass(eq=False)
 class Counted:
@@ -30,8 +28,8 @@ class Counted:
 
     machine: Machine
     repeats: list[Remark]
-    rows: dict[_Address, Row] = field(default_factory=dict)
-    witness: dict[_Address, list[Floats]] = field(default_factory=dict)
+    rows: dict[Address, Row] = field(default_factory=dict)
+    witness: dict[Address, list[Floats]] = field(default_factory=dict)
 
     def file_units(self) -> list[str]:
         """The units that the logs give for the counted channels."""
@@ -59,7 +57,7 @@ class Counted:
         return Results(found, assess, failures, [*self.repeats, *self.machine.notices()])
 
 
-def addresses(history: History, plane: str) -> list[_Address]:
+def addresses(history: History, plane: str) -> list[Address]:
     """Where a plane's rows are, in the order of the history."""
     return [(p.log.digest.number, history.detail.name, p.number, plane) for p in history.pieces]
 
@@ -125,8 +123,7 @@ def count_logs(
 
     with spreader(None, workers) as spread:
         dispatch([machine], spread, entered, lambda machine: None, progress, witness)
-    for row in machine.take_fresh():
-        counted.rows[row["log"], row["detail"], row["piece"], row["plane"]] = row
+    counted.rows = {address_of(row): row for row in machine.take_fresh()}
     if not counted.rows:
         problems = machine.problems
         lines = dict.fromkeys(f"{path}: {one.message}" for (path, _), one in problems.items())

@@ -28,8 +28,11 @@ def arrange(logs: Sequence[LogEntry], detail: str, clock: str, as_given: bool) -
     counted.sort(key=lambda pair: pair[0].digest)
     kinds = {count.clock for _, count in counted}
     relative = [count for _, count in counted if count.clock == "relative"]
-    # Undated seconds beside dates are on no clock that can be compared.
-    shared = "absolute" if "absolute" in kinds else _run_on(relative, clock) and "relative"
+    shared = None  # the kind of clock on which logs can be compared
+    if "absolute" in kinds:  # Undated seconds beside dates are on no such clock.
+        shared = "absolute"
+    elif _run_on(relative, clock):
+        shared = "relative"
     by_time = kinds == {shared}
     if not by_time and not as_given:
         counted.sort(key=lambda pair: natural_order(pair[0].path))
@@ -58,10 +61,9 @@ def _run_on(counts: Sequence[Count], clock: str) -> bool:
     for first, later in _overlapping(counts):
         same = _agree(first, later)
         (start, end), (later_start, later_end) = first.extent, later.extent
-        begin_together = later_start - start <= 0.1 * min(end - start, later_end - later_start)
-        is_stub = min(end - start, later_end - later_start) < 0.01 * (
-            end - start + later_end - later_start
-        )
+        shorter, longer = sorted((end - start, later_end - later_start))
+        begin_together = later_start - start <= 0.1 * shorter
+        is_stub = shorter < 0.01 * (shorter + longer)  # too short to decide for every other log
         if same is False or (same is None and begin_together and not is_stub):
             return False
     return True

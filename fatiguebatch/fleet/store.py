@@ -16,14 +16,13 @@ from fatiguebatch.errors import StoreError
 from fatiguebatch.fleet import codec
 from fatiguebatch.fleet.detail import fingerprint
 from fatiguebatch.fleet.folder import Folder
+from fatiguebatch.fleet.ledger import Row
 from fatiguebatch.fleet.lock import locked
 from fatiguebatch.fleet.manifest import Manifest
 
 FORMAT_VERSION = 1
 _MARKER = "store.json"
 _OURS = {"manifests", "tallies", "summaries", "results.parquet", "run.json"}
-
-Row = dict[str, Any]
 
 
 class UnreadableError(StoreError):

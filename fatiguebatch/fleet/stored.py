@@ -3,14 +3,13 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any
 
 from fatiguebatch._names import nearest
 from fatiguebatch.errors import InputError, StoreError
 from fatiguebatch.fleet.assess import Result
-from fatiguebatch.fleet.detail import Detail
 from fatiguebatch.fleet.files import is_url
 from fatiguebatch.fleet.forecast import hours_left
 from fatiguebatch.fleet.job import Job
@@ -112,11 +111,11 @@ def _whatif(result: Result, planes: list[Row], curve: str | None, factor: float)
     row |= {"flags": result["flags"], "error": result.get("error")}
     if row["error"]:
         return row
-    detail = Detail.from_settings(result["detail"], result["settings"])
+    old = Rule(**{key.name: result["settings"][key.name] for key in fields(Rule)})
     try:
-        new = replace(detail.rule, curve=row["curve"], gate=detail.rule.gate * factor)
+        new = replace(old, curve=row["curve"], gate=old.gate * factor)
         ledgers = [Ledger.from_row(plane) for plane in planes]
-        tallies = [close(reassess(one.tally, detail.rule, new, factor), new)[0] for one in ledgers]
+        tallies = [close(reassess(one.tally, old, new, factor), new)[0] for one in ledgers]
     except (RefusedError, InputError) as error:
         return row | {"error": str(error)}
     tally = max(tallies, key=lambda tally: tally.damage)
@@ -124,7 +123,7 @@ def _whatif(result: Result, planes: list[Row], curve: str | None, factor: float)
     # The recent rate changes as the whole does. Where there was none, the mean rate serves.
     rate = result.get("damage_rate", math.nan) / (result["logged_damage"] or math.nan)
     rate = tally.damage * (rate if rate > 0 else 1 / (result["hours"] or math.nan))
-    source = "from-matrix" if needs_matrix(detail.rule, new, factor) else "from-histogram"
+    source = "from-matrix" if needs_matrix(old, new, factor) else "from-histogram"
     return row | {
         "samples": tally.samples,
         "cycles": tally.cycles,

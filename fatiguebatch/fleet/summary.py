@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fatiguebatch.errors import StoreError
 from fatiguebatch.fleet.assess import Assessment, Result, failed
+from fatiguebatch.fleet.history import address_of
 from fatiguebatch.fleet.ledger import Ledger, Row
 from fatiguebatch.fleet.machine import Machine
 from fatiguebatch.fleet.store import Store, UnreadableError
@@ -26,12 +27,12 @@ def summarise(
         return results_in(stored)
 
     store.sweep(manifest)
-    rows = {_address(row): row for row in fresh}
+    rows = {address_of(row): row for row in fresh}
 
     def fetch(log: int, detail: str, piece: int, plane: str) -> Row:
         if (log, detail, piece, plane) not in rows:
             pack = manifest.logs[log].counts[detail].pack
-            rows.update((_address(row), row) for row in store.tallies(manifest, [pack]))
+            rows.update((address_of(row), row) for row in store.tallies(manifest, [pack]))
         return rows[log, detail, piece, plane]
 
     saved, summary, results = open_ledgers(store, name), [], []
@@ -83,7 +84,3 @@ def stored_assessments(store: Store, results: Sequence[Result]) -> Iterator[Asse
             ledger = Ledger.from_row({name: row[_CLOSED + name] for name in _LEDGER})
             paths = {int(log): path for log, path in json.loads(row["paths"]).items()}
             yield Assessment(result, None if result.get("error") else ledger, paths)
-
-
-def _address(row: Row) -> tuple[int, str, int, str]:
-    return row["log"], row["detail"], row["piece"], row["plane"]

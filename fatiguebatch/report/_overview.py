@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
+from fatiguebatch._names import counted
 from fatiguebatch.fleet import Results
 from fatiguebatch.fleet.machine import Remark
 from fatiguebatch.report import _standing
-from fatiguebatch.report._text import Record, counted, interval, number, signed
+from fatiguebatch.report._text import Record, interval, number, signed
 
 _QUIET = timedelta(days=7)  # behind the fleet's newest sample
 

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch._names import counted
 from fatiguebatch.fleet.assess import Assessment
 from fatiguebatch.fleet.histogram import Records
 from fatiguebatch.fleet.results import health_columns
 from fatiguebatch.report import _standing
 from fatiguebatch.report._series import rule_of
-from fatiguebatch.report._text import UNKNOWN, Record, counted, interval, moment, number, signed
+from fatiguebatch.report._text import UNKNOWN, Record, interval, moment, number, signed
 
 Pairs = list[tuple[str, str]]
 

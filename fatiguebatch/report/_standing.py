@@ -1,9 +1,9 @@
 """How a detail stands: its life, its alerts, and whether its number can be trusted."""
 
+from fatiguebatch.fleet.forecast import within_horizon
 from fatiguebatch.report._text import UNKNOWN, Record, number
 
 _TOLERATED_MISSING = 0.01  # of the samples
-_HORIZON = 100  # years
 
 # The health checks' flags come without a note in the result; the others bring their own.
 _SYMPTOMS = {
@@ -88,12 +88,10 @@ def crack_governs(record: Record) -> bool:
 
 def expected(record: Record, key: str = "expected_date") -> str:
     """A forecast date, where it is near enough to mean anything."""
-    date = record[key]
     # Logs that belong to no machine say nothing about how much it works in a day.
     if not (record["machine"] and record["hours_per_day"] and record["last_time"]):
         return UNKNOWN
-    is_near = date and int(date[:4]) - int(record["last_time"][:4]) <= _HORIZON
-    return date if is_near else f"over {_HORIZON} years"
+    return within_horizon(record[key], record["last_time"])
 
 
 def change(record: Record) -> float | None:

@@ -34,11 +34,6 @@ def interval(low: float | None, high: float | None, unit: str = "") -> str:
     return UNKNOWN if low is None else f"{number(low)} to {number(high, unit)}"
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as "1 log" or "1,200 logs"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def moment(iso_time: str | None) -> str:
     """An ISO 8601 time in UTC, to the minute."""
     return f"{iso_time[:10]} {iso_time[11:16]} UTC" if iso_time else UNKNOWN

@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 import jinja2
 
+from fatiguebatch._names import counted
 from fatiguebatch._version import __version__
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet import Results
@@ -120,6 +121,6 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.globals |= {"counted": _text.counted, "moment": _text.moment}
+    pages.globals |= {"counted": counted, "moment": _text.moment}
     pages.filters["fragment"] = partial(quote, safe="", errors="replace")
     return pages.get_template("page.html")

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch._names import counted
 from fatiguebatch.signals._evidence import (
     BOTTOM,
     JUMP,
@@ -36,12 +37,6 @@ class Finding:
     count: int
     message: str
     rows: tuple[tuple[int, int], ...] = ()  # (first, last) of suspect samples, the worst first
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 gap" or "1,200 gaps"."""
-    plural = "es" if noun.endswith("ch") else "s"
-    return f"{count:,} {noun}{'' if count == 1 else plural}"
 
 
 def judge(record: Any, scale: float | None) -> Iterator[Finding]:

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fatiguebatch._names import counted
 from fatiguebatch.errors import InputError
 from fatiguebatch.signals._checks import row_number, samples
 from fatiguebatch.signals._evidence import Evidence, copy, merge
 from fatiguebatch.signals._looks import SPAN
 from fatiguebatch.signals._survey import survey, survey_seams
-from fatiguebatch.signals.findings import Finding, counted, judge
+from fatiguebatch.signals.findings import Finding, judge
 
 # The raw samples kept at each end. One too few for a verdict, so the windows that fit in two
 # such ends laid together are exactly those that neither side could judge alone.

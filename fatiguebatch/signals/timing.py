@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch._jit import kernel
+from fatiguebatch._names import counted
 from fatiguebatch.errors import InputError
 from fatiguebatch.signals._checks import for_kernel, row_number, samples
-from fatiguebatch.signals.findings import Finding, counted
+from fatiguebatch.signals.findings import Finding
 
 # Steps are counted in bins, four to the octave, that a float's leading bits number. The first two
 # bins hold the steps backwards and the steps of zero.
