@@ -1,4 +1,4 @@
-"""The ``fatiguebatch`` command. Each subcommand is a module here that parses, calls and prints.
+"""The ``fatiguebatch`` command. Each subcommand is a module that parses, calls and prints.
 
 Modules import only click at the top, so that ``--help`` loads neither Numba nor pandas.
 """
@@ -13,27 +13,28 @@ import click
 
 from fatiguebatch._names import nearest
 from fatiguebatch._version import __version__
-from fatiguebatch.cli._output import FAILED, USAGE, fail, warn
+from fatiguebatch.cli.printing.output import FAILED, USAGE, fail, warn
 from fatiguebatch.errors import FatigueError, InputError
 
-_COMMANDS = (
-    "demo",
-    "inspect",
-    "count",
-    "damage",
-    "convert",
-    "init",
-    "run",
-    "status",
-    "report",
-    "whatif",
-    "forget",
-    "fit",
-    "crack",
-    "check",
-    "joints",
-    "curves",
-)
+# Each command's package, in the order of the help.
+_COMMANDS = {
+    "demo": "fleet_commands",
+    "inspect": "log_commands",
+    "count": "log_commands",
+    "damage": "log_commands",
+    "convert": "log_commands",
+    "init": "fleet_commands",
+    "run": "fleet_commands",
+    "status": "fleet_commands",
+    "report": "fleet_commands",
+    "whatif": "fleet_commands",
+    "forget": "fleet_commands",
+    "fit": "study_commands",
+    "crack": "study_commands",
+    "check": "study_commands",
+    "joints": "study_commands",
+    "curves": "study_commands",
+}
 
 
 class _ToStandardError(logging.Handler):
@@ -48,7 +49,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in _COMMANDS:
             ctx.fail(f"No such command {cmd_name!r}. {nearest(cmd_name, _COMMANDS)}")
-        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        module = import_module(f"{__name__}.{_COMMANDS[cmd_name]}.{cmd_name}")
+        command: click.Command = module.command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

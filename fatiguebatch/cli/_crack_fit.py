@@ -8,8 +8,8 @@ import numpy as np
 
 from fatiguebatch._names import choose
 from fatiguebatch.cli._crack_options import refuse, take
-from fatiguebatch.cli._output import cell, say
-from fatiguebatch.cli._reading import pop_read_options
+from fatiguebatch.cli.options.reading import pop_read_options
+from fatiguebatch.cli.printing.output import cell, say
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import crack_geometry, fit_paris
 from fatiguebatch.logs import ReadOptions, read_table

@@ -69,8 +69,8 @@ def _measured(
 ) -> tuple[list[Load], list[str]]:
     from fatiguebatch.cli._crack_tables import table_loadings
     from fatiguebatch.cli._fit_tables import Layout, is_table
-    from fatiguebatch.cli._reading import pop_read_options
-    from fatiguebatch.cli._sources import is_store, load_spectra
+    from fatiguebatch.cli.options.reading import pop_read_options
+    from fatiguebatch.cli.options.sources import is_store, load_spectra
 
     layout = Layout(*(options.pop(key) for key in ("range_column", "count_column", "amplitudes")))
     hours, stored = options.pop("hours"), any(map(is_store, paths))

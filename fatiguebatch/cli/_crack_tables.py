@@ -7,7 +7,7 @@ import numpy as np
 from fatiguebatch._names import choose
 from fatiguebatch.cli._crack_options import refuse
 from fatiguebatch.cli._fit_tables import Layout, read_cycles
-from fatiguebatch.cli._reading import pop_read_options
+from fatiguebatch.cli.options.reading import pop_read_options
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import Loading
 from fatiguebatch.fracture._checks import Floats, number

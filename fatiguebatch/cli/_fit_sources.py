@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from fatiguebatch._names import choose
 from fatiguebatch.cli._fit_tables import Layout, Rows, is_table, read_cycles
-from fatiguebatch.cli._reading import pop_read_options
-from fatiguebatch.cli._sources import is_store, load_spectra
+from fatiguebatch.cli.options.reading import pop_read_options
+from fatiguebatch.cli.options.sources import is_store, load_spectra
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra import Duty, Spectrum, mix_duties
 from fatiguebatch.strength._numbers import positive

@@ -1,0 +1,71 @@
+"""``fatiguebatch status``: what a store holds."""
+
+from typing import Any
+
+import click
+
+from fatiguebatch.cli.options.sources import store_options, store_source
+from fatiguebatch.cli.printing import results as _results
+from fatiguebatch.cli.printing.output import json_option, print_json, print_table, say
+
+_TABLES = ("results", "machines", "daily", "worst", "health", "spectra", "matrices", "logs")
+_WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspect")
+
+
+@click.command("status")
+@store_source
+@store_options
+@click.option(
+    "--table",
+    type=click.Choice(_TABLES),
+    default="results",
+    help="Which table to show or write.  [default: results]",
+)
+@click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
+@click.option("--top", type=click.IntRange(0), default=30, metavar="N", help="Rows; 0 for all.")
+@json_option
+def command(
+    source: str | None,
+    store: str | None,
+    machine: tuple[str, ...],
+    detail: tuple[str, ...],
+    table: str,
+    output: str | None,
+    top: int,
+    as_json: bool,
+) -> None:
+    """Show damage, remaining life and the worst cycles from the store. No log is opened.
+
+    \b
+    Examples:
+      fatiguebatch status fleet.toml
+      fatiguebatch status fleet.toml --machine EX-101 --table worst
+      fatiguebatch status store --table daily --output daily.xlsx
+    """
+    from fatiguebatch import fleet
+
+    where = _results.store_named(source, store)
+    results = fleet.status(where).select(machine, detail)
+    frame: Any = None
+    if table == "logs":
+        frame = fleet.stored_logs(where).merge(results.results[["machine", "detail"]])
+    elif table != "results" or output:
+        frame = getattr(results, table)
+    if output:
+        _results.write_frame(frame, output)
+    if as_json:
+        more = {} if table == "results" else {table: _results.frame_rows(frame)}
+        print_json(_results.as_json(results) | more)
+    elif output:
+        say(f"Wrote {len(frame):,} rows to {output}.")
+    elif table != "results":
+        if table == "worst":
+            is_dated = frame["start_time"].notna().any()
+            frame = frame[[*_WORST_SHOWN, "start_log", "start_time" if is_dated else "start_row"]]
+        print_table(list(frame.columns), [[*row.values()] for row in _results.frame_rows(frame)])
+    else:
+        _results.print_fleet(results, top)
+        say(f"\nThe last run finished at {results.finished_at or 'no time yet'}.")
+        say("For more: --table daily, --table worst, --table health, --table machines.")
+    _results.print_remarks(results)
+    _results.end_with_status(results)

@@ -1,0 +1,54 @@
+"""``fatiguebatch whatif``: the stored fleet on another curve, or at another stress."""
+
+import sys
+
+import click
+
+from fatiguebatch.cli.options.sources import store_options, store_source
+from fatiguebatch.cli.printing import results as _results
+from fatiguebatch.cli.printing.output import PARTIAL, json_option, print_json, print_table
+
+
+@click.command("whatif")
+@store_source
+@click.option("--curve", metavar="NAME", help="In place of each detail's own.")
+@click.option("--factor", type=float, default=1.0, metavar="X", help="Multiply every stress.")
+@store_options
+@click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
+@json_option
+def command(
+    source: str | None,
+    store: str | None,
+    curve: str | None,
+    factor: float,
+    machine: tuple[str, ...],
+    detail: tuple[str, ...],
+    output: str | None,
+    as_json: bool,
+) -> None:
+    """Evaluate the fleet on another curve or stress factor, from the store alone.
+
+    \b
+    Examples:
+      fatiguebatch whatif fleet.toml --curve bsk:90
+      fatiguebatch whatif fleet.toml --factor 0.85 --detail boom_foot
+    """
+    from fatiguebatch import fleet
+
+    where = _results.store_named(source, store)
+    table = fleet.whatif(where, curve=curve, factor=factor, machines=machine, details=detail)
+    rows = _results.frame_rows(table)
+    if output:
+        _results.write_frame(table, output)
+    if as_json:
+        print_json({"results": rows})
+    else:
+        keys = ("machine", "detail", "curve", "stored_damage", "damage", "remaining_hours")
+        print_table(
+            ("Machine", "Detail", "Curve", "Damage now", "Damage if", "Left h", "Flags"),
+            [[*(row[key] for key in keys), " ".join(row["flags"])] for row in rows],
+        )
+    errors = [f"{row['machine']}, {row['detail']}: {row['error']}" for row in rows if row["error"]]
+    _results.print_lines("Failed", errors)
+    if errors:
+        sys.exit(PARTIAL)

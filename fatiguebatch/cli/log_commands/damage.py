@@ -1,0 +1,167 @@
+"""``fatiguebatch damage``: the fatigue damage in some logs."""
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fatiguebatch.cli.options.sources import details_for, stress_options
+from fatiguebatch.cli.printing import results as _results
+from fatiguebatch.cli.printing.output import (
+    FAILED,
+    cell,
+    json_option,
+    print_json,
+    print_table,
+    say,
+    warn,
+)
+
+if TYPE_CHECKING:
+    from fatiguebatch.fleet import Results
+
+_KEYS = (
+    *("channel", "plane", "samples", "missing", "cycles", "max_range", "min_stress", "max_stress"),
+    *("damage", "hours", "life_hours", "life_repeats"),
+    *("equivalent_range", "equivalent_slope", "equivalent_cycles"),
+    *("flags", "notes", "suspect_share", "curve", "unit", "modulus", "settings", "version"),
+)
+
+
+@click.command("damage")
+@click.argument("logs", nargs=-1, required=True, metavar="LOG...")
+@click.option("--curve", required=True, metavar="NAME", help="Such as bsk:71; see `curves`.")
+@click.option("--mean-stress", metavar="NAME", help="Such as goodman:ultimate=600.")
+@click.option("--method", default="rainflow", metavar="M", help="rainflow or range-pair.")
+@click.option("--residue", default="half", metavar="R", help="half, repeat or none.")
+@stress_options
+@click.option(
+    "--plausible-stress", type=float, metavar="MPA", help="Flag more than this.  [default: 1500]"
+)
+@click.option(
+    "--equivalent-slope", type=float, metavar="M", help="[default: the curve's first slope]"
+)
+@click.option("--equivalent-cycles", type=float, metavar="N", help="[default: 2e6]")
+@click.option("--workers", type=click.IntRange(1, 4096), metavar="N", help="[default: every core]")
+@click.option("--verify", is_flag=True, help="Count again with fatpack, and compare.")
+@click.option("--report", metavar="FILE", help="Write an HTML page.")
+@json_option
+def command(
+    logs: tuple[str, ...],
+    curve: str,
+    mean_stress: str | None,
+    method: str,
+    residue: str,
+    workers: int | None,
+    verify: bool,
+    report: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Count logs as one history, and give each channel's damage and life.
+
+    \b
+    Examples:
+      fatiguebatch damage monday.csv --curve bsk:71
+      fatiguebatch damage *.parquet --curve ec3:80 --channel sg_1 --unit microstrain
+    """
+    from fatiguebatch.fleet.detail import Assessing
+    from fatiguebatch.fleet.one_off import count_logs
+    from fatiguebatch.fleet.rule import Rule
+
+    rule = Rule(curve, mean_stress, method, residue, options["gate"])
+    given = {key: options[key] for key in vars(Assessing()) if options.get(key) is not None}
+    assessing = Assessing(spectrum="kappa" if report else "none", **given)
+    details = details_for(logs, options, rule, assessing)
+    with _results.progress_bar() as progress:
+        counted = count_logs(
+            logs,
+            details,
+            clock=options["clock"],
+            workers=workers,
+            progress=progress,
+            witness=verify,
+        )
+    results = counted.results()
+    units = counted.file_units()
+    if len(units) > 1 and (options["unit"] or options["scale"]):
+        warn(
+            f"Caution: the channels are in {', '.join(units)}, but one --unit or --scale is "
+            "applied to them all. Choose those that it is meant for with --channel."
+        )
+    by_name = _rows(results)
+    rows = [by_name[detail.name] for detail in details if detail.name in by_name]
+    if report:
+        from fatiguebatch.report import write_report
+
+        write_report(results, report)
+    if as_json:
+        whole = _results.as_json(results)
+        print_json({"results": rows, "failures": whole["failures"], "notices": whole["notices"]})
+    elif rows:
+        _print(rows)
+        if report:
+            say(f"Report: {report}")
+    _results.print_remarks(results)
+    if any(not row["verify"]["agrees"] for row in rows if verify):
+        warn("Error: fatpack's count differs from ours. Do not use these numbers.")
+        sys.exit(FAILED)
+    _results.end_with_status(results)
+
+
+def _rows(results: "Results") -> dict[str, dict[str, Any]]:
+    from fatiguebatch.fleet.results import health_columns, worst_columns
+
+    rows = {}
+    for record, one in zip(results.records, results._assessments(), strict=True):
+        if one.ledger is not None:
+            rows[record["detail"]] = {key: record[key] for key in _KEYS} | {
+                "health": _results.rows_of(health_columns(one)),
+                "worst": _results.rows_of(worst_columns(one)),
+                "verify": one.result.get("verify"),
+            }
+    return rows
+
+
+def _print(rows: list[dict[str, Any]]) -> None:
+    columns = {
+        "Samples": "samples",
+        "Cycles": "cycles",
+        "Max range MPa": "max_range",
+        "Equivalent MPa": "equivalent_range",
+        "Damage": "damage",
+        "Life h": "life_hours",
+        "Life repeats": "life_repeats",
+    }
+    table = [
+        [
+            f"{row['channel']} at {row['plane']}" if row["plane"] else row["channel"],
+            *(row[key] for key in columns.values()),
+            " ".join(row["flags"]),
+        ]
+        for row in rows
+    ]
+    print_table(["Channel", *columns, "Flags"], table)
+    first, settings = rows[0], rows[0]["settings"]
+    say(f"\nCurve {first['curve']}; {settings['method']} counting; residue: {settings['residue']}.")
+    say(
+        f"The equivalent range is for slope {first['equivalent_slope']:g} and "
+        f"{cell(first['equivalent_cycles'])} cycles."
+    )
+    if modulus := next((row["modulus"] for row in rows if row["modulus"]), None):
+        say(f"Strain became stress with a modulus of {modulus:,.0f} MPa.")
+    if any(row["hours"] is None for row in rows):
+        say("Life in hours needs a time column or --sample-rate.")
+    for row in rows:
+        for one in row["health"]:
+            say(f"Health: {one['log']}, {one['channel']}: {one['message']}")
+        for note in row["notes"]:
+            say(f"Caution: {row['channel']}: {note}")
+        if check := row["verify"]:
+            verdict = "agrees" if check["agrees"] else "DIFFERS"
+            say(
+                f"Verified: {row['channel']}: fatpack {verdict}, "
+                f"with {check['fatpack_closed_cycles']:,.0f} closed cycles doing damage "
+                f"{check['fatpack_closed_damage']:.9g} (ours: {check['closed_cycles']:,.0f} and "
+                f"{check['closed_damage']:.9g})."
+            )

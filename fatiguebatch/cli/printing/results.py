@@ -1,0 +1,138 @@
+"""Printing results, their failures and their progress."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from fatiguebatch.cli.printing.output import ALERT, PARTIAL, cell, print_table, say, warn
+from fatiguebatch.errors import InputError
+
+if TYPE_CHECKING:
+    from fatiguebatch.fleet import Results
+    from fatiguebatch.fleet.machine import Remark
+
+_MOST_LINES = 40  # of one kind; --json has them all
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Counting", total=None)
+        yield lambda done, known: bar.update(task, completed=done, total=known)
+
+
+def remark_line(remark: "Remark") -> str:
+    """A failure or a notice, with the names of what it is about."""
+    where = remark.path or remark.machine
+    if remark.detail and repr(remark.detail) not in remark.message:
+        where = f"{where}, {remark.detail}" if where else remark.detail
+    return f"{where}: {remark.message}" if where else remark.message
+
+
+def as_json(results: "Results") -> dict[str, Any]:
+    """The JSON object of a set of results."""
+    return {
+        "results": results.records,
+        "files": results.files,
+        "failures": [failure._asdict() for failure in results._failures],
+        "notices": [notice._asdict() for notice in results._notices],
+        "store": results.store,
+        "finished_at": results.finished_at,
+    }
+
+
+def rows_of(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    """Columns of arrays or lists, as rows of plain values."""
+    lists = [one.tolist() if hasattr(one, "tolist") else one for one in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def print_lines(label: str, lines: Sequence[str], put: Callable[[str], None] = warn) -> None:
+    """Print the first of some lines, and say how many more there are."""
+    for line in lines[:_MOST_LINES]:
+        put(f"{label}: {line}")
+    if len(lines) > _MOST_LINES:
+        put(f"{label}: {len(lines) - _MOST_LINES:,} more; --json lists them all.")
+
+
+def print_remarks(results: "Results") -> None:
+    """Print the notices and the failures on standard error."""
+    print_lines("Note", [remark_line(notice) for notice in results._notices])
+    print_lines("Failed", [remark_line(failure) for failure in results._failures])
+
+
+def print_fleet(results: "Results", top: int | None) -> None:
+    """Print the ranked table, then the alerts and what makes a number doubtful."""
+    from fatiguebatch.fleet.forecast import within_horizon
+
+    records = results.records
+    shown = records[:top] if top else records
+    columns: dict[str, Callable[[dict[str, Any]], Any]] = {
+        "Machine": lambda row: row["machine"],
+        "Detail": lambda row: row["detail"],
+        "Damage": lambda row: row["damage"],
+        "Logged h": lambda row: row["hours"],
+        "Left h": lambda row: row["remaining_hours"],
+        "95% interval h": lambda row: (
+            None
+            if row["remaining_hours_low"] is None
+            else f"{cell(row['remaining_hours_low'])} to {cell(row['remaining_hours_high'])}"
+        ),
+        "Expected": lambda row: (
+            None
+            if row["hours_per_day"] is None
+            else within_horizon(row["expected_date"], row["last_time"])
+        ),
+    }
+    if any(row["crack_depth"] is not None for row in shown):
+        columns["Crack mm"] = lambda row: row["crack_depth"]
+        columns["Critical in h"] = lambda row: row["crack_hours"]
+        columns["Inspect in h"] = lambda row: row["inspection_hours"]
+    columns["Flags"] = lambda row: " ".join(row["flags"])
+    print_table(list(columns), [[value(row) for value in columns.values()] for row in shown])
+    if len(shown) < len(records):
+        say(f"... and {len(records) - len(shown):,} more details. Use --top 0 to see them all.")
+    if moduli := sorted({row["modulus"] for row in records if row["modulus"]}):
+        values = " or ".join(f"{modulus:,.0f}" for modulus in moduli)
+        say(f"\nStrain became stress with a modulus of {values} MPa.")
+    for label, key in (("Caution", "notes"), ("Alert", "alerts")):
+        lines = [f"{row['machine']} {row['detail']}: {one}" for row in records for one in row[key]]
+        print_lines(label, lines, say)
+
+
+def end_with_status(results: "Results") -> None:
+    """End with status 3 if anything failed, or else 4 if an alert limit is passed."""
+    if results.failed or results.alerted:
+        sys.exit(PARTIAL if results.failed else ALERT)
+
+
+def store_named(source: str | None, store: str | None) -> str:
+    """The store that a command's argument or its ``--store`` names."""
+    if not (named := store or source):
+        raise InputError("Name a job file or a store.")
+    return named
+
+
+def frame_rows(frame: Any) -> list[dict[str, Any]]:
+    """A pandas table as rows of plain values, with days as dates."""
+    frame = _with_dates(frame)
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+
+
+def write_frame(frame: Any, path: str) -> None:
+    """Write a pandas table as Parquet, CSV or xlsx, with days as dates."""
+    from fatiguebatch.logs import write_table
+
+    write_table(path, _with_dates(frame))
+
+
+def _with_dates(frame: Any) -> Any:
+    return frame.assign(date=frame["date"].dt.date) if "date" in frame else frame

@@ -1,0 +1,1 @@
+"""The commands that study a spectrum, a crack, a curve or a design."""

@@ -1,0 +1,146 @@
+"""``fatiguebatch crack``: how long a crack has left, and what defect is permissible."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fatiguebatch.cli.options.sources import source_options
+from fatiguebatch.cli.printing.output import (
+    FAILED,
+    PARTIAL,
+    fail,
+    json_option,
+    print_json,
+    say,
+    warn,
+)
+
+
+def _number(name: str, unit: str, meaning: str) -> Any:
+    return click.option(name, type=float, metavar=unit, help=meaning)
+
+
+@click.command("crack")
+@click.argument("sources", nargs=-1, metavar="[SOURCE]...")
+@_number("--initial", "MM", "The crack's depth now.")
+@_number("--length", "MM", "The whole length of a surface or embedded crack.")
+@_number("--final", "MM", "A depth that ends the life.")
+@click.option(
+    "--law",
+    metavar="NAME",
+    help="Such as ssab:mean, pd6493:air or paris:C=3.9e-12,n=3,units=m.  [default: bs7910:air]",
+)
+@click.option(
+    "--geometry", metavar="NAME", help="Such as surface:thickness=20, edge:width=100 or centre."
+)
+@_number("--geometry-factor", "Y", "A constant factor.  [default: 1.12, or 1 with --geometry]")
+@_number("--toughness", "K", "In MPa m^0.5.")
+@_number("--charpy", "J", "Estimate the toughness from this energy.")
+@_number("--yield-strength", "MPA", "For net-section yield, and a weld's residual stress.")
+@click.option(
+    "--welded/--not-welded",
+    default=None,
+    help="Take the full range, or drop its compressive part.  [default: welded]",
+)
+@_number("--residual-stress", "MPA", "[default: the yield strength at a weld, and else 0]")
+@_number("--peak-stress", "MPA", "To be borne, even if the loading stays below it.")
+@_number("--safety-factor", "X", "On the inspection interval and the defect.  [default: 2]")
+@_number("--range", "MPA", "A constant range, or the largest of a --kappa spectrum.")
+@_number("--mean", "MPA", "Of --range, or of a table without means.")
+@_number("--kappa", "K", "The handbook's spectrum shape, from 0 to 1.")
+@_number("--spectrum-cycles", "N", "The cycles in which that spectrum reaches --range once.")
+@_number("--cycles-per-hour", "N", "Of --range, to give lives in hours.")
+@_number("--hours", "H", "The time that logs or a table cover.")
+@_number("--required-cycles", "N", "The life to judge the defect by.  [default: unlimited]")
+@_number("--required-hours", "H", "The same, in hours.")
+@click.option("--diagram", is_flag=True, help="Tabulate the defect tolerance diagram.")
+@click.option(
+    "--initiation", metavar="NAME", help="Add a notch's life, such as strain-life:A36-HAZ,kf=2.5."
+)
+@click.option("--by-cycle", is_flag=True, help="Also grow the crack one cycle at a time.")
+@click.option("--monte-carlo", type=int, metavar="N", help="Sample N lives, for probabilities.")
+@_number("--scatter-rate", "SD", "The standard deviation of log10 C.  [default: 0.3]")
+@_number("--scatter-initial", "CV", "The initial size's coefficient of variation.  [default: 0]")
+@_number("--scatter-toughness", "CV", "That of the toughness.  [default: 0]")
+@click.option("--seed", type=int, metavar="N", help="Of the sampling.  [default: 0]")
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE.html",
+    help="Draw the growth, the tolerance diagram and the probability of failure.",
+)
+@click.option("--fit", metavar="FILE", help="Instead, fit C and n to depths against cycles.")
+@click.option("--cycles-column", metavar="NAME", help="Of the --fit table; a name or a number.")
+@click.option("--depth-column", metavar="NAME", help="Of the --fit table.")
+@click.option("--length-column", metavar="NAME", help="Of the --fit table, for a surface crack.")
+@click.option("--specimen-column", metavar="NAME", help="Of the --fit table.")
+@click.option("--size-unit", metavar="U", help="Of the --fit table: mm, um, m or in.")
+@click.option("--range-column", metavar="NAME", help="Of a table of ranges; a name or a number.")
+@click.option("--count-column", metavar="NAME", help="Of that table; 'none' counts each row once.")
+@click.option("--amplitudes", is_flag=True, help="That table holds amplitudes, not ranges.")
+@source_options
+@json_option
+def command(sources: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Grow a crack: its life, critical size and inspection interval.
+
+    The loading is --range, or a SOURCE: some logs, a table of ranges and counts, or a store or its
+    job file. It repeats until the life ends. Overload retardation is not modelled.
+
+    \b
+    Examples:
+      fatiguebatch crack --range 100 --initial 1 --final 10 --law ssab:mean
+      fatiguebatch crack monday.csv --channel 2 --initial 2 --length 12 \\
+          --geometry surface:thickness=20 --charpy 27 --yield-strength 355
+      fatiguebatch crack fleet.toml --detail boom_foot --initial 2 --final 12 \\
+          --law ssab:mean --monte-carlo 10000 --plot crack.html
+      fatiguebatch crack --fit readings.csv --range 120 --geometry edge:width=50
+    """
+    if options["fit"] is None:
+        _grow(sources, options, as_json)
+        return
+    from fatiguebatch.cli._crack_fit import fit_table, print_fit
+
+    if sources:
+        raise click.UsageError(f"--fit takes one table, and no other source such as {sources[0]}.")
+    fit = fit_table(options.pop("fit"), options)
+    print_json({"fit": fit}) if as_json else print_fit(fit)
+
+
+def _grow(sources: tuple[str, ...], options: dict[str, Any], as_json: bool) -> None:
+    from dataclasses import asdict
+
+    from fatiguebatch.cli._crack_fit import Readings
+    from fatiguebatch.cli._crack_loads import load
+    from fatiguebatch.cli._crack_options import crack_of, refuse, take
+    from fatiguebatch.cli._crack_study import Questions, study, write_page
+    from fatiguebatch.cli.printing.crack import print_results
+
+    plot = options.pop("plot")
+    if plot is not None and plot.suffix.lower() not in (".html", ".htm"):
+        raise click.UsageError(f"--plot writes a web page: end its name in .html, not {plot}.")
+    del options["fit"]
+    refuse(vars(take(Readings, options)), "belongs to --fit FILE")
+    crack, questions = crack_of(options), take(Questions, options)
+    loads, failures = load(sources, options, crack.needs_means or bool(questions.initiation))
+    if not loads:
+        fail("\n".join(failures) or "The source has no detail to assess.", FAILED, as_json)
+
+    studies = sorted((study(crack, one, questions) for one in loads), key=lambda one: one.urgency)
+    results = [one.summary for one in studies]
+    if plot is not None:
+        write_page(plot, crack, studies)
+    if as_json:
+        shortest = {key: results[0][key] for key in ("cycles", "hours")}
+        failed = [{"message": line} for line in failures]
+        rest = {"crack": asdict(crack), "failures": failed, "plot": plot and str(plot)}
+        print_json({**shortest, "results": results, **rest})
+    else:
+        print_results(crack, results)
+        if plot is not None:
+            say(f"Wrote {plot}")
+    for failure in failures:
+        warn(failure)
+    if failures:
+        sys.exit(PARTIAL)

@@ -1,0 +1,164 @@
+"""``fatiguebatch fit``: a measured spectrum in a few parameters, and what follows from it."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fatiguebatch.cli.options.sources import source_options
+from fatiguebatch.cli.printing.output import (
+    ALERT,
+    FAILED,
+    PARTIAL,
+    json_option,
+    print_json,
+    say,
+    warn,
+)
+from fatiguebatch.errors import FatigueError, InputError
+
+if TYPE_CHECKING:
+    from fatiguebatch.cli._fit_study import Study
+
+
+@click.command("fit")
+@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@click.option(
+    "--model",
+    default="kappa",
+    metavar="NAME",
+    help="kappa (the default), weibull, rayleigh, lognormal or mixture.",
+)
+@click.option(
+    "--estimator",
+    default="auto",
+    metavar="NAME",
+    help="auto (the default), likelihood, least-squares or damage.",
+)
+@click.option(
+    "--curve", metavar="NAME", help="To weigh damage.  [default: the store's, or a slope of 3]"
+)
+@click.option(
+    "--omit",
+    default=0.01,
+    metavar="SHARE",
+    help="Of the damage, that small cycles left out may do.  [default: 0.01]",
+)
+@click.option("--compare", is_flag=True, help="Rank every model and estimator on these cycles.")
+@click.option("--plot", metavar="FILE", help="Draw the exceedance diagram on an HTML page.")
+@click.option(
+    "--hours", type=float, multiple=True, metavar="H", help="The measured time, or each duty's."
+)
+@click.option(
+    "--share",
+    "shares",
+    type=float,
+    multiple=True,
+    metavar="SHARE",
+    help="Mix the sources as duties: one share of the hours for each, adding up to 1.",
+)
+@click.option("--design-hours", type=float, metavar="H", help="Extrapolate to this life.")
+@click.option("--repeats", type=float, metavar="N", help="The life is N times the measurement.")
+@click.option("--handbook", is_flag=True, help="Find the standard kappa, and check it by BSK.")
+@click.option("--case", metavar="CASE.toml", help="Like --handbook, for the detail of a case file.")
+@click.option(
+    "--design-yield", type=float, metavar="MPA", help="Lets --handbook drop the 100 largest cycles."
+)
+@click.option(
+    "--blocks", type=click.IntRange(1, 1000), metavar="N", help="A rig programme of up to N blocks."
+)
+@click.option(
+    "--rated-range", type=float, metavar="MPA", help="For crane classes.  [default: the largest]"
+)
+@click.option(
+    "--crane-edition",
+    type=click.Choice(["2016", "1986"]),
+    default="2016",
+    help="Of ISO 4301-1.  [default: 2016]",
+)
+@click.option("--range-column", metavar="NAME", help="Of a table; a name or a number.")
+@click.option("--count-column", metavar="NAME", help="Of a table; 'none' counts each row once.")
+@click.option("--amplitudes", is_flag=True, help="The table holds amplitudes, not ranges.")
+@source_options
+@json_option
+def command(
+    sources: tuple[str, ...],
+    plot: str | None,
+    hours: tuple[float, ...],
+    shares: tuple[float, ...],
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Fit a load spectrum, extrapolate it and classify it.
+
+    SOURCE is some logs, a file of cycles from `count`, a table of ranges and counts, or a store
+    or its job file. The exit status is 4 if a BSK check fails.
+
+    \b
+    Examples:
+      fatiguebatch fit monday.csv --curve bsk:71
+      fatiguebatch fit logs/*.parquet --channel sg_1 --compare --plot fits.html
+      fatiguebatch fit week.csv --repeats 800 --curve bsk:71 --handbook --blocks 6
+      fatiguebatch fit dig.csv travel.csv --share 0.7 --share 0.3 --design-hours 10000
+      fatiguebatch fit fleet.toml
+    """
+    from dataclasses import fields
+
+    from fatiguebatch.cli import _fit_sources, _fit_study
+    from fatiguebatch.cli._fit_tables import Layout
+    from fatiguebatch.cli.printing.fit import print_studies
+
+    def taken(kind: Any) -> Any:
+        return kind(**{field.name: options.pop(field.name) for field in fields(kind)})
+
+    options["handbook"] |= bool(options["case"])
+    request, layout = taken(_fit_study.Request), taken(Layout)
+    design = request.design()
+    if plot is not None:
+        _check_plot(plot, sources)
+    measured, failures = _fit_sources.load(sources, hours, shares, layout, options)
+    if not measured:
+        raise FatigueError("\n".join(failures) or f"{sources[0]} holds no spectrum.")
+    if request.handbook and not design and not any(one.curve for one in measured):
+        raise InputError("The handbook's evaluation needs a --curve such as bsk:71, or a --case.")
+
+    studies = _fit_study.ranked([_fit_study.study(one, request, design) for one in measured])
+    failures += [failure for one in studies for failure in one.failures]
+    if plot is not None:
+        _draw(plot, studies)
+    if as_json:
+        results, machines = [one.as_dict() for one in studies], _fit_study.machine_ranking(studies)
+        failed = [{"message": line} for line in failures]
+        print_json({"results": results, "machines": machines, "failures": failed, "plot": plot})
+    else:
+        print_studies(studies)
+        if plot is not None:
+            say(f"\nWrote {plot}.")
+    for failure in failures:
+        warn(f"Failed: {failure}")
+    if failures:
+        sys.exit(PARTIAL if any(one.fit for one in studies) else FAILED)
+    if any(one.sheet and not one.sheet.passed for one in studies):
+        sys.exit(ALERT)
+
+
+def _check_plot(plot: str, sources: tuple[str, ...]) -> None:
+    if Path(plot).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{plot}: the name of the plot must end in .html.")
+    if os.path.abspath(plot) in map(os.path.abspath, sources):
+        raise InputError(f"{plot} is one of the sources, and would be overwritten.")
+
+
+def _draw(plot: str, studies: list["Study"]) -> None:
+    from fatiguebatch.logs._files import replacing
+    from fatiguebatch.report.fits import write_fits_page
+
+    diagrams = {}
+    for one in studies:
+        fits = [each.fit for each in one.comparison] if one.comparison else [one.fit]
+        if one.measured.largest:
+            diagrams[one.measured.name] = (one.measured.spectrum, list(filter(None, fits)))
+    with replacing(plot) as temporary:
+        write_fits_page(Path(temporary), diagrams)
