@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from fatiguebatch._lazy import lazy_exports
-from fatiguebatch._version import __version__
+from fatiguebatch.base.lazy import lazy_exports
+from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import FatigueError, InputError, LogError, StoreError
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
-from fatiguebatch._names import nearest
-from fatiguebatch._version import __version__
+from fatiguebatch.base.names import nearest
+from fatiguebatch.base.version import __version__
 from fatiguebatch.cli.printing.output import FAILED, USAGE, fail, warn
 from fatiguebatch.errors import FatigueError, InputError
 

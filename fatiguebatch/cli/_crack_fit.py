@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.cli._crack_options import refuse, take
 from fatiguebatch.cli.options.reading import pop_read_options
 from fatiguebatch.cli.printing.output import cell, say

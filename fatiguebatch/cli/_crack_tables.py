@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.cli._crack_options import refuse
 from fatiguebatch.cli._fit_tables import Layout, read_cycles
 from fatiguebatch.cli.options.reading import pop_read_options

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fatiguebatch._names import Name
-from fatiguebatch._toml import read_toml
+from fatiguebatch.base.names import Name
+from fatiguebatch.base.toml import read_toml
 from fatiguebatch.cli._fit_sources import Measured
 from fatiguebatch.design import Sheet
 from fatiguebatch.design._cases import check_tables

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.cli._fit_tables import Layout, Rows, is_table, read_cycles
 from fatiguebatch.cli.options.reading import pop_read_options
 from fatiguebatch.cli.options.sources import is_store, load_spectra

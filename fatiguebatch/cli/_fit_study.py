@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from fatiguebatch import spectra
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.cli import _fit_handbook
 from fatiguebatch.cli._fit_handbook import Design
 from fatiguebatch.cli._fit_sources import Measured

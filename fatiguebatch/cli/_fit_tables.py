@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs import ReadOptions, read_table
 from fatiguebatch.logs._headers import is_time_name, split_header, words

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs import read_table
 from fatiguebatch.signals.units import is_strain, mpa_per_unit

@@ -13,8 +13,8 @@ import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel, part
-from fatiguebatch._vectors import SET_BITS, WORD, add_eight, exceeds, pick_eight, popcount
+from fatiguebatch.base.jit import kernel, part
+from fatiguebatch.base.vectors import SET_BITS, WORD, add_eight, exceeds, pick_eight, popcount
 
 BLOCK = 8192  # steps from sample to sample; a multiple of WORD that fits a uint16
 _ROOM = BLOCK + 2 * WORD  # masks read up to a word past the last point

@@ -4,8 +4,8 @@ import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch._jit import kernel
-from fatiguebatch._vectors import WORD, popcount
+from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.vectors import WORD, popcount
 from fatiguebatch.counting._kernel import Closed
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Detector, check_gate

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
-from fatiguebatch._names import choose
+from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.names import choose
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import split
 

@@ -5,7 +5,7 @@ Each procedure has a case, which holds its inputs and whose ``check()`` gives a 
 
 from typing import TYPE_CHECKING
 
-from fatiguebatch._lazy import lazy_exports
+from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.design.aws_case import AWSCase, CombinedStress

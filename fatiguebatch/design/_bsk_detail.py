@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from fatiguebatch._names import Name
+from fatiguebatch.base.names import Name
 from fatiguebatch.design import _catalogue, bsk, joints
 from fatiguebatch.design._rules import curve_name
 from fatiguebatch.design.sheet import Draft

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch import design
-from fatiguebatch._names import choose
-from fatiguebatch._toml import validate
+from fatiguebatch.base.names import choose
+from fatiguebatch.base.toml import validate
 from fatiguebatch.design.sheet import Sheet
 from fatiguebatch.errors import InputError
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.design import _catalogue
 from fatiguebatch.errors import InputError
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch import signals
-from fatiguebatch._names import counted
-from fatiguebatch._version import __version__
+from fatiguebatch.base.names import counted
+from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet import probes
 from fatiguebatch.fleet.detail import Detail

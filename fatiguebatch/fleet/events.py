@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fatiguebatch._names import choose, nearest
+from fatiguebatch.base.names import choose, nearest
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.detail import Detail
 

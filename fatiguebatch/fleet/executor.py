@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from fatiguebatch._version import __version__
+from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import FatigueError, InputError
 
 _WAVE = 2048  # tasks to a graph, which bounds the scheduler's memory

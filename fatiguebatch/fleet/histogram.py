@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import inlined, kernel
+from fatiguebatch.base.jit import inlined, kernel
 
 Floats = NDArray[np.float64]
 Records = NDArray[Any]  # a structured array

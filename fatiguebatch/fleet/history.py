@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from fatiguebatch._version import __version__
+from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet import codec
 from fatiguebatch.fleet.assess import Assessment, Result, assess, closed_ledger, failed, raise_flag

@@ -9,8 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fatiguebatch._names import choose, nearest
-from fatiguebatch._toml import read_toml, validate
+from fatiguebatch.base.names import choose, nearest
+from fatiguebatch.base.toml import read_toml, validate
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.detail import Alerts, Assessing, Detail
 from fatiguebatch.fleet.discovery import check_pattern

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from fatiguebatch._names import nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import LogError, StoreError
 from fatiguebatch.fleet.assembly import CountedLog
 from fatiguebatch.fleet.assess import Result

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel, part
-from fatiguebatch._vectors import add_powers
+from fatiguebatch.base.jit import kernel, part
+from fatiguebatch.base.vectors import add_powers
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Closed, Detector
 from fatiguebatch.fleet import histogram

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fatiguebatch._names import nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet import histogram
 from fatiguebatch.fleet.assess import Assessment, Result, raise_flag

@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any
 
-from fatiguebatch._names import nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError, StoreError
 from fatiguebatch.fleet.assess import Result
 from fatiguebatch.fleet.files import is_url

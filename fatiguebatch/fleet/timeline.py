@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs.model import Clock
 from fatiguebatch.logs.options import parse_zone

@@ -8,7 +8,7 @@ it, Runge-Kutta steps follow log a and the passes of the spectrum, and step doub
 import math
 from typing import NamedTuple
 
-from fatiguebatch._jit import kernel, part
+from fatiguebatch.base.jit import kernel, part
 from fatiguebatch.fracture._checks import Floats
 from fatiguebatch.fracture._shapes import Shape, net_stress, unit_intensity
 from fatiguebatch.fracture._spectrum import RateTable, growth_per_pass

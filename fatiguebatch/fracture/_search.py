@@ -1,6 +1,6 @@
 """Searching a sorted table from inside a kernel."""
 
-from fatiguebatch._jit import part
+from fatiguebatch.base.jit import part
 from fatiguebatch.fracture._checks import Floats
 
 

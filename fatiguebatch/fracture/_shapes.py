@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
-from fatiguebatch._jit import PART_OPTIONS, kernel, part
+from fatiguebatch.base.jit import PART_OPTIONS, kernel, part
 from fatiguebatch.fracture._checks import Floats
 from fatiguebatch.fracture._search import count_below
 from fatiguebatch.fracture._weld_toe import SHALLOWEST

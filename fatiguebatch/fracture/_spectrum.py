@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch._jit import part
+from fatiguebatch.base.jit import part
 from fatiguebatch.fracture._checks import Floats
 from fatiguebatch.fracture._search import count_below
 from fatiguebatch.fracture.laws import HIGH_RATIO, GrowthLaw, Stage

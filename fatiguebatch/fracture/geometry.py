@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import Name, nearest
+from fatiguebatch.base.names import Name, nearest
 from fatiguebatch.errors import InputError
 from fatiguebatch.fracture import _shapes, _weld_toe
 from fatiguebatch.fracture._checks import Floats, number, numbers

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import Name, choose, nearest
+from fatiguebatch.base.names import Name, choose, nearest
 from fatiguebatch.fracture import _law_tables as tables
 from fatiguebatch.fracture._checks import Floats, numbers
 

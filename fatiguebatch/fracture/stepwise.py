@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch._jit import kernel, part
+from fatiguebatch.base.jit import kernel, part
 from fatiguebatch.fracture._checks import Floats, number
 from fatiguebatch.fracture._integrate import ARRESTED, GROWING, Limits, utilisation
 from fatiguebatch.fracture._problem import Problem, effective_cycles

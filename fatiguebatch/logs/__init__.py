@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fatiguebatch._lazy import lazy_exports
+from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.logs.conversion import convert_log

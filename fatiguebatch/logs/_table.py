@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fatiguebatch._names import nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._headers import split_header
 from fatiguebatch.logs.lookup import match

@@ -10,7 +10,7 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
-from fatiguebatch._names import nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._delimiter import count_values
 from fatiguebatch.logs._files import Source

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from numbers import Integral
 
-from fatiguebatch._names import nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs._headers import fold, split_header, words
 from fatiguebatch.logs.model import Channel, Log

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 
 TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d", "excel")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fatiguebatch._lazy import lazy_exports
+from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.report.cracks import growth_figure, probability_figure, tolerance_figure

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from fatiguebatch._names import counted
+from fatiguebatch.base.names import counted
 from fatiguebatch.fleet import Results
 from fatiguebatch.fleet.machine import Remark
 from fatiguebatch.report import _standing

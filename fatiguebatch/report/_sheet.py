@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fatiguebatch._names import counted
+from fatiguebatch.base.names import counted
 from fatiguebatch.fleet.assess import Assessment
 from fatiguebatch.fleet.histogram import Records
 from fatiguebatch.fleet.results import health_columns

@@ -9,8 +9,8 @@ from urllib.parse import quote
 
 import jinja2
 
-from fatiguebatch._names import counted
-from fatiguebatch._version import __version__
+from fatiguebatch.base.names import counted
+from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet import Results
 from fatiguebatch.fleet.files import is_url

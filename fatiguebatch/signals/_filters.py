@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.signals._shapes import MARGIN, remove_spikes
 
 Samples = NDArray[np.float64]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.signals._evidence import (
     BOTTOM,
     HUGE,

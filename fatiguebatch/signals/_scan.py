@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import instruction, kernel
+from fatiguebatch.base.jit import instruction, kernel
 
 WINDOW = 256  # samples
 GROUP = 32  # steps; every hold of twice as many samples covers a whole group

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.signals._evidence import BINS, BOTTOM, HUGE, MARKS, OCTAVES, TOP, Evidence
 from fatiguebatch.signals._scan import GROUP, WINDOW, count_changes
 from fatiguebatch.signals._shapes import FEWEST_CHANGES, OVER_ADJACENT, STEEP, STILL

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel, part
+from fatiguebatch.base.jit import kernel, part
 
 Samples = NDArray[np.float64]
 

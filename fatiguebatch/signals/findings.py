@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fatiguebatch._names import counted
+from fatiguebatch.base.names import counted
 from fatiguebatch.signals._evidence import (
     BOTTOM,
     JUMP,

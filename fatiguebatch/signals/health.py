@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch._names import counted
+from fatiguebatch.base.names import counted
 from fatiguebatch.errors import InputError
 from fatiguebatch.signals._checks import row_number, samples
 from fatiguebatch.signals._evidence import Evidence, copy, merge

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch._jit import kernel
-from fatiguebatch._names import counted
+from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.names import counted
 from fatiguebatch.errors import InputError
 from fatiguebatch.signals._checks import for_kernel, row_number, samples
 from fatiguebatch.signals.findings import Finding

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.simulate._duty import Duty, Plan, plan
 
 _CYCLES_AT_A_TIME = 32

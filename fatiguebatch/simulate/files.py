@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.simulate import gauges
 

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.simulate._boom import loads
 from fatiguebatch.simulate._duty import DUTIES

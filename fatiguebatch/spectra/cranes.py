@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.counting import Cycles
 from fatiguebatch.spectra._levels import (
     COARSE_UP_TO,

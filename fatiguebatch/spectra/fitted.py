@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._models import FRACTIONS, MODELS, Model
 from fatiguebatch.strength import sn_curve

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.counting import Cycles
 from fatiguebatch.spectra._estimators import ESTIMATORS
 from fatiguebatch.spectra._fitter import Fitter

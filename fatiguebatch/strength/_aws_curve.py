@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fatiguebatch._names import Name
+from fatiguebatch.base.names import Name
 from fatiguebatch.strength._within import within
 from fatiguebatch.strength.aws import (
     BUTT_EXPONENT,

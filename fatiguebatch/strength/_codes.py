@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from fatiguebatch._names import Name, choose
+from fatiguebatch.base.names import Name, choose
 from fatiguebatch.strength import _tables
 from fatiguebatch.strength.curve import Segment, SNCurve, polyline
 

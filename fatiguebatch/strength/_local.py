@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.strength._numbers import Floats
 
 MEAN_RULES = ("morrow", "swt", "none")

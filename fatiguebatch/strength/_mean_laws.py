@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.strength._numbers import Floats
 from fatiguebatch.strength._power import power
 

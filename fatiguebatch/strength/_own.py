@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fatiguebatch._names import Name
+from fatiguebatch.base.names import Name
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength.curve import SNCurve, polyline
 

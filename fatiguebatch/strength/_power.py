@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from fatiguebatch._jit import inlined
+from fatiguebatch.base.jit import inlined
 
 _BIAS_AS_FLOAT = 2.0**52 + 1023  # an integer added to this stands, biased, in the low bits
 _TWO_TO_52 = np.float64(2.0**52).view(np.uint64)

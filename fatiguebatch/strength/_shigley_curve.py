@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from fatiguebatch._names import Name
+from fatiguebatch.base.names import Name
 from fatiguebatch.strength._within import within
 from fatiguebatch.strength.curve import SNCurve, polyline
 from fatiguebatch.strength.shigley import (

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength._numbers import Floats, finite, positive, together, unwrap
 from fatiguebatch.strength._within import above_zero, within

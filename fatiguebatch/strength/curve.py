@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength._numbers import not_negative, positive, unwrap
 

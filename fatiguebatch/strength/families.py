@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fatiguebatch._names import Name, choose
+from fatiguebatch.base.names import Name, choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import _codes, _own, _tables
 from fatiguebatch.strength.curve import MINER_RULES, SNCurve

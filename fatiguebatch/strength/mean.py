@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import Name, choose
+from fatiguebatch.base.names import Name, choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import _mean_laws, biaxial
 from fatiguebatch.strength._numbers import Floats, floats, together

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch import strength
-from fatiguebatch._jit import summing_kernel
+from fatiguebatch.base.jit import summing_kernel
 from fatiguebatch.counting.counter import require_samples
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Detector

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch._names import Name, choose
+from fatiguebatch.base.names import Name, choose
 from fatiguebatch.counting._input import as_history
 from fatiguebatch.counting.detector import reversals
 from fatiguebatch.counting.residue import RESIDUES

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fatiguebatch as fb
-from fatiguebatch._vectors import WORD
+from fatiguebatch.base.vectors import WORD
 from fatiguebatch.counting import reversals
 from fatiguebatch.counting._input import BATCH
 from fatiguebatch.counting._kernel import BLOCK

@@ -4,7 +4,7 @@ import math
 import textwrap
 from typing import Any
 
-from fatiguebatch._version import __version__
+from fatiguebatch.base.version import __version__
 from fatiguebatch.cli.printing.output import cell, print_table, say
 from fatiguebatch.design.sheet import Sheet
 

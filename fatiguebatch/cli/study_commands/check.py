@@ -34,7 +34,7 @@ def command(case: str, as_json: bool) -> None:
       cycles = 1e6
       consequence = "serious"
     """
-    from fatiguebatch._toml import read_toml
+    from fatiguebatch.base.toml import read_toml
     from fatiguebatch.cli.printing.sheet import print_sheet
     from fatiguebatch.design._cases import check_tables
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fatiguebatch._names import choose
+from fatiguebatch.base.names import choose
 from fatiguebatch.counting.astm import check_reference
 from fatiguebatch.counting.detector import check_gate
 from fatiguebatch.counting.matrices import check_width

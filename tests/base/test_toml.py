@@ -4,7 +4,7 @@ import pytest
 from pydantic import BaseModel, Field
 
 from fatiguebatch import InputError
-from fatiguebatch._toml import read_toml, validate
+from fatiguebatch.base.toml import read_toml, validate
 
 TEXT = 'title = "Länk 90°"\n[load]\nrange = 1.5\n'
 

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numpy.typing import NDArray
 
-from fatiguebatch._jit import instruction
+from fatiguebatch.base.jit import instruction
 
 WORD = 64  # elements to a mask
 

@@ -9,7 +9,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
-from fatiguebatch._jit_cache import KernelCache
+from fatiguebatch.base.jit_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,9 +22,9 @@ class _FirstCompilation(event.Listener):
     told = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.told and started.data["dispatcher"].__module__.startswith(__package__):
+        if not self.told and started.data["dispatcher"].__module__.startswith("fatiguebatch"):
             self.told = True
-            logging.getLogger(__package__).info(
+            logging.getLogger("fatiguebatch").info(
                 "Compiling for this processor. The result is kept, so later runs start at once."
             )
 

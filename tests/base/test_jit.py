@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 KERNEL = """
-from fatiguebatch._jit import kernel
+from fatiguebatch.base.jit import kernel
 from own_part import factor
 
 @kernel
@@ -12,7 +12,7 @@ def scaled(x):
 
 print(scaled(1), sum(scaled.stats.cache_hits.values()))
 """
-PART = "from fatiguebatch._jit import part\n\n@part\ndef factor():\n    return {}\n"
+PART = "from fatiguebatch.base.jit import part\n\n@part\ndef factor():\n    return {}\n"
 
 
 def test_a_cached_kernel_is_compiled_again_when_one_of_its_parts_changes(tmp_path):

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
-from fatiguebatch._names import nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError
 
 _Model = TypeVar("_Model")

@@ -10,14 +10,14 @@ import xxhash
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
-_PACKAGE = Path(__file__).parent
+_HERE = Path(__file__).parent
 _QUICK_LOAD_TESTED_ON = {(0, 68)}
 
 
 @cache
 def _stamp(folder: Path) -> str:
     """A hash of all that a kernel in a folder can call or take constants from."""
-    sources = [_PACKAGE / "_jit.py", _PACKAGE / "_vectors.py", *sorted(folder.glob("*.py"))]
+    sources = [_HERE / "jit.py", _HERE / "vectors.py", *sorted(folder.glob("*.py"))]
     return xxhash.xxh3_64_hexdigest(b"".join(source.read_bytes() for source in sources))
 
 
