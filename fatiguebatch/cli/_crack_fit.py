@@ -13,7 +13,7 @@ from fatiguebatch.cli.printing.output import cell, say
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import crack_geometry, fit_paris
 from fatiguebatch.logs import ReadOptions, read_table
-from fatiguebatch.logs._headers import split_header, words
+from fatiguebatch.logs.headers import split_header, words
 
 _HEADERS = {
     "cycles": re.compile(r"(kilo ?|k ?|number of )?cycles?( count)?|n"),

@@ -12,7 +12,7 @@ from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import Loading
 from fatiguebatch.fracture._checks import Floats, number
 from fatiguebatch.logs import ReadOptions, read_table
-from fatiguebatch.logs._headers import split_header, words
+from fatiguebatch.logs.headers import split_header, words
 from fatiguebatch.signals import Stress
 
 _CONVERSION = ("unit", "scale", "modulus", "scf")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs import ReadOptions, read_table
-from fatiguebatch.logs._headers import is_time_name, split_header, words
+from fatiguebatch.logs.headers import is_time_name, split_header, words
 from fatiguebatch.logs.opening import opened_tables
 from fatiguebatch.signals import Stress
 from fatiguebatch.strength._numbers import Floats

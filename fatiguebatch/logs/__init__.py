@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from fatiguebatch.logs.model import Block, Channel, Clock, Log
     from fatiguebatch.logs.opening import open_log
     from fatiguebatch.logs.options import ReadOptions
-    from fatiguebatch.logs.tables import read_table, write_table
+    from fatiguebatch.logs.small_tables import read_table, write_table
 
 __all__ = [
     "Block",
@@ -36,7 +36,7 @@ __getattr__ = lazy_exports(
         "convert_log": "conversion",
         "find_channel": "lookup",
         "open_log": "opening",
-        "read_table": "tables",
-        "write_table": "tables",
+        "read_table": "small_tables",
+        "write_table": "small_tables",
     },
 )

@@ -9,7 +9,7 @@ import numpy as np
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs._headers import split_header
+from fatiguebatch.logs.headers import split_header
 from fatiguebatch.logs.lookup import match
 from fatiguebatch.logs.model import Channel
 

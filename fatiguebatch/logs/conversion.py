@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs import _arrays
-from fatiguebatch.logs._columnar import CLOCK_KEY
-from fatiguebatch.logs._files import replacing
-from fatiguebatch.logs._headers import fold
+from fatiguebatch.logs.binary.arrow import CLOCK_KEY
+from fatiguebatch.logs.files import replacing
+from fatiguebatch.logs.headers import fold
 from fatiguebatch.logs.model import Block, Channel, Clock, Log
 
 _GROUP_ROWS = 1 << 20

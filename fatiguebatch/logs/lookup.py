@@ -5,7 +5,7 @@ from numbers import Integral
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.logs._headers import fold, split_header, words
+from fatiguebatch.logs.headers import fold, split_header, words
 from fatiguebatch.logs.model import Channel, Log
 
 

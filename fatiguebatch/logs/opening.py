@@ -6,22 +6,22 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.logs._files import Source, path_text, reading
-from fatiguebatch.logs._long import LongLog, find_long_layout
+from fatiguebatch.logs._long_log import LongLog, find_long_layout
 from fatiguebatch.logs._table import Table
-from fatiguebatch.logs._wide import TimedTable, WideLog
+from fatiguebatch.logs._wide_log import TimedTable, WideLog
+from fatiguebatch.logs.files import Source, path_text, reading
 from fatiguebatch.logs.model import Log
 from fatiguebatch.logs.options import ReadOptions
 
 # First bytes → the module whose ``open_tables(source, options)`` reads the format.
 _READERS = {
-    b"PAR1": "_columnar",
-    b"ARROW1": "_columnar",
-    b"\xff\xff\xff\xff": "_columnar",
-    b"\x93NUMPY": "_npy",
-    b"TDSm": "_tdms",
-    b"MDF     ": "_mdf",
-    b"UnFinMF ": "_mdf",
+    b"PAR1": "binary.arrow",
+    b"ARROW1": "binary.arrow",
+    b"\xff\xff\xff\xff": "binary.arrow",
+    b"\x93NUMPY": "binary.npy",
+    b"TDSm": "binary.tdms",
+    b"MDF     ": "binary.mdf",
+    b"UnFinMF ": "binary.mdf",
 }
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as .xlsx or CSV",
@@ -73,9 +73,9 @@ def opened_tables(
 
 def _reader(source: Source) -> str:
     if source.is_workbook:
-        return "_xlsx"
+        return "binary.xlsx"
     if source.start[:32].rstrip(b"\0 ") == b"FORMAT" and source.start[32:38] == b"BINARY":
-        return "_rpc3"
+        return "binary.rpc3"
     for magic, module in _READERS.items():
         if source.start.startswith(magic):
             return module
@@ -87,4 +87,4 @@ def _reader(source: Source) -> str:
             f"{source.path} does not begin as a {source.path.rpartition('.')[2]} file does; it may "
             "be damaged, wrongly named or still being written."
         )
-    return "_text"
+    return "text.reader"

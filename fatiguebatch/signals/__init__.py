@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from fatiguebatch.signals.findings import Finding
-    from fatiguebatch.signals.health import Health, Monitor
+    from fatiguebatch.signals.health.channel import Health, Monitor
+    from fatiguebatch.signals.health.clock import TimeMonitor, Timing
+    from fatiguebatch.signals.health.findings import Finding
     from fatiguebatch.signals.repair import Repair, Repairer
     from fatiguebatch.signals.rosette import turning_angle, turning_warning
     from fatiguebatch.signals.stress import Conversion, Stress
-    from fatiguebatch.signals.timing import TimeMonitor, Timing
     from fatiguebatch.signals.units import is_strain, mpa_per_unit
 
 __all__ = [
@@ -33,14 +33,14 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "Conversion": "stress",
-        "Finding": "findings",
-        "Health": "health",
-        "Monitor": "health",
+        "Finding": "health.findings",
+        "Health": "health.channel",
+        "Monitor": "health.channel",
         "Repair": "repair",
         "Repairer": "repair",
         "Stress": "stress",
-        "TimeMonitor": "timing",
-        "Timing": "timing",
+        "TimeMonitor": "health.clock",
+        "Timing": "health.clock",
         "is_strain": "units",
         "mpa_per_unit": "units",
         "turning_angle": "rosette",

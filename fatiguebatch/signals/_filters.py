@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.base.jit import kernel
-from fatiguebatch.signals._shapes import MARGIN, remove_spikes
+from fatiguebatch.signals.health.fault_shapes import MARGIN, remove_spikes
 
 Samples = NDArray[np.float64]
 

@@ -1,8 +1,14 @@
 """What the tests of the readers share."""
 
+from datetime import UTC, datetime
+
 import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
 
 from fatiguebatch.logs import ReadOptions, open_log
+
+START = datetime(2025, 3, 14, 8, tzinfo=UTC)
+VALUES = [1.5, -2.25, 1.234]
 
 
 def read(path, **options):
@@ -31,3 +37,10 @@ def saved(folder, content, name="log.csv"):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def check(log):
+    """A log holds `VALUES` in MPa, half a second apart from `START`."""
+    assert log.units == {"boom": "MPa"}
+    assert_array_equal(log.values["boom"], VALUES)
+    assert_allclose(log.seconds - START.timestamp(), [0, 0.5, 1], atol=1e-6)

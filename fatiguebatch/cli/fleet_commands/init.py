@@ -52,7 +52,7 @@ def command(
     """
     from fatiguebatch.cli._job_text import Draft
     from fatiguebatch.fleet.rule import Rule
-    from fatiguebatch.logs._files import replacing
+    from fatiguebatch.logs.files import replacing
     from fatiguebatch.signals import mpa_per_unit
 
     reading = pop_read_options(options)

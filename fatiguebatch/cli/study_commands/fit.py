@@ -152,7 +152,7 @@ def _check_plot(plot: str, sources: tuple[str, ...]) -> None:
 
 
 def _draw(plot: str, studies: list["Study"]) -> None:
-    from fatiguebatch.logs._files import replacing
+    from fatiguebatch.logs.files import replacing
     from fatiguebatch.report.fits import write_fits_page
 
     diagrams = {}

@@ -1,0 +1,153 @@
+"""Tables with a column for each channel, as logs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import NDArray
+
+from fatiguebatch.errors import InputError, LogError
+from fatiguebatch.logs._table import Table, Values
+from fatiguebatch.logs.files import reading
+from fatiguebatch.logs.headers import with_distinct_names
+from fatiguebatch.logs.model import Block, Channel, Clock, Log
+from fatiguebatch.logs.options import ReadOptions
+from fatiguebatch.logs.times.clocks import Timing, UnusableTime, read_timing, steady_clock
+from fatiguebatch.logs.times.column_roles import find_time_columns, is_counter, is_numeric_time
+
+
+class TimedTable:
+    """A table, and the time of its rows."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self._options = table, options
+        self.time_places = find_time_columns(table, options)
+        self.timing: Timing | None = None
+        self._problem: str | None = None
+        steps = {column.step for column in table.columns} - {None}
+        # No one column gives the times of channels that were sampled at different rates.
+        if self.time_places and len(steps) <= 1:
+            try:
+                self.timing = read_timing(table, self.time_places, options)
+            except UnusableTime as problem:
+                self._problem = f"{table.path}: {problem}"
+                if not (steps or options.sample_rate):
+                    table.notes.add(f"{problem} Until then the log has no times.")
+        if options.sample_rate and (self.timing or steps):
+            table.notes.add("The log has its own times, which are used instead of sample_rate.")
+
+    def role(self, place: int) -> str | None:
+        """What a column is, unless it is a channel."""
+        table, column = self.table, self.table.columns[place]
+        if place in self.time_places or column.kind == "time":
+            return "time"
+        if column.kind != "number":
+            return "text" if column.kind == "text" else "not numeric"
+        if column.is_index or is_counter(table, place):
+            return "a row counter"
+        return "time" if is_numeric_time(table, place) else None
+
+    def clock(self, place: int) -> Clock:
+        """The clock of a column."""
+        if self.timing:
+            return self.timing.clock
+        return steady_clock(self.table.columns[place], self._options, self._problem)
+
+    def batches(
+        self, places: Sequence[int], parts: range | None = None
+    ) -> Iterator[tuple[list[Values], NDArray[Any] | None]]:
+        """Stream some columns with their ticks."""
+        time_places = self.timing.places if self.timing else ()
+        wanted = list(dict.fromkeys([*places, *time_places]))
+        previous = ticks = None
+        with reading(self.table.path):
+            for batch in self.table.batches(wanted, parts):
+                if not len(batch[0]):
+                    continue
+                values = dict(zip(wanted, batch, strict=True))
+                if self.timing:
+                    ticks = self.timing.ticks([values[place] for place in time_places], previous)
+                    previous = ticks[-1]
+                yield [values[place] for place in places], ticks
+
+
+class TableLog(Log):
+    """What the logs that are made of tables share."""
+
+    def __init__(self, table: Table, resources: ExitStack) -> None:
+        self.path, self.format, self.notes = table.path, table.format, table.notes
+        self._resources = resources
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def _check_request(self, channels: Sequence[Channel], parts: range | None) -> None:
+        if not channels:
+            raise InputError(f"{self.path}: give at least one channel to read.")
+        known = set(self.channels)
+        for channel in channels:
+            if channel not in known:
+                raise InputError(f"{self.path}: {channel!r} is not one of this log's channels.")
+            if self.time_base(channel) != self.time_base(channels[0]):
+                raise LogError(
+                    f"{self.path}: {channels[0].name!r} and {channel.name!r} were not sampled at "
+                    "the same times, so they cannot be read together."
+                )
+        count = len(self.part_rows)
+        if parts is not None and (parts.step != 1 or parts.start < 0 or parts.stop > count):
+            raise InputError(f"{self.path} has {count} parts, and {parts} is not among them.")
+
+
+class WideLog(TableLog):
+    """One or more tables, whose columns are numbered through."""
+
+    def __init__(self, tables: Sequence[TimedTable], resources: ExitStack) -> None:
+        super().__init__(tables[0].table, resources)
+        self._homes: dict[int, tuple[TimedTable, int]] = {}
+        self._time_bases: dict[int, int] = {}
+        bases: dict[tuple[TimedTable, Clock], int] = {}
+        channels, others, before = [], [], 0
+        for timed in tables:
+            for place in range(len(timed.table.columns)):
+                label = timed.table.label(place)
+                if before:
+                    label = replace(label, column=before + place + 1)
+                if role := timed.role(place):
+                    others.append((label, role))
+                    continue
+                channels.append(label)
+                self._homes[label.column] = timed, place
+                base = bases.setdefault((timed, timed.clock(place)), len(bases))
+                self._time_bases[label.column] = base
+            before += len(timed.table.columns)
+        self.channels, self.others = with_distinct_names(channels), others
+        if not channels:
+            listed = "; ".join(f"{label.name[:40]!r} is {role}" for label, role in others[:8])
+            raise LogError(f"{self.path} has no channel of numbers: {listed or 'no columns'}.")
+        skipped = [
+            repr(label.name[:40])
+            for label, role in others
+            if role in ("text", "not numeric") and label.name != f"column {label.column}"
+        ]
+        if skipped:
+            tables[0].table.notes.add(f"Not numeric, and so not channels: {', '.join(skipped)}.")
+        timing = tables[0].timing
+        if len(tables) == 1 and not (timing and timing.needs_all_rows):
+            self.part_rows = tables[0].table.part_rows
+
+    def clock(self, channel: Channel) -> Clock:
+        timed, place = self._homes[channel.column]
+        return timed.clock(place)
+
+    def time_base(self, channel: Channel) -> int:
+        return self._time_bases[channel.column]
+
+    def blocks(self, channels: Sequence[Channel], parts: range | None = None) -> Iterator[Block]:
+        self._check_request(channels, parts)
+        timed, _ = self._homes[channels[0].column]
+        places = [self._homes[channel.column][1] for channel in channels]
+        row = sum(self.part_rows[: parts.start]) if parts else 0
+        for columns, ticks in timed.batches(places, parts):
+            yield Block(row, columns, ticks)
+            row += len(columns[0])

@@ -1,0 +1,1 @@
+"""Delimited text as a table: its encoding, its layout, its numbers and its flawed lines."""

@@ -1,0 +1,1 @@
+"""Which columns of a table tell the time, and how their values become a clock's ticks."""

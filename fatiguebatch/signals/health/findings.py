@@ -1,0 +1,178 @@
+"""From the evidence about a channel to findings that a person can read."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from fatiguebatch.base.names import counted
+from fatiguebatch.signals.health.evidence import (
+    BOTTOM,
+    JUMP,
+    LISTED,
+    OCTAVES,
+    SENTINEL,
+    SPIKE,
+    TOP,
+    octave,
+)
+from fatiguebatch.signals.health.triage import NEGLIGIBLE
+from fatiguebatch.signals.health.window_statistics import WINDOW
+
+_LEAST_SPIKE = 0.2  # of the calm range: at a slope of 3, under 1% of the largest cycle's damage
+_FEWEST_BINS = 32  # of the envelope, to speak of drift
+_STRETCHES = 12  # into which a log is cut for that
+_LEAST_DRIFT = 1 / 3  # of the range that is left without it
+_SLIGHT = 20.0  # MPa: more than any sensor's noise, and too little to harm as one slow cycle
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something wrong with a channel or a clock. Rows count from 0."""
+
+    kind: str
+    count: int
+    message: str
+    rows: tuple[tuple[int, int], ...] = ()  # (first, last) of suspect samples, the worst first
+
+
+def judge(record: Any, scale: float | None) -> Iterator[Finding]:
+    """The findings about the values of a whole log's channel."""
+    if record["low"] == record["high"] and record["samples"] > 1:
+        yield Finding("constant", int(record["samples"]), f"Every sample is {record['low']:g}.")
+        return
+    yield from _sentinels(record)
+    yield from _steps(record)
+    yield from _holds(record)
+    yield from _drift(record, scale)
+    yield from _undersampling(record, scale)
+
+
+def _rows(events: Any) -> tuple[tuple[int, int], ...]:
+    return tuple((int(first), int(last)) for _, first, last, _ in events.tolist())
+
+
+def _sentinels(record: Any) -> Iterator[Finding]:
+    if record["marks"]:
+        events = record["events"][SENTINEL]
+        count = int(record["marks"] + record["lone_marks"])
+        message = (
+            f"{counted(count, 'sample')} with a logger's mark for no reading, such as "
+            f"{events[0, 3]:.10g} at row {events[0, 1]:,.0f}. Set `valid_range`."
+        )
+        yield Finding("sentinel", count, message, _rows(events[events[:, 0] > 0]))
+
+
+def _steps(record: Any) -> Iterator[Finding]:
+    """Spikes and jumps that are large beside both the signal and the converter's step."""
+    if not record["events"][:SENTINEL, 0, 0].any():
+        return
+    for kind, name, share, advice in (
+        (SPIKE, "spike", _LEAST_SPIKE, "Set `despike` or `valid_range`."),
+        (JUMP, "jump", NEGLIGIBLE, "A cycle across a jump of the offset is false."),
+    ):
+        least = max(share * record["calm"].sum(), 8 * record["resolution"])
+        events = record["events"][kind]
+        events = events[events[:, 0] >= least]
+        if len(events) == 0:
+            continue
+        count, bound = len(events), ""
+        if count == LISTED:  # Of those beyond the list, only the octave is known.
+            larger = record["event_counts"][kind, octave(least) + 1 :]
+            count, bound = max(int(larger.sum()), LISTED), "At least "
+        _, row, _, size = events[0]
+        message = f"{bound}{counted(count, name)}, the largest of {size:.4g} at row {row:,.0f}."
+        yield Finding(name, count, f"{message} {advice}", _rows(events))
+
+
+def _holds(record: Any) -> Iterator[Finding]:
+    """Stuck stretches and clipping. Both hold one value, but clipping returns to the outermost."""
+    freezes = int(max(record["freezes"]))
+    frozen = {record["frozen_levels"][TOP], -record["frozen_levels"][BOTTOM]} if freezes else set()
+    levels, holds, rows = [], 0, []
+    for side, sign in ((TOP, 1), (BOTTOM, -1)):
+        level, count = record["clip_level"][side], int(record["clip_holds"][side])
+        if count == 0 or level < record["calm"][side]:
+            continue
+        dead = level == 0 and 0 in frozen
+        if count > 1 or (record["clip_samples"][side] >= 5 and not dead):
+            levels.append(sign * level)
+            rows.append(record["clip_row"][side])
+            holds += count
+    if levels:
+        where = " and ".join(f"{level:g}" for level in levels)
+        message = (
+            f"{counted(holds, 'peak')} cut off at {where}, the first at row {min(rows):,}. "
+            f"The true ranges are larger."
+        )
+        yield Finding("clipping", holds, message)
+    if freezes and not (frozen <= set(levels) and holds > freezes):
+        start, end = record["first_freeze"]
+        where = f"from row {start:,}" if start < end else f"up to row {end:,}"
+        flat = int(record["flat_windows"]) * WINDOW
+        extent = f" Over {flat:,} samples do not change." if flat else ""
+        message = f"{counted(freezes, 'stretch')} stuck at one value, the first {where}.{extent}"
+        yield Finding("stuck", freezes, message)
+
+
+def _median(values: Iterable[float]) -> float:
+    ordered = sorted(values)  # For a dozen values, this is ten times as quick as NumPy.
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
+def _trend(levels: list[float]) -> tuple[float, float]:
+    """The rise over the log of Theil and Sen's robust line, and the usual distance from it."""
+    pairs = combinations(enumerate(levels), 2)
+    slope = _median((b - a) / (j - i) for (i, a), (j, b) in pairs)
+    level = [value - slope * index for index, value in enumerate(levels)]
+    middle = _median(level)
+    return slope * len(levels), _median(abs(value - middle) for value in level)
+
+
+def _drift(record: Any, scale: float | None) -> Iterator[Finding]:
+    """Peaks and valleys that creep the same way through the log, one of them steadily."""
+    bins = record["envelope"][record["envelope"][:, TOP] > -math.inf]
+    if len(bins) < _FEWEST_BINS:
+        return
+    stretches = np.maximum.reduceat(bins, np.arange(_STRETCHES) * len(bins) // _STRETCHES)
+    tops, bottoms = stretches[:, TOP].tolist(), (-stretches[:, BOTTOM]).tolist()
+    third = _STRETCHES // 3
+    moves = (abs(_median(side[-third:]) - _median(side[:third])) for side in (tops, bottoms))
+    if max(moves) < (max(tops) - min(bottoms)) / 10:  # as in most logs
+        return
+    trends = sorted((_trend(tops), _trend(bottoms)), key=lambda trend: trend[1])
+    (rise, scatter), (other_rise, other_scatter) = trends
+    line = rise * np.arange(_STRETCHES) / _STRETCHES
+    rest = np.max(tops - line) - np.min(bottoms - line) - abs(rise) / _STRETCHES
+    steady = abs(rise) > max(_LEAST_DRIFT * rest, 10 * scatter)
+    if scale is not None and abs(rise * scale) < _SLIGHT:
+        return
+    # A load that only grows moves one side, or the two sides apart.
+    together = steady and (other_rise / rise > 0.5 or abs(other_rise - rise) < 5 * other_scatter)
+    # A slow ramp with nothing riding on it is the load itself.
+    if together and abs(rise) < _median(bins.sum(axis=1).tolist()) * len(bins) / 3:
+        message = (
+            f"The level creeps by about {rise:+.3g} over the log, beside a range of "
+            f"{rest:.3g}. If the load does not, set `drift`."
+        )
+        yield Finding("drift", 1, message)
+
+
+def _undersampling(record: Any, scale: float | None) -> Iterator[Finding]:
+    """The largest ranges are crossed in a step or two, and are not just a sensor's noise."""
+    counts = record["windows"]
+    (sizes,) = counts[:, 0].nonzero()
+    if len(sizes) == 0 or record["calm"].sum() < 3.5 * record["resolution"]:
+        return
+    windows, jagged, bounded = counts[max(sizes[-1] - 1, 0) :].sum(axis=0).tolist()
+    loudest = 2.0 ** (int(sizes[-1]) - OCTAVES // 2)
+    above_noise = sizes[-1] - sizes[0] >= 3 or loudest * abs(scale or 0) > _SLIGHT
+    if jagged >= 4 and 2 * (jagged if above_noise else bounded) > windows:
+        message = (
+            "The largest cycles have fewer than 6 samples, so their peaks are missed and "
+            "the damage is too low. Sample faster."
+        )
+        yield Finding("undersampled", jagged, message)
