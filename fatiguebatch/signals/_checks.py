@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from fatiguebatch.errors import InputError
 
@@ -43,21 +43,21 @@ def samples(values: ArrayLike) -> NDArray[Any]:
             f"A channel must be a one-dimensional array of real numbers, "
             f"not {array.ndim}-D of {array.dtype}."
         )
-    if np.ma.isMaskedArray(values):
+    if array is not values and np.ma.isMaskedArray(values):
         return np.where(np.ma.getmaskarray(values), np.nan, array)
     return array
 
 
-def for_kernel(array: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
+def for_kernel(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     """A contiguous, aligned and read-only view or copy, so that one compiled kernel serves all."""
     array = np.ascontiguousarray(array, dtype)
     array = array.view() if array.flags.aligned else array.copy()
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
 def row_number(first_row: int) -> int:
     """The 0-based number of the row at which a monitor starts."""
-    if not isinstance(first_row, int | np.integer) or first_row < 0:
+    if not isinstance(first_row, (int, np.integer)) or first_row < 0:
         raise InputError(f"`first_row` must be a whole number from 0 up, not {first_row!r}.")
     return int(first_row)

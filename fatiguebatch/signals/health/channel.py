@@ -12,14 +12,15 @@ from fatiguebatch.base.names import counted
 from fatiguebatch.errors import InputError
 from fatiguebatch.signals._checks import row_number, samples
 from fatiguebatch.signals.health.close_looks import SPAN
-from fatiguebatch.signals.health.evidence import Evidence, copy, merge
+from fatiguebatch.signals.health.evidence import Evidence, copy, fields, merge
 from fatiguebatch.signals.health.findings import Finding, judge
-from fatiguebatch.signals.health.windowing import survey, survey_seams
+from fatiguebatch.signals.health.windowing import Stretch, survey
 
 # The raw samples kept at each end. One too few for a verdict, so the windows that fit in two
 # such ends laid together are exactly those that neither side could judge alone.
 _EDGE = SPAN - 1
 _BATCH = 1 << 18  # samples to a kernel call: the most that is ever copied
+_SHORT = 1 << 13  # So few samples are about the size of their evidence, and are kept instead.
 _SEAMS = 64  # between batches, which wait to be judged together
 _NOTHING: NDArray[Any] = np.empty(0, np.float32)
 _BEYOND = np.full(_EDGE, np.nan, np.float32)  # what lies outside the log
@@ -27,7 +28,7 @@ _BEYOND = np.full(_EDGE, np.nan, np.float32)  # what lies outside the log
 
 @dataclass(frozen=True, eq=False)
 class Health:
-    """A summary, of fixed size, of consecutive rows of a channel. Made by `Monitor.summary`.
+    """A summary, of bounded size, of consecutive rows of a channel. Made by `Monitor.summary`.
 
     Statistics are in the channel's own unit, and NaN where there are no samples.
     """
@@ -36,7 +37,7 @@ class Health:
     rows: int
     _head: NDArray[Any] = field(repr=False)
     _tail: NDArray[Any] = field(repr=False)
-    _evidence: Evidence = field(repr=False)
+    _evidence: Evidence | None = field(repr=False)  # None while both ends hold all the rows
 
     def join(self, following: "Health") -> "Health":
         """The summary of these rows and of those that follow them directly."""
@@ -45,10 +46,11 @@ class Health:
         border = self.first_row + self.rows
         if following.first_row != border:
             raise InputError(f"Row {border} follows these rows, not row {following.first_row}.")
-        evidence = merge(self._evidence, following._evidence)
-        survey(np.concatenate([self._tail, following._head]), border - len(self._tail), evidence)
-        head = np.concatenate([self._head, following._head])[:_EDGE]
-        tail = np.concatenate([self._tail, following._tail])[-_EDGE:]
+        evidence = merge(self._surveyed(), following._surveyed())
+        before, after = self._tail[-_EDGE:], following._head[:_EDGE]
+        survey([(np.concatenate([before, after]), border - len(before))], evidence)
+        head = np.concatenate([self._head[:_EDGE], after])[:_EDGE]
+        tail = np.concatenate([before, following._tail[-_EDGE:]])[-_EDGE:]
         return Health(self.first_row, self.rows + following.rows, head, tail, evidence)
 
     def findings(self, scale: float | None = None) -> list[Finding]:
@@ -63,7 +65,7 @@ class Health:
     @property
     def samples(self) -> int:
         """The number of rows that hold a finite value."""
-        return int(self._whole["samples"])
+        return self._whole["samples"]
 
     @property
     def missing(self) -> int:
@@ -73,17 +75,17 @@ class Health:
     @property
     def minimum(self) -> float:
         """The lowest sample."""
-        return float(self._whole["low"]) if self.samples else math.nan
+        return self._whole["low"] if self.samples else math.nan
 
     @property
     def maximum(self) -> float:
         """The highest sample."""
-        return float(self._whole["high"]) if self.samples else math.nan
+        return self._whole["high"] if self.samples else math.nan
 
     @property
     def mean(self) -> float:
         """The mean of the samples."""
-        return float(self._whole["mean"]) if self.samples else math.nan
+        return self._whole["mean"] if self.samples else math.nan
 
     @property
     def std(self) -> float:
@@ -92,27 +94,35 @@ class Health:
             math.sqrt(max(self._whole["scatter"], 0) / self.samples) if self.samples else math.nan
         )
 
+    def _surveyed(self) -> Evidence:
+        """The evidence of the windows that need no neighbours."""
+        if self._evidence is not None:
+            return self._evidence
+        evidence = copy()
+        survey([(self._head, self.first_row)], evidence)
+        return evidence
+
     @cached_property
-    def _whole(self) -> Any:
+    def _whole(self) -> dict[str, Any]:
         """The evidence with the windows at both ends, which had waited for neighbours."""
-        evidence = copy(self._evidence)
+        evidence = copy() if self._evidence is None else copy(self._evidence)
         before = self.first_row - _EDGE
-        if self.rows <= _EDGE:
+        if self.rows == len(self._head):
             ends = [(np.concatenate([_BEYOND, self._head, _BEYOND]), before)]
         else:
             ends = [
                 (np.concatenate([_BEYOND, self._head]), before),
                 (np.concatenate([self._tail, _BEYOND]), before + self.rows),
             ]
-        survey_seams(ends, evidence)
-        return evidence[0]
+        survey(ends, evidence)
+        return fields(evidence)
 
     def _gaps(self) -> list[Finding]:
         if not self.missing:
             return []
         # The evidence counts where samples stop: also at the log's end, and never at its start.
         opens, closes = (not math.isfinite(end) for end in (self._head[0], self._tail[-1]))
-        gaps = int(self._whole["gap_starts"]) + opens - (not closes)
+        gaps = self._whole["gap_starts"] + opens - (not closes)
         first = self.first_row if opens else int(self._whole["first_gap"])
         message = (
             f"{counted(self.missing, 'sample')} missing in {counted(gaps, 'gap')}, "
@@ -133,32 +143,51 @@ class Monitor:
     def __init__(self, first_row: int = 0) -> None:
         self._first_row = self._next_row = row_number(first_row)
         self._head = self._tail = _NOTHING
-        self._evidence = copy()
-        self._seams: list[tuple[NDArray[Any], int]] = []
+        self._evidence: Evidence | None = None
+        self._seams: list[Stretch] = []
 
     def feed(self, values: ArrayLike) -> None:
         """Take the next rows. NaN and infinities are missing samples."""
         values = samples(values)
         narrow = values.itemsize <= (4 if values.dtype.kind == "f" else 2)
         dtype = np.float32 if narrow else np.float64
+        if self._evidence is None:
+            held = self._head
+            if not len(held) and len(values) <= _SHORT:  # One pass may do for the whole log.
+                self._head = self._tail = values.astype(dtype)
+                self._next_row += len(values)
+                return
+            self._head = self._tail = _NOTHING
+            self._evidence, self._next_row = copy(), self._first_row
+            self._add(held, self._evidence)
         for begin in range(0, len(values), _BATCH):
-            batch = values[begin : begin + _BATCH].astype(dtype, copy=False)
-            seam = np.concatenate([self._tail, batch[:_EDGE]])
-            self._seams.append((seam, self._next_row - len(self._tail)))
-            if len(self._seams) == _SEAMS:
-                self._judge_seams()
-            survey(batch, self._next_row, self._evidence)
-            if len(self._head) < _EDGE:
-                self._head = seam[:_EDGE]
-            self._tail = batch[-_EDGE:].copy() if len(batch) > _EDGE else seam[-_EDGE:]
-            self._next_row += len(batch)
+            self._add(values[begin : begin + _BATCH].astype(dtype, copy=False), self._evidence)
 
     def summary(self) -> Health:
         """The summary of the rows so far. More may be fed afterwards."""
-        self._judge_seams()
+        evidence = None
+        if self._evidence is not None:
+            self._judge_seams(self._evidence)
+            evidence = copy(self._evidence)
         rows = self._next_row - self._first_row
-        return Health(self._first_row, rows, self._head, self._tail, copy(self._evidence))
+        return Health(self._first_row, rows, self._head, self._tail, evidence)
 
-    def _judge_seams(self) -> None:
-        survey_seams(self._seams, self._evidence)
-        self._seams = []
+    def _add(self, batch: NDArray[Any], evidence: Evidence) -> None:
+        seam = np.concatenate([self._tail, batch[:_EDGE]])
+        if len(self._tail):
+            self._seams.append((seam, self._next_row - len(self._tail)))
+            if len(self._seams) == _SEAMS:
+                self._judge_seams(evidence)
+        if len(self._head) < _EDGE:
+            self._head = seam[:_EDGE]
+        if len(batch) > _EDGE:
+            survey([(batch, self._next_row)], evidence)
+            self._tail = batch[-_EDGE:].copy()
+        else:
+            self._tail = seam[-_EDGE:]
+        self._next_row += len(batch)
+
+    def _judge_seams(self, evidence: Evidence) -> None:
+        if self._seams:
+            survey(self._seams, evidence)
+            self._seams = []

@@ -17,6 +17,7 @@ from fatiguebatch.signals.health.findings import Finding
 # Steps are counted in bins, four to the octave, that a float's leading bits number. The first two
 # bins hold the steps backwards and the steps of zero.
 _BACKWARDS, _STILL, _FORWARDS = range(3)
+_USUAL, _LONG = 1, 2  # With _BACKWARDS, the kinds of step once the median is known.
 _BINS = 512
 _SHIFT = 50
 _HALF = 1 << (_SHIFT - 1)  # Rounding puts round steps such as 0.5 in the middle of a bin.
@@ -29,10 +30,7 @@ _BATCH = 1 << 18
 _COUNT, _TOTAL, _ROW = range(3)
 
 
-def _no_steps() -> NDArray[np.float64]:
-    steps = np.zeros((3, _BINS))
-    steps[_ROW] = math.inf
-    return steps
+_NO_STEPS = np.array([[0.0], [0.0], [math.inf]]).repeat(_BINS, axis=1)
 
 
 @kernel
@@ -109,32 +107,33 @@ class Timing:
         rows = self.rows + following.rows
         return Timing(self.first_row, rows, self.first, following.last, earliest, latest, steps)
 
-    @cached_property
+    @property
     def step(self) -> float:
         """The mean step, without gaps and steps backwards; NaN if time never advances.
 
         A mean, so that it is also right where the ticks are coarser than the sampling.
         """
-        count, total, _ = self._steps[:, _STILL : self._first_gap_bin].sum(axis=1)
+        count, total, _ = self._sums[_USUAL]
         # Rounded, because the last digits of a sum of floats depend on how it was split.
         return float(f"{total / count:.12g}") if total > 0 else math.nan
 
     @property
     def logged(self) -> float:
         """The time that the rows cover, one step each; 0 where the step is unknown."""
-        return self.rows * self.step if self.step > 0 else 0.0
+        step = self.step
+        return self.rows * step if step > 0 else 0.0
 
     def findings(self, tick_seconds: float = 1.0) -> list[Finding]:
         """Gaps in time, and time running backwards. One tick lasts `tick_seconds`."""
         findings = []
-        counts, totals, rows = self._steps[:, self._first_gap_bin :]
-        if gaps := int(counts.sum()):
+        count, total, row = self._sums[_LONG]
+        if count:
             message = (
-                f"{counted(gaps, 'gap')} in time, of {totals.sum() * tick_seconds:.6g} s in all, "
-                f"the first before row {rows.min():,.0f}."
+                f"{counted(int(count), 'gap')} in time, of {total * tick_seconds:.6g} s in all, "
+                f"the first before row {row:,.0f}."
             )
-            findings.append(Finding("time-gap", gaps, message))
-        count, total, row = self._steps[:, _BACKWARDS]
+            findings.append(Finding("time-gap", int(count), message))
+        count, total, row = self._sums[_BACKWARDS]
         if count:
             message = (
                 f"Time runs backwards {counted(int(count), 'time')}, by "
@@ -145,9 +144,19 @@ class Timing:
         return findings
 
     @cached_property
-    def _first_gap_bin(self) -> int:
-        running = self._steps[_COUNT, _FORWARDS:].cumsum()
-        return _FORWARDS + int(running.searchsorted(running[-1] / 2)) + _GAP
+    def _sums(self) -> list[list[float]]:
+        """The count, total and first row of the steps backwards, the usual steps and the gaps."""
+        (filled,) = self._steps[_COUNT].nonzero()
+        bins = list(zip(filled.tolist(), self._steps.take(filled, 1).T.tolist(), strict=True))
+        to_median = sum([steps[_COUNT] for place, steps in bins if place >= _FORWARDS]) / 2
+        sums, median = [[0.0, 0.0, math.inf] for _ in range(3)], _FORWARDS
+        for place, (count, total, row) in bins:
+            if place >= _FORWARDS and to_median > 0:
+                to_median, median = to_median - count, place
+            kind = _BACKWARDS if place == _BACKWARDS else _USUAL if place < median + _GAP else _LONG
+            before = sums[kind]
+            sums[kind] = [before[_COUNT] + count, before[_TOTAL] + total, min(before[_ROW], row)]
+        return sums
 
 
 class TimeMonitor:
@@ -163,7 +172,7 @@ class TimeMonitor:
     def __init__(self, first_row: int = 0) -> None:
         self._first_row = self._next_row = row_number(first_row)
         self._first = self._last = self._earliest = self._latest = math.nan
-        self._steps = _no_steps()
+        self._steps = _NO_STEPS.copy()
 
     def feed(self, ticks: ArrayLike) -> None:
         """Take the next ticks: whole numbers or finite floats."""
@@ -172,15 +181,15 @@ class TimeMonitor:
         for begin in range(0, len(ticks), _BATCH):
             batch = for_kernel(ticks[begin : begin + _BATCH], dtype)
             earliest, latest = _survey(batch, self._next_row, self._steps)
-            first = batch[0].item()
-            if not math.isfinite(first + float(self._steps[_TOTAL, _BACKWARDS]) + latest):
+            first = batch.item(0)
+            if not math.isfinite(first + self._steps.item(_TOTAL, _BACKWARDS) + latest):
                 raise InputError("Every tick of a clock must be a finite number.")
             if self._next_row == self._first_row:
                 self._first = self._earliest = self._latest = first
             else:
                 _add_step(self._steps, self._last, first, self._next_row)
             self._earliest, self._latest = min(self._earliest, earliest), max(self._latest, latest)
-            self._last = batch[-1].item()
+            self._last = batch.item(-1)
             self._next_row += len(batch)
 
     def summary(self) -> Timing:

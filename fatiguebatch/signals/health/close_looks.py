@@ -21,6 +21,7 @@ from fatiguebatch.signals.health.evidence import (
     TOP,
     Evidence,
     add_events,
+    calm_range,
 )
 from fatiguebatch.signals.health.fault_shapes import (
     MARGIN,
@@ -75,13 +76,14 @@ def find_steps(evidence: Evidence, spans: Samples, windows: Windows) -> None:
     """Record the spikes and the jumps."""
     record = evidence[0]
     # A sentinel just beyond the window is no jump.
-    (edged,) = (np.abs(spans[:, [MARGIN - 1, _END]]) >= MARKS[0]).any(axis=1).nonzero()
+    edged, _ = (np.abs(spans[:, MARGIN - 1 : _END + 1 : WINDOW + 1]) >= MARKS[0]).nonzero()
     if len(edged):
         spans[edged] = np.where(sentinels(spans[edged])[0], np.nan, spans[edged])
     found = np.empty((len(spans) * 2 * WINDOW, 5))
-    found = found[: _steps(spans, windows, NEGLIGIBLE * record["calm"].sum(), found)]
-    for kind in (SPIKE, JUMP):
-        add_events(record, kind, found[found[:, 4] == kind, :4])
+    found = found[: _steps(spans, windows, NEGLIGIBLE * calm_range(record), found)]
+    if len(found):
+        for kind in (SPIKE, JUMP):
+            add_events(record, kind, found[found[:, 4] == kind, :4])
 
 
 @kernel

@@ -59,14 +59,21 @@ _FIELDS: list[tuple[str, Any, tuple[int, ...], float, Any]] = [
     ("event_counts", np.int64, (3, OCTAVES), 0, np.add),
     ("events", np.float64, (3, LISTED, 4), 0, None),  # size, first row, last row, value
 ]
-_EMPTY = np.zeros(1, np.dtype([field[:3] for field in _FIELDS], align=True))
+_NAMES = [field[0] for field in _FIELDS]
+_RECORD = np.dtype([field[:3] for field in _FIELDS], align=True)
+_EMPTY = np.zeros(1, _RECORD)
 for _name, _, _, _value, _ in _FIELDS:
     _EMPTY[_name] = _value
 
 
 def copy(evidence: Evidence = _EMPTY) -> Evidence:
     """A copy of a record, or an empty one. Copying bytes is far quicker than copying fields."""
-    return np.frombuffer(bytearray(evidence.tobytes()), _EMPTY.dtype)
+    return np.frombuffer(bytearray(evidence.tobytes()), _RECORD)
+
+
+def fields(evidence: Evidence) -> dict[str, Any]:
+    """A record's fields by name, which are far quicker to read than the record's own."""
+    return dict(zip(_NAMES, evidence.item(), strict=True))
 
 
 def merge(left: Evidence, right: Evidence) -> Evidence:
@@ -99,6 +106,12 @@ def merge(left: Evidence, right: Evidence) -> Evidence:
     for kind in (SPIKE, JUMP, SENTINEL):
         _list_worst(a, kind, b["events"][kind])
     return merged
+
+
+def calm_range(record: Any) -> float:
+    """From the lowest to the highest sample of the calm windows; negative if there are none."""
+    top, bottom = record["calm"].tolist()
+    return top + bottom
 
 
 def octave(size: Any) -> Any:

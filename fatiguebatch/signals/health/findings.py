@@ -17,6 +17,7 @@ from fatiguebatch.signals.health.evidence import (
     SENTINEL,
     SPIKE,
     TOP,
+    calm_range,
     octave,
 )
 from fatiguebatch.signals.health.triage import NEGLIGIBLE
@@ -42,7 +43,7 @@ class Finding:
 def judge(record: Any, scale: float | None) -> Iterator[Finding]:
     """The findings about the values of a whole log's channel."""
     if record["low"] == record["high"] and record["samples"] > 1:
-        yield Finding("constant", int(record["samples"]), f"Every sample is {record['low']:g}.")
+        yield Finding("constant", record["samples"], f"Every sample is {record['low']:g}.")
         return
     yield from _sentinels(record)
     yield from _steps(record)
@@ -58,7 +59,7 @@ def _rows(events: Any) -> tuple[tuple[int, int], ...]:
 def _sentinels(record: Any) -> Iterator[Finding]:
     if record["marks"]:
         events = record["events"][SENTINEL]
-        count = int(record["marks"] + record["lone_marks"])
+        count = record["marks"] + record["lone_marks"]
         message = (
             f"{counted(count, 'sample')} with a logger's mark for no reading, such as "
             f"{events[0, 3]:.10g} at row {events[0, 1]:,.0f}. Set `valid_range`."
@@ -68,13 +69,13 @@ def _sentinels(record: Any) -> Iterator[Finding]:
 
 def _steps(record: Any) -> Iterator[Finding]:
     """Spikes and jumps that are large beside both the signal and the converter's step."""
-    if not record["events"][:SENTINEL, 0, 0].any():
+    if not any(record["events"][:SENTINEL, 0, 0].tolist()):
         return
     for kind, name, share, advice in (
         (SPIKE, "spike", _LEAST_SPIKE, "Set `despike` or `valid_range`."),
         (JUMP, "jump", NEGLIGIBLE, "A cycle across a jump of the offset is false."),
     ):
-        least = max(share * record["calm"].sum(), 8 * record["resolution"])
+        least = max(share * calm_range(record), 8 * record["resolution"])
         events = record["events"][kind]
         events = events[events[:, 0] >= least]
         if len(events) == 0:
@@ -90,7 +91,9 @@ def _steps(record: Any) -> Iterator[Finding]:
 
 def _holds(record: Any) -> Iterator[Finding]:
     """Stuck stretches and clipping. Both hold one value, but clipping returns to the outermost."""
-    freezes = int(max(record["freezes"]))
+    freezes = max(record["freezes"].tolist())
+    if not (freezes or any(record["clip_holds"].tolist())):
+        return
     frozen = {record["frozen_levels"][TOP], -record["frozen_levels"][BOTTOM]} if freezes else set()
     levels, holds, rows = [], 0, []
     for side, sign in ((TOP, 1), (BOTTOM, -1)):
@@ -112,7 +115,7 @@ def _holds(record: Any) -> Iterator[Finding]:
     if freezes and not (frozen <= set(levels) and holds > freezes):
         start, end = record["first_freeze"]
         where = f"from row {start:,}" if start < end else f"up to row {end:,}"
-        flat = int(record["flat_windows"]) * WINDOW
+        flat = record["flat_windows"] * WINDOW
         extent = f" Over {flat:,} samples do not change." if flat else ""
         message = f"{counted(freezes, 'stretch')} stuck at one value, the first {where}.{extent}"
         yield Finding("stuck", freezes, message)
@@ -134,9 +137,11 @@ def _trend(levels: list[float]) -> tuple[float, float]:
 
 def _drift(record: Any, scale: float | None) -> Iterator[Finding]:
     """Peaks and valleys that creep the same way through the log, one of them steadily."""
-    bins = record["envelope"][record["envelope"][:, TOP] > -math.inf]
-    if len(bins) < _FEWEST_BINS:
+    envelope = record["envelope"]
+    (filled,) = (envelope[:, TOP] > -math.inf).nonzero()
+    if len(filled) < _FEWEST_BINS:
         return
+    bins = envelope[filled]
     stretches = np.maximum.reduceat(bins, np.arange(_STRETCHES) * len(bins) // _STRETCHES)
     tops, bottoms = stretches[:, TOP].tolist(), (-stretches[:, BOTTOM]).tolist()
     third = _STRETCHES // 3
@@ -164,11 +169,12 @@ def _drift(record: Any, scale: float | None) -> Iterator[Finding]:
 def _undersampling(record: Any, scale: float | None) -> Iterator[Finding]:
     """The largest ranges are crossed in a step or two, and are not just a sensor's noise."""
     counts = record["windows"]
-    (sizes,) = counts[:, 0].nonzero()
-    if len(sizes) == 0 or record["calm"].sum() < 3.5 * record["resolution"]:
+    sizes = counts[:, 0].nonzero()[0].tolist()
+    if len(sizes) == 0 or calm_range(record) < 3.5 * record["resolution"]:
         return
-    windows, jagged, bounded = counts[max(sizes[-1] - 1, 0) :].sum(axis=0).tolist()
-    loudest = 2.0 ** (int(sizes[-1]) - OCTAVES // 2)
+    largest = counts[max(sizes[-1] - 1, 0) : sizes[-1] + 1]
+    windows, jagged, bounded = map(sum, largest.T.tolist())
+    loudest = 2.0 ** (sizes[-1] - OCTAVES // 2)
     above_noise = sizes[-1] - sizes[0] >= 3 or loudest * abs(scale or 0) > _SLIGHT
     if jagged >= 4 and 2 * (jagged if above_noise else bounded) > windows:
         message = (

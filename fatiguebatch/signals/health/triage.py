@@ -4,7 +4,7 @@ Most windows are *calm*: no step in them stands out. A close look is also skippe
 range so far shows that it cannot matter. That range only grows, so whatever is skipped would be
 dropped anyway when the findings are drawn.
 
-These kernels are compiled on every first run, so they are flat, and spell out `min` and `max`.
+These parts are compiled on every first run, so they are flat, and spell out `min` and `max`.
 """
 
 import math
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.jit import part
 from fatiguebatch.signals.health.evidence import BINS, BOTTOM, HUGE, MARKS, OCTAVES, TOP, Evidence
 from fatiguebatch.signals.health.fault_shapes import FEWEST_CHANGES, OVER_ADJACENT, STEEP, STILL
 from fatiguebatch.signals.health.window_statistics import GROUP, WINDOW, count_changes
@@ -28,7 +28,7 @@ _LEAST_MARK = float(MARKS[0])
 _LOWEST_EXPONENT = 1023 - OCTAVES // 2
 
 
-@kernel
+@part
 def add_windows(evidence: Evidence, windows: Any, cleaned: bool) -> None:
     """Add scanned windows to the evidence, and note the close looks that they may need.
 
@@ -96,7 +96,7 @@ def add_windows(evidence: Evidence, windows: Any, cleaned: bool) -> None:
             record.windows[size, 2] += jagged & (extent * extent * samples < _BOUNDED * scatter)
 
 
-@kernel
+@part
 def screen(evidence: Evidence, windows: Any, values: NDArray[Any]) -> int:
     """Strike off the close looks that can find nothing, and return the bits of those left."""
     record: Any = evidence[0]

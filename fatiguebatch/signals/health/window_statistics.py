@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import instruction, kernel
+from fatiguebatch.base.jit import instruction, part
 
 WINDOW = 256  # samples
 GROUP = 32  # steps; every hold of twice as many samples covers a whole group
@@ -166,13 +166,11 @@ def _count_changes(typing: Any, values: Any, group: Any) -> Any:
 count_changes: Any = _count_changes  # Its callers do not pass `typing`.
 
 
-@kernel
-def scan(values: NDArray[Any], first_row: int, first: int, stride: int, windows: Any) -> None:
-    """Fill `windows`, of which the first starts at `first` and the others follow by `stride`."""
+@part
+def scan(values: NDArray[Any], windows: Any) -> None:
+    """Fill in the statistics of windows whose `start` is set."""
     for index in range(len(windows)):
         w = windows[index]
-        w.start = first + index * stride
-        w.row = first_row + w.start
         _scan_whole(values, w.start, w)
         if w.squares + w.travel < math.inf:
             continue

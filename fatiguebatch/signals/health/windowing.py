@@ -5,12 +5,13 @@ more on each side, so the verdict cannot depend on how the log was cut. All wind
 and screened. Few get a close look, and in a sound log usually none.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from fatiguebatch.base.jit import kernel
 from fatiguebatch.signals._checks import for_kernel
 from fatiguebatch.signals.health import close_looks
 from fatiguebatch.signals.health.close_looks import SPAN
@@ -26,46 +27,23 @@ _LOOKS = {
 }
 
 
-def _starts(values: NDArray[Any], first_row: int) -> range:
-    """Where the windows start that lie in `values` together with their margins."""
-    return range(MARGIN + -(first_row + MARGIN) % WINDOW, len(values) - SPAN + MARGIN + 1, WINDOW)
+Stretch = tuple[NDArray[Any], int]  # consecutive samples, and the row of the first
 
 
-def survey(values: NDArray[Any], first_row: int, evidence: Evidence) -> None:
-    """Add the windows of a long stretch of samples, without copying it."""
-    if starts := _starts(values, first_row):
-        values = for_kernel(values, values.dtype.type)
-        windows = np.empty(len(starts), STATISTICS)
-        scan(values, first_row, starts[0], WINDOW, windows)
-        _judge(values, windows, evidence, cleaned=False)
+def survey(stretches: Sequence[Stretch], evidence: Evidence, cleaned: bool = False) -> None:
+    """Add the windows that lie, with their margins, in stretches that are in the order of rows.
 
-
-def survey_seams(seams: Iterable[tuple[NDArray[Any], int]], evidence: Evidence) -> None:
-    """Add the windows of short stretches, each with its first row, in order. One call does all."""
-    spans, rows = [], []
-    for values, first_row in seams:
-        for start in _starts(values, first_row):
-            spans.append(values[start - MARGIN : start - MARGIN + SPAN])
-            rows.append(first_row + start)
-    if spans:
-        _survey_spans(np.concatenate(spans), rows, evidence, cleaned=False)
-
-
-def _survey_spans(
-    spans: NDArray[Any], rows: ArrayLike, evidence: Evidence, *, cleaned: bool
-) -> None:
-    spans.flags.writeable = False  # as in `survey`, so that the same compiled kernels serve
-    windows = np.empty(len(spans) // SPAN, STATISTICS)
-    scan(spans, 0, MARGIN, SPAN, windows)
-    windows["row"] = rows
-    _judge(spans, windows, evidence, cleaned=cleaned)
-
-
-def _judge(values: NDArray[Any], windows: Windows, evidence: Evidence, *, cleaned: bool) -> None:
-    add_windows(evidence, windows, cleaned)
-    needs = screen(evidence, windows, values)
+    A single stretch is not copied. `cleaned` says that the windows come again, without sentinels.
+    """
+    pieces = [piece for piece, _ in stretches]
+    values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+    values = for_kernel(values, values.dtype)
+    bounds = np.array([(len(piece), row) for piece, row in stretches], np.int64)
+    windows = np.empty(len(values) // WINDOW, STATISTICS)
+    count, needs = _survey(values, bounds, windows, evidence, cleaned)
     if not needs:
         return
+    windows = windows[:count]
     with np.errstate(over="ignore"):
         for need, look in _LOOKS.items():
             if needs & need:
@@ -73,13 +51,35 @@ def _judge(values: NDArray[Any], windows: Windows, evidence: Evidence, *, cleane
         if needs & MARKED:
             spans, marked = _spans(values, windows, MARKED)
             close_looks.remove_sentinels(evidence, spans, marked)
-            rest = spans.astype(values.dtype).ravel()
-            _survey_spans(rest, marked["row"], evidence, cleaned=True)
+            rows = (marked["row"] - MARGIN).tolist()
+            survey(list(zip(spans.astype(values.dtype), rows, strict=True)), evidence, True)
+
+
+@kernel
+def _survey(
+    values: NDArray[Any], bounds: NDArray[np.int64], windows: Any, evidence: Evidence, cleaned: bool
+) -> tuple[int, int]:
+    """Place, scan and screen the windows. Return their number and the looks that any needs."""
+    count = begin = 0
+    for stretch in range(len(bounds)):
+        length, first_row = bounds[stretch, 0], bounds[stretch, 1]
+        start = MARGIN + (-(first_row + MARGIN) & WINDOW - 1)
+        while start + WINDOW + MARGIN <= length:
+            windows[count].start, windows[count].row = begin + start, first_row + start
+            count += 1
+            start += WINDOW
+        begin += length
+    if count == 0:
+        return 0, 0
+    placed = windows[:count]
+    scan(values, placed)
+    add_windows(evidence, placed, cleaned)
+    return count, screen(evidence, placed, values)
 
 
 def _spans(values: NDArray[Any], windows: Windows, need: int) -> tuple[NDArray[Any], Windows]:
     """Copies of the spans and the statistics of the windows that need one kind of look."""
-    chosen = windows[windows["needs"] & need > 0]
+    chosen = windows.take((windows["needs"] & need).nonzero()[0])
     # What `sliding_window_view` gives, at a twentieth of its cost.
     sliding = np.ndarray(
         (len(values) - SPAN + 1, SPAN), values.dtype, values, 0, values.strides * 2
