@@ -18,15 +18,16 @@ _NUMBER_TYPES = {
         *("float16", "float32", "float64"),
     )
 }
-_HALF_FLOAT = pa.float16().id
+_HALF_FLOAT = _NUMBER_TYPES[pa.float16().id]
 
 
 def numbers(array: pa.Array) -> NDArray[Any]:
     """A numeric array, not copied unless it has nulls, which become NaN."""
-    if array.type.id not in _NUMBER_TYPES:
-        array = array.cast(pa.float64(), safe=False)
-    values = _view(array, _NUMBER_TYPES[array.type.id])
-    if array.type.id == _HALF_FLOAT or not values.flags.aligned:
+    dtype = _NUMBER_TYPES.get(array.type.id)
+    if dtype is None:
+        return numbers(array.cast(pa.float64(), safe=False))
+    values = _view(array, dtype)
+    if dtype is _HALF_FLOAT or not values.flags.aligned:
         values = countable(values)
     return np.where(_valid(array), values, np.nan) if array.null_count else values
 

@@ -19,6 +19,8 @@ MAX_UNPACKED_BYTES = 256 << 30
 MAX_PACKING_RATIO = 500
 ALWAYS_UNPACKED_BYTES = 256 << 20
 
+SMALL_BYTES = 1 << 20  # A file up to this size is read once, into memory.
+
 _PACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 
 
@@ -69,9 +71,13 @@ class Source:
         self._packer: str | None = None
         self._member = ""
         self._copy: str | None = None
+        self._packed: bytes | None = None
         with self._open_packed() as file:
-            self.start = file.read(512)
             self._size = file.seek(0, os.SEEK_END)
+            file.seek(0)
+            if self._size <= SMALL_BYTES:
+                self._packed = file.read()
+            self.start = file.read(512) if self._packed is None else self._packed[:512]
             if self.start.startswith(b"PK\x03\x04"):
                 self._look_into_archive(file)
         for magic, packer in _PACKERS.items():
@@ -83,6 +89,11 @@ class Source:
             self.is_workbook = self._member.lower().endswith((".xlsx", ".xlsm"))
         if not self.start:
             raise LogError(f"{path} is empty.")
+
+    @property
+    def content(self) -> bytes | None:
+        """All the bytes, if the file is small and not packed."""
+        return None if self._packer else self._packed
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -126,6 +137,8 @@ class Source:
             )
 
     def _open_packed(self, **remote_options: str) -> IO[bytes]:
+        if self._packed is not None:
+            return io.BytesIO(self._packed)
         if self.is_url:
             from fsspec.core import url_to_fs
             from fsspec.spec import AbstractBufferedFile

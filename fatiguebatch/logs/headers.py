@@ -121,6 +121,8 @@ def is_counter_name(name: str) -> bool:
 
 def with_distinct_names(channels: Sequence[Channel]) -> list[Channel]:
     """Channels that share a name go by their headers, or failing that add their column number."""
+    if len({channel.name for channel in channels}) == len(channels):
+        return list(channels)
     names = Counter(channel.name for channel in channels)
     headers = Counter(channel.header.strip() for channel in channels)
     distinct = []

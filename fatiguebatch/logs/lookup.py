@@ -6,7 +6,7 @@ from numbers import Integral
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs.headers import fold, split_header, words
-from fatiguebatch.logs.model import Channel, Log
+from fatiguebatch.logs.model import Channel, Indexes, Log
 
 
 def find_channel(log: Log, wanted: str | int) -> Channel:
@@ -15,9 +15,9 @@ def find_channel(log: Log, wanted: str | int) -> Channel:
     The name may have the header's unit or not, in any letter case and spacing. An exact name wins
     over a loose one, and over a column number written as text.
     """
-    if isinstance(wanted, bool) or not isinstance(wanted, str | Integral):
+    if isinstance(wanted, bool) or not isinstance(wanted, (str, Integral)):
         raise InputError(f"A channel is given by its name or column number, not by {wanted!r}.")
-    if found := match(log.path, log.channels, wanted):
+    if found := match(log.path, log.channels, wanted, log._indexes):
         return found
     hint = nearest(str(wanted), (channel.name for channel in log.channels))
     roles = dict(log.others)
@@ -29,12 +29,21 @@ def find_channel(log: Log, wanted: str | int) -> Channel:
     raise LogError(f"{log.path} has no channel {wanted!r}. {hint}")
 
 
-def match(path: str, columns: Sequence[Channel], wanted: str | int) -> Channel | None:
-    """The one column that fits best, or None."""
+def match(
+    path: str, columns: Sequence[Channel], wanted: str | int, indexes: Indexes | None = None
+) -> Channel | None:
+    """The one column that fits best, or None. `indexes` speeds a later search of the same."""
+    indexes = {} if indexes is None else indexes
     if not isinstance(wanted, str):
         return next((column for column in columns if column.column == wanted), None)
-    for fits in _tests(wanted):
-        found = [column for column in columns if fits(column)]
+    for level, (spelling, spellings) in enumerate(_SPELLINGS):
+        if level not in indexes:
+            index: dict[object, list[Channel]] = {}
+            for column in columns:
+                for key in spellings(column):
+                    index.setdefault(key, []).append(column)
+            indexes[level] = index
+        found = indexes[level].get(spelling(wanted), ())
         if len(found) == 1:
             return found[0]
         if found:
@@ -45,19 +54,20 @@ def match(path: str, columns: Sequence[Channel], wanted: str | int) -> Channel |
     return None
 
 
-def _tests(wanted: str) -> list[Callable[[Channel], bool]]:
-    """Ways to fit a name, strictest first."""
-    folded, worded = fold(wanted), words(wanted)
-    name, unit = split_header(wanted)
-    return [
-        lambda column: wanted == column.header,
-        lambda column: wanted.strip() in (column.name, column.header.strip()),
-        lambda column: folded in (fold(column.name), fold(column.header)),
-        lambda column: folded == fold(split_header(column.header)[0]),
-        lambda column: folded == str(column.column),
-        lambda column: worded in (words(column.name), words(column.header)),
-        lambda column: (
-            words(name) == words(split_header(column.header)[0])
-            and fold(unit or "") == fold(column.unit or "")
-        ),
-    ]
+def _with_unit(header: str, unit: str | None) -> tuple[str, str]:
+    return words(split_header(header)[0]), fold(unit or "")
+
+
+# Ways to fit, strictest first: how the wanted name is spelt, and how a column may be.
+_SPELLINGS: list[tuple[Callable[[str], object], Callable[[Channel], set[object]]]] = [
+    (str, lambda column: {column.header}),
+    (str.strip, lambda column: {column.name, column.header.strip()}),
+    (fold, lambda column: {fold(column.name), fold(column.header)}),
+    (fold, lambda column: {fold(split_header(column.header)[0])}),
+    (fold, lambda column: {str(column.column)}),
+    (words, lambda column: {words(column.name), words(column.header)}),
+    (
+        lambda wanted: _with_unit(wanted, split_header(wanted)[1]),
+        lambda column: {_with_unit(column.header, column.unit)},
+    ),
+]

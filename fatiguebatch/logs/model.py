@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +18,9 @@ class Channel:
     unit: str | None  # as the file spells it
     header: str  # as in the file
     column: int  # 1-based, among all the file's columns
+
+
+Indexes = dict[int, dict[object, list[Channel]]]  # for each way to spell a name, who is so spelt
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,11 @@ class Log(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Release the file."""
+
+    @cached_property
+    def _indexes(self) -> Indexes:
+        """What `find_channel` has worked out so far."""
+        return {}
 
     def __enter__(self) -> "Log":
         return self

@@ -15,9 +15,9 @@ from fatiguebatch.logs.options import ReadOptions
 
 # First bytes → the module whose ``open_tables(source, options)`` reads the format.
 _READERS = {
-    b"PAR1": "binary.arrow",
-    b"ARROW1": "binary.arrow",
-    b"\xff\xff\xff\xff": "binary.arrow",
+    b"PAR1": "binary.parquet",
+    b"ARROW1": "binary.feather",
+    b"\xff\xff\xff\xff": "binary.feather",
     b"\x93NUMPY": "binary.npy",
     b"TDSm": "binary.tdms",
     b"MDF     ": "binary.mdf",

@@ -1,10 +1,11 @@
-"""Parquet and Arrow (Feather) files."""
+"""What Parquet and Feather files share: columns that an Arrow schema describes."""
 
 import json
 import re
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import pyarrow as pa
 
@@ -20,7 +21,6 @@ from fatiguebatch.logs._table import (
     check_width,
     named_column,
 )
-from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.headers import bare_unit
 from fatiguebatch.logs.options import ReadOptions
 from fatiguebatch.logs.text.cell_kinds import column_kind
@@ -30,12 +30,11 @@ from fatiguebatch.logs.text.numbers import NumberReader, number_readers
 # The key of the schema's metadata under which a converted log keeps a clock that has no column.
 CLOCK_KEY = b"fatiguebatch.clock"
 
-_BUFFER_BYTES = 1 << 18
 _PANDAS_INDEX = re.compile(rb'"index_columns":\s*(\["[^\]]*"\])')
 
 
-class _ArrowTable(Table):
-    """What the two formats share: an Arrow schema."""
+class ArrowTable(Table):
+    """A table whose library gives Arrow arrays."""
 
     @abstractmethod
     def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
@@ -48,12 +47,10 @@ class _ArrowTable(Table):
         self._heads: dict[int, Values] = {}
         metadata = schema.metadata or {}
         index = _PANDAS_INDEX.search(metadata.get(b"pandas", b""))
-        index_names = json.loads(index[1]) if index else []
-        clock = json.loads(metadata.get(CLOCK_KEY, b"{}"))
-        facts = {key: float(clock[key]) for key in ("step", "offset", "start") if key in clock}
-        self.columns = columns = [
-            _column(field, is_index=field.name in index_names, **facts) for field in schema
-        ]
+        fields = schema.remove_metadata().serialize().to_pybytes()
+        self.columns = columns = list(
+            _columns(fields, index[1] if index else b"[]", metadata.get(CLOCK_KEY, b"{}"))
+        )
         for place, column in enumerate(columns):
             if column.kind == "text":  # Times and numbers are often stored as text.
                 cells = _arrays.strings(self.head(place))
@@ -87,6 +84,15 @@ class _ArrowTable(Table):
         return _arrays.times(array) if column.time_type else array.cast(pa.string())
 
 
+@lru_cache(maxsize=16)
+def _columns(fields: bytes, index: bytes, clock: bytes) -> tuple[Column, ...]:
+    """The columns of a serialised schema. A fleet's thousands of logs have only a few."""
+    index_names, stated = json.loads(index), json.loads(clock)
+    facts = {key: float(stated[key]) for key in ("step", "offset", "start") if key in stated}
+    schema = pa.ipc.read_schema(pa.py_buffer(fields))
+    return tuple(_column(field, is_index=field.name in index_names, **facts) for field in schema)
+
+
 def _column(field: pa.Field, **facts: object) -> Column:
     kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
     unit = None
@@ -104,99 +110,3 @@ def _column(field: pa.Field, **facts: object) -> Column:
     is_text = types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind)
     is_text = is_text or types.is_boolean(kind)
     return named_column(field.name, "text" if is_text else "other", unit, **facts)
-
-
-def _open(source: Source) -> pa.NativeFile:
-    file = source.random_access()
-    if isinstance(file, str):
-        try:
-            return source.resources.enter_context(pa.OSFile(file))
-        except UnicodeError:  # Arrow takes only names that it can write as UTF-8.
-            file = source.resources.enter_context(open(file, "rb"))  # noqa: SIM115
-    return pa.PythonFile(file, mode="r")
-
-
-class ParquetTable(_ArrowTable):
-    """A Parquet file, whose parts are its row groups."""
-
-    format = "Parquet"
-
-    def __init__(self, source: Source, options: ReadOptions) -> None:
-        from pyarrow.parquet import ParquetFile
-
-        # With a buffer, pages are read as they are needed, and not a row group at a time.
-        self._file = ParquetFile(
-            _open(source),
-            buffer_size=8 << 20 if source.is_url else _BUFFER_BYTES,
-            pre_buffer=False,
-            page_checksum_verification=True,
-        )
-        metadata, schema = self._file.metadata, self._file.schema_arrow
-        self.part_rows = [metadata.row_group(at).num_rows for at in range(metadata.num_row_groups)]
-        if not sum(self.part_rows):
-            raise LogError(f"{source.path} has no rows.")
-        self._names: list[str] = schema.names
-        self._describe(source.path, schema, options)
-
-    def begins_filled(self, place: int) -> bool:
-        group = self._file.metadata.row_group(0)
-        if group.num_columns != len(self._names):  # Nested columns are stored as several.
-            return False
-        statistics = group.column(place).statistics
-        return bool(group.num_rows and statistics and statistics.null_count == 0)
-
-    def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
-        names = [self._names[place] for place in wanted]
-        # Columns are asked for by name, which gives all that have it.
-        namesakes = [0] * len(wanted)
-        if len(set(self._names)) < len(self._names):
-            namesakes = [self._names[:place].count(self._names[place]) for place in wanted]
-        # One group at a time, since the reader keeps the buffers of the groups that it has read.
-        for group in range(len(self.part_rows)) if parts is None else parts:
-            missing = self.part_rows[group]
-            for batch in self._file.iter_batches(
-                rows, [group], list(dict.fromkeys(names)), use_threads=False
-            ):
-                missing -= batch.num_rows
-                places = batch.schema.get_all_field_indices
-                yield [
-                    batch.column(places(name)[nth])
-                    for name, nth in zip(names, namesakes, strict=True)
-                ]
-            if missing:
-                raise LogError(f"{self.path} is damaged: row group {group + 1} lacks rows.")
-
-
-class FeatherTable(_ArrowTable):
-    """An Arrow IPC file or stream. Its memory is that of one record batch."""
-
-    format = "Arrow"
-
-    def __init__(self, source: Source, options: ReadOptions) -> None:
-        self._source = source
-        self._is_file = source.start.startswith(b"ARROW1")
-        with source.open() as file:
-            reader = pa.ipc.open_file(file) if self._is_file else pa.ipc.open_stream(file)
-            self._describe(source.path, reader.schema, options)
-        self.head(0)
-
-    def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
-        stored = sorted(wanted)
-        options = pa.ipc.IpcReadOptions(included_fields=stored, use_threads=False)
-        with self._source.open() as file:
-            if self._is_file:
-                reader = pa.ipc.open_file(file, options=options)
-                batches = map(reader.get_batch, range(reader.num_record_batches))
-            else:
-                batches = pa.ipc.open_stream(file, options=options)
-            for batch in batches:
-                batch.validate(full=True)
-                arrays = [batch.column(stored.index(place)) for place in wanted]
-                for start in range(0, batch.num_rows, rows):
-                    yield [array.slice(start, rows) for array in arrays]
-
-
-def open_tables(source: Source, options: ReadOptions) -> list[Table]:
-    """The one table of a Parquet or Arrow file."""
-    kind = ParquetTable if source.start.startswith(b"PAR1") else FeatherTable
-    return [kind(source, options)]

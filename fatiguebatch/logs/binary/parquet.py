@@ -1,0 +1,80 @@
+"""Parquet files."""
+
+from collections.abc import Iterator, Sequence
+
+import pyarrow as pa
+from pyarrow.parquet import ParquetFile
+
+from fatiguebatch.errors import LogError
+from fatiguebatch.logs._table import Table
+from fatiguebatch.logs.binary.arrow import ArrowTable
+from fatiguebatch.logs.files import Source
+from fatiguebatch.logs.options import ReadOptions
+
+_BUFFER_BYTES = 1 << 18
+
+
+def _open(source: Source) -> tuple[pa.NativeFile, int]:
+    """The file, and the size of the buffer through which each column is to be read."""
+    if source.content is not None:
+        return pa.BufferReader(source.content), 0
+    # With a buffer, pages are read as they are needed, and not a row group at a time.
+    file = source.random_access()
+    if isinstance(file, str):
+        try:
+            return source.resources.enter_context(pa.OSFile(file)), _BUFFER_BYTES
+        except UnicodeError:  # Arrow takes only names that it can write as UTF-8.
+            file = source.resources.enter_context(open(file, "rb"))  # noqa: SIM115
+    return pa.PythonFile(file, mode="r"), 8 << 20 if source.is_url else _BUFFER_BYTES
+
+
+class ParquetTable(ArrowTable):
+    """A Parquet file, whose parts are its row groups."""
+
+    format = "Parquet"
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        file, buffer_size = _open(source)
+        self._file = ParquetFile(
+            file, buffer_size=buffer_size, pre_buffer=False, page_checksum_verification=True
+        )
+        metadata, schema = self._file.metadata, self._file.schema_arrow
+        self.part_rows = [metadata.row_group(at).num_rows for at in range(metadata.num_row_groups)]
+        if not sum(self.part_rows):
+            raise LogError(f"{source.path} has no rows.")
+        self._describe(source.path, schema, options)
+
+    def begins_filled(self, place: int) -> bool:
+        group = self._file.metadata.row_group(0)
+        if group.num_columns != len(self.columns):  # Nested columns are stored as several.
+            return False
+        statistics = group.column(place).statistics
+        return bool(group.num_rows and statistics and statistics.null_count == 0)
+
+    def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
+        names = [self.columns[place].header for place in wanted]
+        distinct, places = list(dict.fromkeys(names)), None
+        # One group at a time, since the reader keeps the buffers of the groups that it has read.
+        for group in range(len(self.part_rows)) if parts is None else parts:
+            missing = self.part_rows[group]
+            for batch in self._file.iter_batches(rows, [group], distinct, use_threads=False):
+                missing -= batch.num_rows
+                places = places or self._places(wanted, names, batch.schema)
+                yield list(map(batch.column, places))
+            if missing:
+                raise LogError(f"{self.path} is damaged: row group {group + 1} lacks rows.")
+
+    def _places(self, wanted: Sequence[int], names: list[str], found: pa.Schema) -> Sequence[int]:
+        """Where columns are in a batch. They are asked for by name, which gives all namesakes."""
+        if len(set(names)) == len(names) and found.names == names:
+            return range(len(names))
+        headers = [column.header for column in self.columns]
+        return [
+            found.get_all_field_indices(name)[headers[:place].count(name)]
+            for name, place in zip(names, wanted, strict=True)
+        ]
+
+
+def open_tables(source: Source, options: ReadOptions) -> list[Table]:
+    """The one table of a file."""
+    return [ParquetTable(source, options)]
