@@ -1,15 +1,19 @@
 """A crack's growth curve, its defect tolerance diagram and its probability of failure."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
 
-from fatiguebatch.fracture import Lives, Outlook, ToleranceDiagram
+from fatiguebatch.fracture import Lives, Outlook, ToleranceDiagram, tolerance_diagram
 from fatiguebatch.report._plain_page import write_figures
+
+if TYPE_CHECKING:
+    from fatiguebatch.studies.crack.study import CrackStudy
 
 _SHOWN_AT_FIRST = 8  # details; a click on the legend shows the others
 _POINTS = 300
@@ -103,8 +107,15 @@ def probability_figure(lives: Lives, name: str = "") -> go.Figure:
     return _titled(figure, "Probability of failure", name)
 
 
-def write_cracks_page(path: Path, figures: Sequence[go.Figure]) -> None:
-    """Write figures as one page that needs no network."""
+def write_cracks_page(path: Path, study: "CrackStudy") -> None:
+    """Draw the growth of every detail, and the diagram and the probability of the first."""
+    first, crack = study.results[0], study.crack
+    figures = [growth_figure({one.load.name: one.outlook for one in study.results})]
+    if first.max_range:
+        diagram = first.diagram or tolerance_diagram(crack, first.load.loading)
+        figures.append(tolerance_figure(diagram, (first.max_range, crack.initial), first.load.name))
+    if first.monte_carlo:
+        figures.append(probability_figure(first.monte_carlo.lives, first.load.name))
     write_figures(path, "Crack growth", figures)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,6 +12,9 @@ from numpy.typing import NDArray
 from fatiguebatch.report._plain_page import write_figures
 from fatiguebatch.strength import SNCurve, StrainLife
 from fatiguebatch.strength.fitting import Specimens
+
+if TYPE_CHECKING:
+    from fatiguebatch.studies.curves.study import CurveStudy
 
 _SHORTEST_LIFE, _LONGEST_LIFE = 1e3, 1e9
 _HOVER = "%{y:.4g} MPa at %{x:.3e} cycles"
@@ -47,10 +51,10 @@ def curves_figure(
     return figure
 
 
-def write_curves_page(
-    path: Path, curves: Sequence[SNCurve | StrainLife], specimens: Specimens | None = None
-) -> None:
+def write_curves_page(path: Path, study: "CurveStudy") -> None:
     """Write `curves_figure` as a page that needs no network."""
+    curves = [one.curve for one in study.curves]
+    specimens = study.tests.specimens if study.tests else None
     write_figures(path, "S-N curves", [curves_figure(curves, specimens)])
 
 

@@ -1,15 +1,20 @@
 """Exceedance diagrams: counted cycles, and the spectra fitted to them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
+from fatiguebatch.logs.files import replacing
 from fatiguebatch.report._plain_page import write_figures
 from fatiguebatch.spectra import Fit, Spectrum
+
+if TYPE_CHECKING:
+    from fatiguebatch.studies.fit.study import SpectrumStudy
 
 _SHOWN_AT_FIRST = 4  # fits; a click on the legend shows the others
 _POINTS = 400
@@ -60,10 +65,15 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
     return figure
 
 
-def write_fits_page(path: Path, diagrams: Mapping[str, tuple[Spectrum, Sequence[Fit]]]) -> None:
-    """Write a `fits_figure` for each title, as one page that needs no network."""
-    figures = [fits_figure(title, *content) for title, content in diagrams.items()]
-    write_figures(path, "Spectrum fits", figures)
+def write_fits_page(path: str, study: "SpectrumStudy") -> None:
+    """Write a `fits_figure` for each detail that has cycles, as one page that needs no network."""
+    figures = []
+    for one in study.results:
+        fits = [each.fit for each in one.comparison] if one.comparison else [one.fit]
+        if (measured := one.measured).largest:
+            figures.append(fits_figure(measured.name, measured.spectrum, list(filter(None, fits))))
+    with replacing(path) as temporary:
+        write_figures(Path(temporary), "Spectrum fits", figures)
 
 
 def _exceedance(spectrum: Spectrum) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

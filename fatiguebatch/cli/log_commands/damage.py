@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fatiguebatch.cli.options.sources import details_for, stress_options
+from fatiguebatch.cli.options.sources import stress_options
 from fatiguebatch.cli.printing import results as _results
 from fatiguebatch.cli.printing.output import (
     FAILED,
@@ -68,6 +68,7 @@ def command(
     from fatiguebatch.fleet.detail import Assessing
     from fatiguebatch.fleet.one_off import count_logs
     from fatiguebatch.fleet.rule import Rule
+    from fatiguebatch.studies.inputs.channels import details_for
 
     rule = Rule(curve, mean_stress, method, residue, options["gate"])
     given = {key: options[key] for key in vars(Assessing()) if options.get(key) is not None}

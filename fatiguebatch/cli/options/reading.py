@@ -1,15 +1,12 @@
 """The options that say how logs are read, shared by every command that takes logs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
 from fatiguebatch.logs.options import DATE_ORDERS, TIME_UNITS, ReadOptions
-
-if TYPE_CHECKING:
-    from fatiguebatch.logs import Channel, Log
+from fatiguebatch.studies.keywords import take
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -54,15 +51,4 @@ def reading_options(command: F) -> F:
 
 def pop_read_options(kwargs: dict[str, Any]) -> ReadOptions:
     """Take the options of `reading_options` out of a command's keyword arguments."""
-    given = {field.name: kwargs.pop(field.name, None) for field in fields(ReadOptions)}
-    return ReadOptions(**{key: value for key, value in given.items() if value is not None})
-
-
-def chosen_groups(log: "Log", asked: Sequence[str]) -> list[list["Channel"]]:
-    """The channels that ``--channel`` names, or else all, in groups that can be read together."""
-    from fatiguebatch.logs import find_channel
-
-    groups: dict[int, list[Channel]] = {}
-    for channel in dict.fromkeys([find_channel(log, name) for name in asked] or log.channels):
-        groups.setdefault(log.time_base(channel), []).append(channel)
-    return list(groups.values())
+    return take(ReadOptions, kwargs)

@@ -1,26 +1,8 @@
-"""The options that turn channels into stress, and the loading of spectra from logs or a store."""
-
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+"""The options that turn channels into stress, and those that choose from a store."""
 
 import click
 
-from fatiguebatch.cli.options.reading import (
-    F,
-    add_options,
-    channel_option,
-    pop_read_options,
-    reading_options,
-)
-from fatiguebatch.errors import InputError
-
-if TYPE_CHECKING:
-    from fatiguebatch.fleet.detail import Assessing, Detail
-    from fatiguebatch.fleet.rule import Rule
-    from fatiguebatch.fleet.sources import DetailSpectrum
-
+from fatiguebatch.cli.options.reading import F, add_options, channel_option, reading_options
 
 _STRESS_OPTIONS = (
     channel_option,
@@ -98,70 +80,5 @@ def store_options(command: F) -> F:
 
 
 def source_options(command: F) -> F:
-    """Add all the options that `load_spectra` takes."""
+    """Add the options of a study whose source is logs or a store."""
     return store_options(stress_options(command))
-
-
-def details_for(
-    paths: Sequence[str], options: dict[str, Any], rule: "Rule", assessing: "Assessing"
-) -> list["Detail"]:
-    """A detail for each channel, or one for all of them where the options combine them."""
-    from fatiguebatch.fleet.detail import Detail
-    from fatiguebatch.fleet.one_off import channel_names
-    from fatiguebatch.fleet.timeline import zoned_periods
-    from fatiguebatch.signals import Repair, Stress
-
-    def given(model: Any) -> dict[str, Any]:
-        values = {key.name: options.get(key.name) for key in fields(model)}
-        return {key: value for key, value in values.items() if value not in (None, ())}
-
-    reading = pop_read_options(dict(options))
-    periods = zoned_periods(options["exclude"], reading.timezone)
-    repair, stress = Repair(**given(Repair) | {"exclude": periods}), given(Stress)
-    names = channel_names(paths, stress.pop("channel", ()), reading)
-    if stress.keys() & {"weights", "hot_spot", "rosette"}:
-        stresses = [Stress(channels=tuple(names), **stress)]
-    else:
-        stresses = [Stress(channel=name, **stress) for name in names]
-    return [
-        Detail(", ".join(map(str, one.inputs)), one, rule, repair, reading, assessing)
-        for one in stresses
-    ]
-
-
-@dataclass(frozen=True)
-class Sources:
-    """The spectra that were loaded, and a line for each log or channel that failed."""
-
-    spectra: list["DetailSpectrum"]
-    failures: list[str] = field(default_factory=list)
-
-
-def is_store(path: str) -> bool:
-    """Whether a path names a store, or its job file, and not a log."""
-    has_suffix = "." in path.rstrip("/").rpartition("/")[2]
-    return os.path.isdir(path) or path.endswith(".toml") or ("://" in path and not has_suffix)
-
-
-def load_spectra(paths: Sequence[str], options: dict[str, Any]) -> Sources:
-    """A range spectrum for each channel of some logs, or for each detail of a store."""
-    from fatiguebatch.cli.printing.results import remark_line
-    from fatiguebatch.fleet import sources
-    from fatiguebatch.fleet.detail import Assessing
-    from fatiguebatch.fleet.rule import Rule
-
-    if any(map(is_store, paths)):
-        if len(paths) > 1:
-            raise InputError("Give either logs or one store.")
-        for key, value in options.items():
-            if key not in ("machine", "detail", "gate", "clock") and value not in (None, (), False):
-                raise InputError(f"--{key.replace('_', '-')} is for logs, not for a store.")
-        spectra, failures = sources.from_store(paths[0], options["machine"], options["detail"])
-        spectra = [spectrum.gated(options["gate"]) for spectrum in spectra]
-    else:
-        if options["machine"] or options["detail"]:
-            raise InputError("--machine and --detail are for a store. For logs, use --channel.")
-        rule = Rule(sources.ANY_CURVE, gate=options["gate"])
-        details = details_for(paths, options, rule, Assessing(spectrum="none"))
-        spectra, failures = sources.from_logs(paths, details, options["clock"])
-    return Sources(spectra, [remark_line(failure) for failure in failures])

@@ -1,11 +1,13 @@
 """Printing what ``fatiguebatch fit`` found."""
 
 from fractions import Fraction
+from typing import Any
 
-from fatiguebatch.cli._fit_study import Study, machine_ranking
 from fatiguebatch.cli.printing.output import cell, print_table, say
 from fatiguebatch.cli.printing.sheet import print_sheet
 from fatiguebatch.spectra import Candidate, DesignSpectrum, Fit, Programme
+from fatiguebatch.studies.fit.findings import Findings
+from fatiguebatch.studies.fit.study import SpectrumStudy
 
 _SOURCES = {
     "logs": "counted from logs",
@@ -26,27 +28,66 @@ _RESAMPLED = {
 _IN_MPA = ("max_range", "scale", "median", "work_scale", "vibration_scale")
 
 
-def print_studies(studies: list[Study]) -> None:
+def study_json(study: SpectrumStudy) -> dict[str, Any]:
+    """The JSON object of a study."""
+    return {
+        "results": list(map(_detail_json, study.results)),
+        "machines": study.machines,
+        "failures": [{"message": line} for line in study.failures],
+    }
+
+
+def _detail_json(one: Findings) -> dict[str, Any]:
+    measured = one.measured
+    life = one.life and {
+        "repeats": one.factor,
+        "cycles": float(one.life.counts.sum()),
+        "max_range": one.life.largest,
+        "damage": one.life_damage,
+        "tail": one.life.tail,
+    }
+    return {
+        "machine": measured.machine,
+        "detail": measured.detail,
+        "source": measured.source,
+        "hours": measured.hours,
+        "cycles": float(measured.spectrum.counts.sum()),
+        "max_range": measured.largest,
+        "curve": one.curve,
+        "damage": one.damage,
+        "flags": measured.flags,
+        "design_hours": one.design_hours,
+        "fit": one.fit,
+        "comparison": one.comparison,
+        "severity": one.severity,
+        "life": life,
+        "handbook": one.handbook,
+        "check": one.sheet and one.sheet.to_dict(),
+        "programme": one.programme,
+    }
+
+
+def print_study(study: SpectrumStudy) -> None:
     """Print each detail, and then the ranking if there are several."""
-    for at, one in enumerate(studies):
+    for at, one in enumerate(study.results):
         if at:
             say(f"\n{'-' * 80}\n")
-        _print_study(one)
+        _print_detail(one)
     rows = [
         [one.measured.name, one.severity.equivalent_range, _classes(one), _fit_flags(one.fit)]
-        for one in studies
+        for one in study.results
         if one.severity
     ]
     if len(rows) > 1:
         say(f"\n{'-' * 80}\n\nRanked by severity: the range that does the damage in 2e6 cycles")
         print_table(["Detail", "Severity MPa", "Classes", "Cautions"], rows)
-    if len(machines := machine_ranking(studies)) > 1:
+    if len(study.machines) > 1:
         say()
-        rows = [list(row.values()) for row in machines]
+        rows = [[one.machine, one.detail, one.severity] for one in study.machines]
         print_table(["Machine", "Most severe detail", "Severity MPa"], rows)
 
 
-def _print_study(one: Study) -> None:
+def _print_detail(one: Findings) -> None:
     measured = one.measured
     span = f" in {cell(measured.hours)} h" if measured.hours else ""
     say(
@@ -111,18 +152,18 @@ def _scores(one: Candidate) -> list[float | str | None]:
     return [100 * one.error, one.held_out_ratio, one.fit.goodness, _fit_flags(one.fit)]
 
 
-def _life_name(one: Study) -> str:
+def _life_name(one: Findings) -> str:
     if one.design_hours:
         return f"{cell(one.design_hours)} h"
     return f"{cell(one.factor)} times the measurement"
 
 
-def _classes(one: Study) -> str | None:
+def _classes(one: Findings) -> str | None:
     duty = one.severity
     return f"{duty.q_class}, {duty.u_class}, {duty.s_class}" if duty else None
 
 
-def _print_severity(one: Study) -> None:
+def _print_severity(one: Findings) -> None:
     if (duty := one.severity) is None:
         if one.measured.largest and not one.failures:
             say("\nFor crane classes, give --hours or --repeats.")
@@ -140,15 +181,15 @@ def _print_severity(one: Study) -> None:
     )
 
 
-def _print_life(one: Study) -> None:
-    if (life := one.life_summary()) is None:
+def _print_life(one: Findings) -> None:
+    if (life := one.life) is None:
         return
-    damage = f", damage {cell(life['damage'])}" if one.curve else ""
-    say(f"\nExtrapolated to {_life_name(one)}: {cell(life['cycles'])} cycles{damage}")
-    say(f"Expected largest range: {cell(life['max_range'])} MPa")
-    if life["tail"] is None:
+    damage = f", damage {cell(one.life_damage)}" if one.curve else ""
+    say(f"\nExtrapolated to {_life_name(one)}: {cell(float(life.counts.sum()))} cycles{damage}")
+    say(f"Expected largest range: {cell(life.largest)} MPa")
+    if life.tail is None:
         say("There are too few different ranges to fit a tail, so the measurement is repeated.")
-    elif {"poor-fit", "few-cycles"} & {*life["tail"]["flags"]}:
+    elif {"poor-fit", "few-cycles"} & {*life.tail.flags}:
         say("Caution: The tail fits poorly or has few cycles, so the largest range is uncertain.")
 
 

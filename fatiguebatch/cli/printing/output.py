@@ -5,6 +5,7 @@ import math
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from datetime import date
 from typing import Any, NoReturn
 
@@ -44,7 +45,16 @@ def fail(message: str, status: int, as_json: bool) -> NoReturn:
     sys.exit(status)
 
 
+def fields_of(record: Any, *left_out: str) -> dict[str, Any]:
+    """A dataclass's fields by name."""
+    return {
+        key.name: getattr(record, key.name) for key in fields(record) if key.name not in left_out
+    }
+
+
 def _strict(value: Any) -> Any:
+    if is_dataclass(value):
+        return _strict(fields_of(value))
     if isinstance(value, Mapping):
         return {str(key): _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -58,8 +68,8 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def print_json(result: Mapping[str, Any]) -> None:
-    """Print strictly valid JSON: NaN and infinity become null, dates become ISO 8601 text."""
+def print_json(result: object) -> None:
+    """Print a mapping or a dataclass as strict JSON: NaN and infinity are null, dates ISO 8601."""
     click.echo(json.dumps(_strict(result), indent=2, allow_nan=False))
 
 

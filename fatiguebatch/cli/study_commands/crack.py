@@ -6,16 +6,12 @@ from typing import Any
 
 import click
 
+from fatiguebatch.cli.options.given import check_page, typed
 from fatiguebatch.cli.options.sources import source_options
-from fatiguebatch.cli.printing.output import (
-    FAILED,
-    PARTIAL,
-    fail,
-    json_option,
-    print_json,
-    say,
-    warn,
-)
+from fatiguebatch.cli.printing.output import PARTIAL, fields_of, json_option, print_json, say, warn
+from fatiguebatch.studies.keywords import pop, refuse
+
+_OF_FIT = ("cycles_column", "depth_column", "length_column", "specimen_column", "size_unit")
 
 
 def _number(name: str, unit: str, meaning: str) -> Any:
@@ -82,7 +78,7 @@ def _number(name: str, unit: str, meaning: str) -> Any:
 @click.option("--amplitudes", is_flag=True, help="That table holds amplitudes, not ranges.")
 @source_options
 @json_option
-def command(sources: tuple[str, ...], as_json: bool, **options: Any) -> None:
+def command(sources: tuple[str, ...], fit: str | None, as_json: bool, **options: Any) -> None:
     """Grow a crack: its life, critical size and inspection interval.
 
     The loading is --range, or a SOURCE: some logs, a table of ranges and counts, or a store or its
@@ -97,50 +93,40 @@ def command(sources: tuple[str, ...], as_json: bool, **options: Any) -> None:
           --law ssab:mean --monte-carlo 10000 --plot crack.html
       fatiguebatch crack --fit readings.csv --range 120 --geometry edge:width=50
     """
-    if options["fit"] is None:
-        _grow(sources, options, as_json)
+    if fit is None:
+        _grow(sources, typed(options), as_json)
         return
-    from fatiguebatch.cli._crack_fit import fit_table, print_fit
+    from fatiguebatch.cli.printing.crack import print_growth_test
+    from fatiguebatch.studies import fit_growth_test
 
     if sources:
         raise click.UsageError(f"--fit takes one table, and no other source such as {sources[0]}.")
-    fit = fit_table(options.pop("fit"), options)
-    print_json({"fit": fit}) if as_json else print_fit(fit)
+    test = fit_growth_test(fit, **typed(options))
+    if as_json:
+        print_json({"fit": {**fields_of(test.fit), "law": test.fit.law, **fields_of(test, "fit")}})
+    else:
+        print_growth_test(test)
 
 
 def _grow(sources: tuple[str, ...], options: dict[str, Any], as_json: bool) -> None:
-    from dataclasses import asdict
+    from fatiguebatch.cli.printing.crack import print_study
+    from fatiguebatch.cli.printing.crack_json import study_json
+    from fatiguebatch.studies import study_crack
 
-    from fatiguebatch.cli._crack_fit import Readings
-    from fatiguebatch.cli._crack_loads import load
-    from fatiguebatch.cli._crack_options import crack_of, refuse, take
-    from fatiguebatch.cli._crack_study import Questions, study, write_page
-    from fatiguebatch.cli.printing.crack import print_results
-
-    plot = options.pop("plot")
-    if plot is not None and plot.suffix.lower() not in (".html", ".htm"):
-        raise click.UsageError(f"--plot writes a web page: end its name in .html, not {plot}.")
-    del options["fit"]
-    refuse(vars(take(Readings, options)), "belongs to --fit FILE")
-    crack, questions = crack_of(options), take(Questions, options)
-    loads, failures = load(sources, options, crack.needs_means or bool(questions.initiation))
-    if not loads:
-        fail("\n".join(failures) or "The source has no detail to assess.", FAILED, as_json)
-
-    studies = sorted((study(crack, one, questions) for one in loads), key=lambda one: one.urgency)
-    results = [one.summary for one in studies]
+    check_page(plot := options.pop("plot", None))
+    refuse(pop(_OF_FIT, options), "belongs to --fit FILE")
+    study = study_crack(*sources, **options)
     if plot is not None:
-        write_page(plot, crack, studies)
+        from fatiguebatch.report.cracks import write_cracks_page
+
+        write_cracks_page(plot, study)
     if as_json:
-        shortest = {key: results[0][key] for key in ("cycles", "hours")}
-        failed = [{"message": line} for line in failures]
-        rest = {"crack": asdict(crack), "failures": failed, "plot": plot and str(plot)}
-        print_json({**shortest, "results": results, **rest})
+        print_json(study_json(study) | {"plot": plot and str(plot)})
     else:
-        print_results(crack, results)
+        print_study(study)
         if plot is not None:
             say(f"Wrote {plot}")
-    for failure in failures:
+    for failure in study.failures:
         warn(failure)
-    if failures:
+    if study.failures:
         sys.exit(PARTIAL)

@@ -2,11 +2,11 @@
 
 import os
 import sys
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from fatiguebatch.cli.options.given import check_page, typed
 from fatiguebatch.cli.options.sources import source_options
 from fatiguebatch.cli.printing.output import (
     ALERT,
@@ -17,10 +17,7 @@ from fatiguebatch.cli.printing.output import (
     say,
     warn,
 )
-from fatiguebatch.errors import FatigueError, InputError
-
-if TYPE_CHECKING:
-    from fatiguebatch.cli._fit_study import Study
+from fatiguebatch.errors import InputError
 
 
 @click.command("fit")
@@ -83,14 +80,7 @@ if TYPE_CHECKING:
 @click.option("--amplitudes", is_flag=True, help="The table holds amplitudes, not ranges.")
 @source_options
 @json_option
-def command(
-    sources: tuple[str, ...],
-    plot: str | None,
-    hours: tuple[float, ...],
-    shares: tuple[float, ...],
-    as_json: bool,
-    **options: Any,
-) -> None:
+def command(sources: tuple[str, ...], plot: str | None, as_json: bool, **options: Any) -> None:
     """Fit a load spectrum, extrapolate it and classify it.
 
     SOURCE is some logs, a file of cycles from `count`, a table of ranges and counts, or a store
@@ -104,61 +94,26 @@ def command(
       fatiguebatch fit dig.csv travel.csv --share 0.7 --share 0.3 --design-hours 10000
       fatiguebatch fit fleet.toml
     """
-    from dataclasses import fields
+    from fatiguebatch.cli.printing.fit import print_study, study_json
+    from fatiguebatch.studies import study_spectra
 
-    from fatiguebatch.cli import _fit_sources, _fit_study
-    from fatiguebatch.cli._fit_tables import Layout
-    from fatiguebatch.cli.printing.fit import print_studies
-
-    def taken(kind: Any) -> Any:
-        return kind(**{field.name: options.pop(field.name) for field in fields(kind)})
-
-    options["handbook"] |= bool(options["case"])
-    request, layout = taken(_fit_study.Request), taken(Layout)
-    design = request.design()
+    check_page(plot)
+    if plot is not None and os.path.abspath(plot) in map(os.path.abspath, sources):
+        raise InputError(f"{plot} is one of the sources, and would be overwritten.")
+    study = study_spectra(*sources, **typed(options))
     if plot is not None:
-        _check_plot(plot, sources)
-    measured, failures = _fit_sources.load(sources, hours, shares, layout, options)
-    if not measured:
-        raise FatigueError("\n".join(failures) or f"{sources[0]} holds no spectrum.")
-    if request.handbook and not design and not any(one.curve for one in measured):
-        raise InputError("The handbook's evaluation needs a --curve such as bsk:71, or a --case.")
+        from fatiguebatch.report.fits import write_fits_page
 
-    studies = _fit_study.ranked([_fit_study.study(one, request, design) for one in measured])
-    failures += [failure for one in studies for failure in one.failures]
-    if plot is not None:
-        _draw(plot, studies)
+        write_fits_page(plot, study)
     if as_json:
-        results, machines = [one.as_dict() for one in studies], _fit_study.machine_ranking(studies)
-        failed = [{"message": line} for line in failures]
-        print_json({"results": results, "machines": machines, "failures": failed, "plot": plot})
+        print_json(study_json(study) | {"plot": plot})
     else:
-        print_studies(studies)
+        print_study(study)
         if plot is not None:
             say(f"\nWrote {plot}.")
-    for failure in failures:
+    for failure in study.failures:
         warn(f"Failed: {failure}")
-    if failures:
-        sys.exit(PARTIAL if any(one.fit for one in studies) else FAILED)
-    if any(one.sheet and not one.sheet.passed for one in studies):
+    if study.failures:
+        sys.exit(PARTIAL if any(one.fit for one in study.results) else FAILED)
+    if any(one.sheet and not one.sheet.passed for one in study.results):
         sys.exit(ALERT)
-
-
-def _check_plot(plot: str, sources: tuple[str, ...]) -> None:
-    if Path(plot).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{plot}: the name of the plot must end in .html.")
-    if os.path.abspath(plot) in map(os.path.abspath, sources):
-        raise InputError(f"{plot} is one of the sources, and would be overwritten.")
-
-
-def _draw(plot: str, studies: list["Study"]) -> None:
-    from fatiguebatch.logs.files import replacing
-    from fatiguebatch.report.fits import write_fits_page
-
-    diagrams = {}
-    for one in studies:
-        fits = [each.fit for each in one.comparison] if one.comparison else [one.fit]
-        if one.measured.largest:
-            diagrams[one.measured.name] = (one.measured.spectrum, list(filter(None, fits)))
-    with replacing(plot) as temporary:
-        write_fits_page(Path(temporary), diagrams)

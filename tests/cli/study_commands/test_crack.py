@@ -98,7 +98,7 @@ def test_the_two_stage_life(cli_json):
 @pytest.mark.parametrize("welded", [True, False])
 def test_a_log_its_cycle_file_and_its_store_match_cycle_by_cycle(cli, cli_json, log, welded):
     (path, stress), law = log, PARIS + ",threshold=pd6493"
-    folder, cycles = path.parents[3], fb.count(stress)
+    folder, cycles = path.parents[2], fb.count(stress)
     crack = Crack(initial=3, final=6, law=law, welded=welded)
     _, expected = grow_by_cycle(crack, Loading(cycles.range, cycles.count, cycles.mean), 10**6)
     cli("count", path, "-o", folder / "cycles.parquet")

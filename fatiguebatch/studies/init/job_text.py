@@ -48,6 +48,14 @@ def _is_stress(unit: str | None) -> bool:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A key that the user must fill in before a run, for one detail or for all."""
+
+    key: str
+    detail: str | None = None
+
+
+@dataclass(frozen=True)
 class Draft:
     """What was found in the logs, and what the user has chosen already."""
 
@@ -63,13 +71,13 @@ class Draft:
         every = list(dict.fromkeys(one for sources in self.machines.values() for one in sources))
         return [(name, unit) for name, unit in every if not unit or _is_stress(unit)] or every
 
-    def choices(self) -> list[dict[str, Any]]:
-        """The keys that the user must fill in before a run."""
-        needs: list[tuple[str, str | None]] = [] if self.curve else [("curve", None)]
+    def choices(self) -> list[Choice]:
+        """The lines that are marked CHOOSE."""
+        needs = [] if self.curve else [Choice("curve")]
         for name, unit in self.details:
             if not _is_stress(unit or self.unit):
-                needs.append(("scale" if unit else "unit", name))
-        return [{"key": key, "detail": detail} for key, detail in needs]
+                needs.append(Choice("scale" if unit else "unit", name))
+        return needs
 
     def text(self) -> str:
         """The whole file."""

@@ -1,4 +1,4 @@
-"""Reading a table of S-N test results, for ``fatiguebatch curves --fit``."""
+"""Reading a table of S-N test results."""
 
 import re
 from typing import Any
@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.logs import read_table
+from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals.units import is_strain, mpa_per_unit
 from fatiguebatch.strength.fitting import Specimens
-
-_Table = dict[str, NDArray[Any]]
+from fatiguebatch.studies.inputs.columns import Column, Columns
 
 _STRESS_HEADER = re.compile(r"stress|range|amplitude|^s\b", re.IGNORECASE)
 _CYCLES_HEADER = re.compile(r"cycles|life|^nf?\b", re.IGNORECASE)
@@ -33,51 +31,31 @@ def read_specimens(
     path: str,
     unit: str | None = None,
     amplitudes: bool = False,
-    stress_column: str | None = None,
-    cycles_column: str | None = None,
-    outcome_column: str | None = None,
+    stress_column: Column = None,
+    cycles_column: Column = None,
+    outcome_column: Column = None,
 ) -> Specimens:
     """The tests in a table. Columns that are not named are found by their headers."""
-    table = read_table(path)
-    stress = _required(path, table, "stress", stress_column, _STRESS_HEADER)
-    cycles = _required(path, table, "cycles", cycles_column, _CYCLES_HEADER)
+    table = Columns(path, ReadOptions())
+    stress = table.find("stress", stress_column, list(filter(_STRESS_HEADER.search, table.cells)))
+    cycles = table.find("cycles", cycles_column, list(filter(_CYCLES_HEADER.search, table.cells)))
     if "amplitude" in stress.casefold() and not amplitudes:
         raise InputError(f"{path}: curves take ranges, so column {stress!r} needs --amplitudes.")
-    ranges = _numbers(path, table, stress) * (2 if amplitudes else 1)
+    ranges = _numbers(table, stress) * (2 if amplitudes else 1)
     ranges *= _mpa_per_unit(path, stress, unit)
 
-    others = [key for key in table if key not in (stress, cycles) and _is_outcome(key, table[key])]
+    others = [key for key in table.cells if key not in (stress, cycles)]
+    likely = [key for key in others if _is_outcome(key, table.cells[key])]
     runouts = np.zeros(len(ranges), bool)
-    if outcome_column != "none" and (
-        outcome := _column(path, table, "outcome", outcome_column, others)
-    ):
-        runouts = _runouts(path, table, outcome)
-    return Specimens(ranges, _numbers(path, table, cycles), runouts)
+    if outcome_column != "none" and (likely or outcome_column is not None):
+        runouts = _runouts(table, table.find("outcome", outcome_column, likely))
+    return Specimens(ranges, _numbers(table, cycles), runouts)
 
 
-def _column(
-    path: str, table: _Table, role: str, named: str | None, likely: list[str]
-) -> str | None:
-    if named is not None:
-        by_number = {str(number): header for number, header in enumerate(table, 1)}
-        return by_number.get(named) or choose(f"column of {path}", named, table)
-    if len(likely) > 1:
-        either = " or ".join(map(repr, likely))
-        raise InputError(f"{path}: the {role} column may be {either}. Give --{role}-column.")
-    return likely[0] if likely else None
-
-
-def _required(path: str, table: _Table, role: str, named: str | None, hint: re.Pattern[str]) -> str:
-    header = _column(path, table, role, named, [key for key in table if hint.search(key)])
-    if header is None:
-        headers = ", ".join(map(repr, table))
-        raise InputError(f"{path}: which of {headers} holds the {role}? Give --{role}-column.")
-    return header
-
-
-def _numbers(path: str, table: _Table, header: str) -> NDArray[np.float64]:
-    numbers = np.empty(len(table[header]))
-    for row, value in enumerate(table[header].tolist()):
+def _numbers(table: Columns, header: str) -> NDArray[np.float64]:
+    path, cells = table.path, table.cells[header]
+    numbers = np.empty(len(cells))
+    for row, value in enumerate(cells.tolist()):
         try:
             numbers[row] = float(value)
         except (TypeError, ValueError):
@@ -113,8 +91,9 @@ def _is_outcome(header: str, cells: NDArray[Any]) -> bool:
     return any(word in _OUTCOMES or "runout" in word for word in map(_word, cells.tolist()))
 
 
-def _runouts(path: str, table: _Table, header: str) -> NDArray[np.bool_]:
-    words = [_word(value) for value in table[header].tolist()]
+def _runouts(table: Columns, header: str) -> NDArray[np.bool_]:
+    path, cells = table.path, table.cells[header]
+    words = [_word(value) for value in cells.tolist()]
     meanings = dict(_OUTCOMES)
     if _RUNOUT_HEADER.search(header):
         meanings |= {"": False, **_ANSWERS}
@@ -124,7 +103,7 @@ def _runouts(path: str, table: _Table, header: str) -> NDArray[np.bool_]:
         meanings[""] = False  # Only the run-outs are marked.
     for row, word in enumerate(words):
         if word not in meanings:
-            found = repr(str(table[header][row])) if word else "empty"
+            found = repr(str(cells[row])) if word else "empty"
             raise LogError(
                 f"{path}: {header!r} of test {row + 1} is {found}. Write fracture or run-out."
             )

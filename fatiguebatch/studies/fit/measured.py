@@ -1,21 +1,15 @@
-"""The spectra that ``fatiguebatch fit`` works on: from logs, tables or a store, or a mix."""
+"""The spectra to fit: from logs, tables or a store, or a mix."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.names import choose
-from fatiguebatch.cli._fit_tables import Layout, Rows, is_table, read_cycles
-from fatiguebatch.cli.options.reading import pop_read_options
-from fatiguebatch.cli.options.sources import is_store, load_spectra
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra import Duty, Spectrum, mix_duties
-from fatiguebatch.strength._numbers import positive
-
-_CONVERSION = ("unit", "scale", "modulus", "scf")
+from fatiguebatch.studies.inputs.sources import counted_spectra, gate_of, kind_of, tabled_cycles
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,20 +40,19 @@ def load(
     paths: Sequence[str],
     hours: Sequence[float],
     shares: Sequence[float],
-    layout: Layout,
-    options: dict[str, Any],
+    options: Mapping[str, Any],
 ) -> _Loaded:
     """The sources as one history, or else each as a duty with its share of the hours."""
     if not shares:
         if len(hours) > 1:
             raise InputError("Give --hours once for all the files, or give each a --share.")
-        return _load(paths, hours[0] if hours else None, layout, options)
+        return _load(paths, hours[0] if hours else None, options)
     for option, values in ("--share", shares), ("--hours", hours or shares):
         if len(values) != len(paths):
             raise InputError(f"Give one {option} for each of the {len(paths)} duties.")
     duties, failures = [], []
     for at, path in enumerate(paths):
-        found, failed = _load([path], hours[at] if hours else None, layout, options)
+        found, failed = _load([path], hours[at] if hours else None, options)
         if any(one.hours is None for one in found):
             raise InputError(f"{path} does not say how long it is. Give --hours for each duty.")
         duties.append(found)
@@ -67,32 +60,17 @@ def load(
     return _mixed(paths, duties, shares), failures
 
 
-def _load(
-    paths: Sequence[str], hours: float | None, layout: Layout, options: dict[str, Any]
-) -> _Loaded:
-    reading = pop_read_options(dict(options))
-    stored = any(map(is_store, paths))
-    if stored and hours is not None:
-        raise InputError("--hours is for logs and tables. A store knows its own.")
-    by_channel = bool(options["channel"])
-    tables = [] if stored else [p for p in paths if is_table(p, layout, reading, by_channel)]
-    if hours is not None:
-        hours = positive("number of hours", hours)
-    if tables:
-        if logs := [path for path in paths if path not in tables]:
-            raise InputError(f"{tables[0]} is a table of cycles, and {logs[0]} is not.")
-        return [replace(one, hours=hours) for one in _from_tables(paths, layout, options)], []
-    if any(vars(layout).values()):
-        raise InputError("--range-column, --count-column and --amplitudes are for tables.")
-
-    sources = load_spectra(paths, options)
+def _load(paths: Sequence[str], hours: float | None, options: Mapping[str, Any]) -> _Loaded:
+    if (kind := kind_of(paths, options, hours)) == "table":
+        return _from_tables(paths, hours, options), []
+    spectra, failures = counted_spectra(paths, options)
     found = []
-    for one in sources.spectra:
+    for one in spectra:
         ranges, counts, numbers = one.by_log()
         found.append(
             Measured(
                 detail=one.detail,
-                source="store" if stored else "logs",
+                source=kind,
                 spectrum=Spectrum(ranges, counts),
                 largest=one.largest if len(ranges) else 0.0,
                 gate=one.gate,
@@ -103,32 +81,25 @@ def _load(
                 flags=one.flags,
             )
         )
-    return found, sources.failures
+    return found, failures
 
 
-def _from_tables(paths: Sequence[str], layout: Layout, options: dict[str, Any]) -> list[Measured]:
+def _from_tables(
+    paths: Sequence[str], hours: float | None, options: Mapping[str, Any]
+) -> list[Measured]:
     """Several tables are added up, channel by channel, and each is a log or more."""
-    rest = dict(options)
-    reading, wanted = pop_read_options(rest), rest.pop("channel")
-    gate = positive("gate", rest.pop("gate"), or_zero=True)
-    given = {key: value for key, value in rest.items() if value not in (None, (), False, "auto")}
-    for key in given.keys() - _CONVERSION:
-        raise InputError(f"--{key.replace('_', '-').removesuffix('s')} is not for a table.")
-
-    channels: dict[str, list[Rows]] = {}
+    channels: dict[str, list[tuple[NDArray[Any], ...]]] = {}
     first_log = 0
-    for path in dict.fromkeys(paths):
-        table = read_cycles(path, layout, reading, given)
-        for channel, rows in table.items():
-            channels.setdefault(channel, []).append(rows._replace(logs=rows.logs + first_log))
-        first_log += 1 + max(int(rows.logs.max()) for rows in table.values())
-    found = []
-    for name in wanted or channels:
-        channel = name if name in channels else choose(f"channel of {paths[0]}", name, channels)
-        ranges, counts, logs = map(np.concatenate, zip(*channels[channel], strict=True))
-        keep = (ranges >= gate) & (ranges > 0) & (counts > 0)
+    for table in tabled_cycles(list(dict.fromkeys(paths)), options):
+        for channel, (ranges, counts, logs, _) in table.items():
+            channels.setdefault(channel, []).append((ranges, counts, logs + first_log))
+        first_log += 1 + max((int(rows.logs.max()) for rows in table.values()), default=0)
+    found, gate = [], gate_of(options)
+    for channel, parts in channels.items():
+        ranges, counts, logs = map(np.concatenate, zip(*parts, strict=True))
+        keep = (ranges > 0) & (counts > 0)
         spectrum, largest = Spectrum(ranges[keep], counts[keep]), ranges[keep].max(initial=0)
-        found.append(Measured(channel, "table", spectrum, float(largest), gate, logs[keep]))
+        found.append(Measured(channel, "table", spectrum, float(largest), gate, logs[keep], hours))
     return found
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from fatiguebatch.base.names import Name
 from fatiguebatch.base.toml import read_toml
-from fatiguebatch.cli._fit_sources import Measured
 from fatiguebatch.design import Sheet
 from fatiguebatch.design._cases import check_tables
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra import DesignSpectrum, design_spectrum
+from fatiguebatch.studies.fit.measured import Measured
 
 # A case file's own load, which the measured one replaces.
 _LOAD = ("max_range", "kappa", "structure", "cycles", "ranges", "counts", "repeats", "table")

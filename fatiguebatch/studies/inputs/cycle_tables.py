@@ -1,47 +1,43 @@
 """Tables of ranges and counts, and files of cycles: telling them from logs, and reading them."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.logs import ReadOptions, read_table
+from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import is_time_name, split_header, words
 from fatiguebatch.logs.opening import opened_tables
 from fatiguebatch.signals import Stress
-from fatiguebatch.strength._numbers import Floats
-
-_Table = dict[str, NDArray[Any]]
+from fatiguebatch.studies.inputs.columns import Column, Columns, Floats, bare_name
 
 _RANGE = re.compile(r"(?:stress |strain )?(?:range|amplitude)s?|(?:delta ?|δ ?)(?:sigma|stress|σ)")
 _COUNT = re.compile(r"(?:cycle )?counts?|(?:(?:number|no) of |n )?cycles|n ?i?|occurrences")
 _CUMULATIVE = re.compile(r"cumul|exceed")
 _CLASS_EDGES = ("range min", "range max")  # as `count --matrix range-mean` writes them
+_MEANS = ("mean", "means", "mean stress", "mean strain", "mean min", "mean max")
 
 
 @dataclass(frozen=True)
 class Layout:
     """What the user says of a table's columns."""
 
-    range_column: str | None
-    count_column: str | None
-    amplitudes: bool
+    range_column: Column = None
+    count_column: Column = None
+    amplitudes: bool = False
 
 
 class Rows(NamedTuple):
-    """One channel's ranges in MPa, their counts, and a number for the log of each."""
+    """One channel's ranges in MPa, their counts, a number for the log of each, and their means."""
 
     ranges: Floats
     counts: Floats
     logs: NDArray[np.int64]
-
-
-def _name(header: str) -> str:
-    return words(split_header(header)[0])
+    means: Floats | None
 
 
 def is_table(path: str, layout: Layout, reading: ReadOptions, names_channels: bool) -> bool:
@@ -50,7 +46,7 @@ def is_table(path: str, layout: Layout, reading: ReadOptions, names_channels: bo
         return True
     try:
         with opened_tables(path, reading) as (source, tables), source.resources:
-            names = [_name(column.header) for column in tables[0].columns]
+            names = [bare_name(column.header) for column in tables[0].columns]
     except LogError:
         return False  # Counting will report it, and go on with the other logs.
     has_range = any(map(_RANGE.fullmatch, names)) or _CLASS_EDGES[0] in names
@@ -68,64 +64,58 @@ def is_table(path: str, layout: Layout, reading: ReadOptions, names_channels: bo
 
 
 def read_cycles(
-    path: str, layout: Layout, reading: ReadOptions, conversion: dict[str, Any]
+    path: str,
+    layout: Layout,
+    reading: ReadOptions,
+    conversion: Mapping[str, Any],
+    with_means: bool = False,
 ) -> dict[str, Rows]:
     """The rows of each channel. A table without a channel column has one, named for its ranges.
 
-    `conversion` holds any of unit, scale, modulus and scf.
+    `conversion` holds any of unit, scale, modulus and scf. A mean that is missing is NaN.
     """
-    table = read_table(path, reading)
-    by_name = {_name(header): header for header in table}
-    if layout.range_column is None and all(edge in by_name for edge in _CLASS_EDGES):
-        range_headers = [by_name[edge] for edge in _CLASS_EDGES]
+    table = Columns(path, reading)
+    if layout.range_column is None and all(edge in table.headers for edge in _CLASS_EDGES):
+        range_headers = [table.headers[edge] for edge in _CLASS_EDGES]
     else:
-        range_headers = [_column(path, table, "range", layout.range_column, _RANGE)]
+        range_headers = [table.find("range", layout.range_column, table.matching(_RANGE))]
     header = range_headers[0]
-    if "amplitude" in _name(header) and not layout.amplitudes:
+    if "amplitude" in bare_name(header) and not layout.amplitudes:
         raise InputError(f"{path}: fits take ranges, so column {header!r} needs --amplitudes.")
-    count_headers = _count_headers(path, table, range_headers, layout.count_column)
-
-    rows, columns = _numbers(path, table, range_headers + count_headers)
-    ranges = columns[: len(range_headers)].mean(axis=0) * (2 if layout.amplitudes else 1)
-    counts = columns[-1] if count_headers else np.ones(len(rows))
+    count_headers = _count_headers(table, range_headers, layout.count_column)
+    rows = _checked_rows(table, range_headers + count_headers)
 
     def labels(name: str, default: str) -> tuple[list[str], NDArray[np.int64]]:
-        if name not in by_name:
+        if name not in table.headers:
             return [default], np.zeros(len(rows), np.int64)
-        distinct, which = np.unique(table[by_name[name]][rows], return_inverse=True)
+        distinct, which = np.unique(table.cells[table.headers[name]][rows], return_inverse=True)
         return [_text(label) or default for label in distinct.tolist()], which
 
-    units, unit_of = labels("unit", split_header(header)[1] or "")
-    ranges *= np.array([_scale(path, header, unit, conversion) for unit in units])[unit_of]
+    def stresses(headers: Sequence[str]) -> Floats:
+        """In MPa. A matrix has two columns, the edges of each cell, and the middle is taken."""
+        values = table.numbers(headers)[:, rows].mean(axis=0)
+        units, unit_of = labels("unit", split_header(headers[0])[1] or "")
+        return values * np.array([_scale(path, headers[0], u, conversion) for u in units])[unit_of]
+
+    ranges = abs(stresses(range_headers)) * (2 if layout.amplitudes else 1)
+    counts = table.numbers(count_headers)[0, rows] if count_headers else np.ones(len(rows))
+    mean_headers = [table.headers[name] for name in _MEANS if name in table.headers]
+    means = stresses(mean_headers) if with_means and mean_headers else None
     logs = labels("start log", path)[1]
     channels, channel_of = labels("channel", "range")
     return {
-        channel: Rows(ranges[own], counts[own], logs[own])
+        channel: Rows(ranges[own], counts[own], logs[own], None if means is None else means[own])
         for at, channel in enumerate(channels)
         for own in [channel_of == at]
     }
 
 
-def _column(path: str, table: _Table, role: str, named: str | None, hint: re.Pattern[str]) -> str:
-    if named is not None:
-        known = {str(number): header for number, header in enumerate(table, 1)}
-        known |= {split_header(header)[0]: header for header in table}
-        return known.get(named) or choose(f"column of {path}", named, table)
-    likely = [header for header in table if hint.fullmatch(_name(header))]
-    if len(likely) != 1:
-        headers = ", ".join(map(repr, likely or table))
-        raise InputError(f"{path}: which of {headers} holds the {role}s? Give --{role}-column.")
-    return likely[0]
-
-
-def _count_headers(
-    path: str, table: _Table, range_headers: list[str], named: str | None
-) -> list[str]:
+def _count_headers(table: Columns, range_headers: list[str], named: Column) -> list[str]:
     """The column of counts, or none where each row is one cycle."""
-    others = [key for key in table if key not in range_headers and _name(key) != "mean"]
+    others = [key for key in table.cells if key not in range_headers and bare_name(key) != "mean"]
     if named == "none" or (named is None and not others):
         return []
-    header = _column(path, table, "count", named, _COUNT)
+    path, header = table.path, table.find("count", named, table.matching(_COUNT))
     if header in range_headers:
         raise InputError(f"{path}: column {header!r} cannot hold both ranges and counts.")
     if _CUMULATIVE.search(words(header)):
@@ -133,15 +123,10 @@ def _count_headers(
     return [header]
 
 
-def _numbers(path: str, table: _Table, headers: list[str]) -> tuple[NDArray[np.intp], Floats]:
-    """The rows that are not blank, and their numbers in some columns."""
-    for header in headers:
-        if table[header].dtype.kind != "f":
-            raise LogError(f"{path}: column {header!r} must hold only numbers.")
-    columns = np.array([table[header] for header in headers])
-    rows = np.flatnonzero(~np.isnan(columns).all(axis=0))
-    columns = columns[:, rows]
-    for header, column in zip(headers, columns, strict=True):
+def _checked_rows(table: Columns, headers: list[str]) -> NDArray[np.intp]:
+    """The rows that are not blank, each of which must have a number in all of some columns."""
+    path, rows = table.path, table.filled(headers)
+    for header, column in zip(headers, table.numbers(headers)[:, rows], strict=True):
         for at in np.flatnonzero(~((column >= 0) & np.isfinite(column)))[:1]:
             found = "no number" if np.isnan(column[at]) else f"{column[at]:g}"
             raise LogError(
@@ -150,7 +135,7 @@ def _numbers(path: str, table: _Table, headers: list[str]) -> tuple[NDArray[np.i
             )
     if not len(rows):
         raise LogError(f"{path} has no rows.")
-    return rows, columns
+    return rows
 
 
 def _text(label: Any) -> str:
@@ -159,10 +144,10 @@ def _text(label: Any) -> str:
     return str(label).strip()
 
 
-def _scale(path: str, header: str, unit: str, conversion: dict[str, Any]) -> float:
+def _scale(path: str, header: str, unit: str, conversion: Mapping[str, Any]) -> float:
     if not unit and not conversion.keys() & {"unit", "scale"}:
         raise InputError(f"{path}: column {header!r} has no unit. Give --unit MPa, or --scale.")
     try:
-        return abs(Stress(channel=header, **conversion).bind([unit or None]).scale)
+        return Stress(channel=header, **conversion).bind([unit or None]).scale
     except (InputError, LogError) as error:
         raise InputError(f"{path}: {error}") from None

@@ -1,13 +1,15 @@
-"""The loadings of ``fatiguebatch crack``: a range, a κ spectrum, a table, logs or a store."""
+"""A crack's loading: a range, a κ spectrum, a table, logs or a store."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fatiguebatch.cli._crack_options import refuse, take
-from fatiguebatch.errors import InputError
+import numpy as np
+
+from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import Loading
 from fatiguebatch.fracture._checks import number, positive
+from fatiguebatch.studies.keywords import refuse, take
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,11 @@ class Load:
     detail: str | None = None
     machine: str | None = None
     flags: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The detail, after its machine. It is empty for a stated range."""
+        return " ".join(filter(None, (self.machine, self.detail)))
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,7 @@ def load(
     paths: Sequence[str], options: dict[str, Any], needs_means: bool
 ) -> tuple[list[Load], list[str]]:
     """The loading of each detail, and a line for each log or channel that failed."""
-    stated, mean, failures = take(_Stated, options), options.pop("mean"), list[str]()
+    stated, mean, failures = take(_Stated, options), options.pop("mean", None), list[str]()
     if mean is not None:
         number("--mean", mean)
     if paths:
@@ -67,31 +74,29 @@ def _from_range(stated: _Stated, mean: float | None) -> Load:
 def _measured(
     paths: Sequence[str], options: dict[str, Any], mean: float | None, needs_means: bool
 ) -> tuple[list[Load], list[str]]:
-    from fatiguebatch.cli._crack_tables import table_loadings
-    from fatiguebatch.cli._fit_tables import Layout, is_table
-    from fatiguebatch.cli.options.reading import pop_read_options
-    from fatiguebatch.cli.options.sources import is_store, load_spectra
+    from fatiguebatch.studies.inputs.sources import counted_spectra, kind_of, tabled_cycles
 
-    layout = Layout(*(options.pop(key) for key in ("range_column", "count_column", "amplitudes")))
-    hours, stored = options.pop("hours"), any(map(is_store, paths))
-    if hours is not None:
-        hours = positive("--hours", hours)
-    reading, by_channel = pop_read_options(dict(options)), bool(options["channel"])
-    if not stored and any(is_table(path, layout, reading, by_channel) for path in paths):
+    hours, loads = options.pop("hours", None), []
+    if (kind := kind_of(paths, options, hours)) == "table":
         if len(paths) > 1:
             raise InputError("Give one table of ranges, with no other source.")
-        loadings = table_loadings(paths[0], layout, options, mean, hours)
-        return [Load(loading, "table", name) for name, loading in loadings.items()], []
+        for channel, rows in tabled_cycles(paths, options, with_means=True)[0].items():
+            if rows.means is not None and mean is not None:
+                raise InputError(f"{paths[0]} has a column of means, so --mean is not for it.")
+            if rows.means is not None and not np.isfinite(rows.means).all():
+                raise LogError(
+                    f"{paths[0]}: every row needs a number for its mean, as for its range."
+                )
+            own = mean if rows.means is None else rows.means
+            loads.append(Load(Loading(rows.ranges, rows.counts, own, hours), kind, channel))
+        return loads, []
 
-    refuse(vars(layout), "is for a table of ranges")
     refuse({"mean": mean}, "is not for measured cycles, which have their own. See --offset")
-    if stored:
-        refuse({"hours": hours}, "is for logs and tables. A store knows its own")
-    sources, loads = load_spectra(paths, options), []
-    for one in sources.spectra:
+    spectra, failures = counted_spectra(paths, options)
+    for one in spectra:
         ranges, counts, means = one.with_means() if needs_means else (one.ranges, one.counts, None)
         loading = Loading(ranges, counts, means, hours or one.hours, one.peak_stress)
         # A store's flags on the job's own crack say nothing of the measurement.
         flags = tuple(flag for flag in one.flags if not flag.startswith("crack-"))
-        loads.append(Load(loading, "store" if stored else "logs", one.detail, one.machine, flags))
-    return loads, sources.failures
+        loads.append(Load(loading, kind, one.detail, one.machine, flags))
+    return loads, failures

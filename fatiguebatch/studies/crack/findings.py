@@ -1,0 +1,88 @@
+"""All that is worked out for a crack under one detail's loading."""
+
+import math
+from dataclasses import dataclass
+
+from fatiguebatch import fracture
+from fatiguebatch.errors import InputError
+from fatiguebatch.fracture import Crack, Loading, Outlook
+from fatiguebatch.fracture._problem import peak_stresses
+from fatiguebatch.studies.crack.loads import Load
+from fatiguebatch.studies.crack.monte_carlo import MonteCarlo, Sampling, sample
+
+_MOST_SINGLE_CYCLES = 1e8  # Up to a minute's work.
+
+
+@dataclass(frozen=True)
+class Questions:
+    """What is asked beyond the life."""
+
+    required_cycles: float | None = None
+    required_hours: float | None = None
+    diagram: bool = False
+    initiation: str | None = None
+    by_cycle: bool = False
+
+
+@dataclass(frozen=True)
+class ByCycle:
+    """The size in mm after one pass, and the life where there is one that ends soon enough."""
+
+    depth_after_pass: float
+    length_after_pass: float | None
+    cycles: float | None = None
+    ended_by: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """One detail's findings, with stresses in MPa. What was not asked for is None."""
+
+    load: Load
+    max_range: float
+    peak_stress: float
+    outlook: Outlook
+    tolerance: fracture.Tolerance
+    diagram: fracture.ToleranceDiagram | None
+    two_stage: fracture.TwoStageLife | None
+    by_cycle: ByCycle | None
+    monte_carlo: MonteCarlo | None
+
+    @property
+    def urgency(self) -> tuple[float, float]:
+        """The shortest life sorts first: in hours where they are known, and else in cycles."""
+        hours = self.outlook.hours_to_critical
+        return math.inf if math.isnan(hours) else hours, self.outlook.cycles_to_critical
+
+
+def examine(crack: Crack, load: Load, asked: Questions, sampling: Sampling | None) -> Findings:
+    """Answer every question for one loading."""
+    loading, notch = load.loading, asked.initiation
+    if asked.required_hours is not None and not loading.hours:
+        option = "--hours" if load.detail else "--cycles-per-hour"
+        raise InputError(f"--required-hours needs a loading with hours. Give {option}.")
+    outlook = fracture.assess_crack(crack, loading)
+    required = {"cycles": asked.required_cycles, "hours": asked.required_hours}
+    largest = loading._largest_range
+    return Findings(
+        load=load,
+        max_range=largest,
+        peak_stress=float(peak_stresses(crack, loading)[0]),
+        outlook=outlook,
+        tolerance=fracture.defect_tolerance(crack, loading, **required),
+        diagram=fracture.tolerance_diagram(crack, loading) if asked.diagram and largest else None,
+        two_stage=None if notch is None else fracture.two_stage_life(crack, loading, notch),
+        by_cycle=_by_cycle(crack, loading, outlook) if asked.by_cycle else None,
+        monte_carlo=sample(crack, loading, sampling, outlook, required) if sampling else None,
+    )
+
+
+def _by_cycle(crack: Crack, loading: Loading, outlook: Outlook) -> ByCycle:
+    if loading.cycles > _MOST_SINGLE_CYCLES:
+        raise InputError("--by-cycle is for loadings of up to 1e8 cycles.")
+    first, _ = fracture.grow_by_cycle(crack, loading)
+    if outlook.cycles_to_critical > _MOST_SINGLE_CYCLES:
+        return ByCycle(first.depth, first.length)
+    passes = math.ceil(min(2 * _MOST_SINGLE_CYCLES / max(float(loading.cycles), 1.0), 1e15))
+    last, cycles = fracture.grow_by_cycle(crack, loading, passes)
+    return ByCycle(first.depth, first.length, cycles if last.ended_by else None, last.ended_by)

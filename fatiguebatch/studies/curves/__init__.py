@@ -1,0 +1,1 @@
+"""S-N curves by name, and from test results."""

@@ -1,0 +1,1 @@
+"""Spectrum fits, and what follows from them."""

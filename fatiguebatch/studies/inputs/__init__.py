@@ -1,0 +1,1 @@
+"""What the studies start from: channels of logs, tables, and stores."""

@@ -1,0 +1,121 @@
+"""Writing logs as Parquet files, without ever destroying one."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fatiguebatch.errors import FatigueError, InputError
+from fatiguebatch.logs import ReadOptions, convert_log, open_log
+from fatiguebatch.studies.inputs.channels import chosen_groups
+from fatiguebatch.studies.keywords import given, several
+
+_SUFFIXES = re.compile(r"(?<=.)(?:\.[a-z][a-z0-9]{1,6})?(?:\.(?:gz|zip|bz2|xz))?$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Written:
+    """One Parquet file. The reader's notes on a log go with the last of its files."""
+
+    log: str
+    output: str
+    rows: int
+    channels: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Unconverted:
+    """A log that failed, and why."""
+
+    log: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Converted:
+    """The files that were written, and the logs that failed."""
+
+    results: tuple[Written, ...]
+    failures: tuple[Unconverted, ...]
+
+
+def convert_logs(
+    *paths: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    channel: Any = (),
+    force: bool = False,
+    progress: Callable[[Written], None] | None = None,
+    **options: Any,
+) -> Converted:
+    """Do as ``fatiguebatch convert``, and tell `progress` of each file once it is written."""
+    reading = ReadOptions(**given(options))
+    logs = list(dict.fromkeys(os.fspath(path) for path in paths))
+    output = None if output is None else os.fspath(output)
+    if len(logs) == 2 and _is_parquet(logs[1]) and not (output or _exists(logs[1])):
+        raise InputError(f"{logs[1]}: no such log. To write it, give --output {logs[1]}.")
+    if len(logs) > 1 and output and _is_parquet(output):
+        raise InputError("Each log becomes a file of its own, so --output must be a folder.")
+    targets = {log: _target(log, output) for log in logs}
+    # Not even --force lets one conversion destroy a log, or the work of another.
+    taken = {os.path.realpath(log) for log in logs}
+    written, failures = [], []
+    for log, target in targets.items():
+        try:
+            for one in _convert(log, target, several(channel), reading, taken, force):
+                written.append(one)
+                if progress:
+                    progress(one)
+        except FatigueError as error:
+            failures.append(Unconverted(log, str(error)))
+    if not written:
+        raise FatigueError("\n".join(failure.message for failure in failures))
+    return Converted(tuple(written), tuple(failures))
+
+
+def _is_parquet(path: str) -> bool:
+    return path.lower().endswith((".parquet", ".pq"))
+
+
+def _exists(log: str) -> bool:
+    return "://" in log or os.path.exists(log)
+
+
+def _target(log: str, output: str | None) -> Path:
+    if "://" in (output or log):
+        raise InputError(f"{output or log}: give a local file or folder with --output.")
+    if output and _is_parquet(output):
+        return Path(output)
+    if output and not os.path.isdir(output) and output.lower().endswith((".csv", ".xlsx")):
+        raise InputError(f"{output}: only Parquet is written. Give a .parquet file or a folder.")
+    name = _SUFFIXES.sub("", Path(log).name, count=1)
+    return Path(output or Path(log).parent, f"{name}.parquet")
+
+
+def _convert(
+    path: str,
+    target: Path,
+    asked: Sequence[str],
+    reading: ReadOptions,
+    taken: set[str],
+    force: bool,
+) -> Iterator[Written]:
+    with open_log(path, reading) as log:
+        groups = chosen_groups(log, asked)
+        files = [target.with_stem(f"{target.stem}-{at + 1}") for at in range(len(groups))]
+        files = files if len(files) > 1 else [target]
+        for file in files:
+            if os.path.realpath(file) in taken:
+                raise FatigueError(
+                    f"{path}: {file} is a log itself, or was just written. Give another --output."
+                )
+            if os.path.lexists(file) and not force:
+                raise FatigueError(f"{path}: {file} exists. Give --force to replace it.")
+        for file, channels in zip(files, groups, strict=True):
+            rows = convert_log(log, file, channels)
+            taken.add(os.path.realpath(file))
+            names = tuple(channel.name for channel in channels)
+            notes = tuple(log.notes) if file == files[-1] else ()
+            yield Written(path, str(file), rows, names, notes)

@@ -1,0 +1,110 @@
+"""What a log holds, and how healthy it is."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.fleet.detail import Assessing
+from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, open_log
+from fatiguebatch.signals import Finding, Health, Monitor, TimeMonitor, Timing, mpa_per_unit
+from fatiguebatch.studies.inputs.channels import chosen_groups
+from fatiguebatch.studies.keywords import given, several
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A time base's rate in Hz and its span. What its clock cannot tell is None."""
+
+    sample_rate: float | None
+    hours: float | None
+    start_seconds: float
+    end_seconds: float
+    start_time: datetime | None
+    end_time: datetime | None
+
+
+@dataclass(frozen=True)
+class ChannelSurvey:
+    """A channel's statistics in its own unit, and what is wrong with it or with its clock."""
+
+    channel: Channel
+    extent: Extent
+    health: Health
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class LogSurvey:
+    """A log's channels in the order of their columns, and each other column with its role."""
+
+    log: str
+    format: str
+    channels: tuple[ChannelSurvey, ...]
+    others: tuple[tuple[Channel, str], ...]
+    notes: tuple[str, ...]
+
+
+def inspect_log(log: str | os.PathLike[str], *, channel: Any = (), **options: Any) -> LogSurvey:
+    """Read one `channel`, several, or all to their end. Other keywords are `ReadOptions`."""
+    with open_log(log, ReadOptions(**given(options))) as opened:
+        groups = chosen_groups(opened, several(channel))
+        found = [one for group in groups for one in _survey(opened, group)]
+    found.sort(key=lambda one: one.channel.column)
+    others, notes = tuple(opened.others), tuple(opened.notes)
+    return LogSurvey(os.fspath(log), opened.format, tuple(found), others, notes)
+
+
+def _survey(log: Log, channels: Sequence[Channel]) -> Iterator[ChannelSurvey]:
+    """Read channels of one time base to their end."""
+    monitors, ticks = [Monitor() for _ in channels], TimeMonitor()
+    for block in log.blocks(channels):
+        if block.ticks is not None:
+            ticks.feed(block.ticks)
+        for monitor, values in zip(monitors, block.columns, strict=True):
+            monitor.feed(values)
+    clock, timing = log.clock(channels[0]), ticks.summary()
+    of_clock = timing.findings(clock.tick)
+    for channel, monitor in zip(channels, monitors, strict=True):
+        health = monitor.summary()
+        findings = (*_findings(health, channel.unit), *of_clock)
+        yield ChannelSurvey(channel, _extent(clock, timing, health.rows), health, findings)
+
+
+def _findings(health: Health, unit: str | None) -> list[Finding]:
+    """What is wrong with a channel. More can be said of one whose unit gives its stress."""
+    try:
+        scale = mpa_per_unit(unit or "")
+    except InputError:
+        return health.findings()
+    findings = health.findings(scale)
+    reach, limit = scale * max(-health.minimum, health.maximum), Assessing().plausible_stress
+    if reach > limit:
+        shown = f"{reach:,.0f}" if reach < 1e9 else f"{reach:.4g}"
+        message = f"The stress reaches {shown} MPa, beyond the plausible {limit:,.0f} MPa."
+        findings.append(Finding("implausible", 1, message))
+    return findings
+
+
+def _extent(clock: Clock, timing: Timing, rows: int) -> Extent:
+    """The rate and the extent of a time base. Without ticks, its rows are evenly spaced."""
+    ends, step = [timing.earliest, timing.latest], timing.step * clock.tick
+    if not timing.rows:
+        ends, step = [0, rows - 1], clock.tick
+    is_known = clock.kind != "none" and step > 0
+    start, end = clock.seconds(np.array(ends)).tolist()
+    rate, hours = (float(f"{1 / step:.9g}"), rows * step / 3600) if is_known else (None, None)
+    return Extent(rate, hours, start, end, _moment(clock, start), _moment(clock, end))
+
+
+def _moment(clock: Clock, seconds: float) -> datetime | None:
+    if clock.kind != "absolute":
+        return None
+    try:
+        return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
+    except OverflowError:  # A damaged time can lie beyond the calendar.
+        return None
