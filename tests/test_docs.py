@@ -16,7 +16,7 @@ from markdown_it import MarkdownIt
 
 import fatiguebatch
 from fatiguebatch.cli import _COMMANDS, main
-from fatiguebatch.design._cases import check_tables
+from fatiguebatch.design.case_file import check_tables
 from fatiguebatch.fleet import job
 from fatiguebatch.fleet.detail import Alerts
 from fatiguebatch.fleet.events import Event

@@ -16,8 +16,10 @@ _QUICK_LOAD_TESTED_ON = {(0, 68)}
 
 @cache
 def _stamp(folder: Path) -> str:
-    """A hash of all that a kernel in a folder can call or take constants from."""
-    sources = [_HERE / "jit.py", _HERE / "vectors.py", *sorted(folder.glob("*.py"))]
+    """A hash of what a kernel in a folder takes parts and constants from: its whole package."""
+    package = next((one for one in (folder, *folder.parents) if one.parent == _HERE.parent), None)
+    own = package.rglob("*.py") if package else folder.glob("*.py")
+    sources = [_HERE / "jit.py", _HERE / "vectors.py", *sorted(own)]
     return xxhash.xxh3_64_hexdigest(b"".join(source.read_bytes() for source in sources))
 
 

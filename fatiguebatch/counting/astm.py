@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.counting._input import as_history, batches
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import check_gate, reversals
+from fatiguebatch.counting.histories import as_history, batches
 from fatiguebatch.counting.matrices import Counts, bins, edges, summed
 from fatiguebatch.errors import InputError
 

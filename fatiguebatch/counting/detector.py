@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.counting._input import BATCH, as_history, batches
 from fatiguebatch.counting._kernel import BLOCK, Closed, Scratch, settle, sweep
+from fatiguebatch.counting.histories import BATCH, as_history, batches
 from fatiguebatch.errors import InputError
 
 _ABOVE_ZERO = np.finfo(np.float64).tiny

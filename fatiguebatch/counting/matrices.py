@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.counting._input import as_history
 from fatiguebatch.counting.cycles import Cycles
+from fatiguebatch.counting.histories import as_history
 from fatiguebatch.errors import InputError
 
 _Floats = NDArray[np.float64]

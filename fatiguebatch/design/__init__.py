@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from fatiguebatch.design._bsk_inputs import CombinedRanges, SpotWeld
     from fatiguebatch.design.aws_case import AWSCase, CombinedStress
     from fatiguebatch.design.bs7608_case import BS7608Case
-    from fatiguebatch.design.bsk_case import BSKCase, CombinedRanges, SpotWeld
+    from fatiguebatch.design.bsk_case import BSKCase
     from fatiguebatch.design.joints import Joint, find_joints, joint
     from fatiguebatch.design.sheet import Criterion, Sheet, Step
     from fatiguebatch.design.shigley_case import Loading, ShigleyCase
@@ -42,8 +43,8 @@ __getattr__ = lazy_exports(
         "CombinedStress": "aws_case",
         "BS7608Case": "bs7608_case",
         "BSKCase": "bsk_case",
-        "CombinedRanges": "bsk_case",
-        "SpotWeld": "bsk_case",
+        "CombinedRanges": "_bsk_inputs",
+        "SpotWeld": "_bsk_inputs",
         "Joint": "joints",
         "find_joints": "joints",
         "joint": "joints",

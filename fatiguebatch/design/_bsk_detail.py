@@ -1,31 +1,25 @@
 """The steps of the BSK procedure that describe the detail: its class and its factors."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 from fatiguebatch.base.names import Name
-from fatiguebatch.design import _catalogue, bsk, joints
+from fatiguebatch.design import bsk, joints
+from fatiguebatch.design._bsk_inputs import BSKInputs, CombinedRanges
 from fatiguebatch.design._rules import curve_name
 from fatiguebatch.design.sheet import Draft
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength import _tables
 from fatiguebatch.strength.curve import SNCurve
-from fatiguebatch.strength.families import sn_curve
+from fatiguebatch.strength.families import sn_curve, tables
 
-if TYPE_CHECKING:
-    from fatiguebatch.design.bsk_case import BSKCase, CombinedRanges
-
-_LOWEST_CLASS = _tables.BSK_CLASSES[0]
+_LOWEST_CLASS = tables.BSK_CLASSES[0]
 
 
-def catalogued(case: BSKCase) -> joints.Joint | None:
+def catalogued(case: BSKInputs) -> joints.Joint | None:
     """The case's entry in the catalogue, if it names one."""
     return None if case.joint is None else joints.joint(case.joint, case.quality)
 
 
-def joint_class(case: BSKCase, draft: Draft) -> float:
+def joint_class(case: BSKInputs, draft: Draft) -> float:
     """The class C, after any steps."""
     found, source = case.joint_class, "Input"
     if case.curve is not None:
@@ -36,7 +30,7 @@ def joint_class(case: BSKCase, draft: Draft) -> float:
     elif case.kt is not None and case.radius is not None:
         found, source = bsk.notch_class(case.kt, case.radius), "Formula 4.6.3: 215 / K_f"
         formula = "Formula 4.6.4: 1 + (K_t - 1) / (1 + 0.6 / sqrt(r))"
-        draft.step("Fatigue notch factor", "K_f", _tables.BSK_CLASSES[-1] / found, "", formula)
+        draft.step("Fatigue notch factor", "K_f", tables.BSK_CLASSES[-1] / found, "", formula)
     elif entry := catalogued(case):
         found = entry.parallel_class if case.direction == "parallel" else entry.joint_class
         source = f"Fig. 4.6.27, joint {entry.number}, {entry.quality}"
@@ -54,27 +48,27 @@ def joint_class(case: BSKCase, draft: Draft) -> float:
     return draft.step("Joint class", "C", found, "MPa", source)
 
 
-def _check_against_catalogue(case: BSKCase, number: str, draft: Draft) -> None:
+def _check_against_catalogue(case: BSKInputs, number: str, draft: Draft) -> None:
     """Refuse the keys that contradict the joint, each of which could raise its strength."""
-    weld = _catalogue.WELDS.get(number)
+    weld = joints.WELDS.get(number)
     if case.weld is not None and weld not in (None, case.weld):
         raise InputError(f'For joint {number}, weld must be "{weld}", not "{case.weld}".')
     if case.weld in ("none", "spot") and weld is None:
         raise InputError(f'For joint {number}, weld must be "fillet" or "butt".')
-    if number in _catalogue.FASTENERS_IN_SHEAR and case.stress in (None, "normal"):
+    if number in joints.FASTENERS_IN_SHEAR and case.stress in (None, "normal"):
         raise InputError(
             f'Joint {number} is in shear: give stress = "bolt-shear" for a bolt of class 8.8 or '
             '10.9, or else "shear".'
         )
-    if case.stress == "bolt-shear" and number not in _catalogue.FASTENERS_IN_SHEAR:
+    if case.stress == "bolt-shear" and number not in joints.FASTENERS_IN_SHEAR:
         raise InputError('stress = "bolt-shear" is for the bolts of joints b13 and b14.')
-    if case.spot_weld and number != _catalogue.SPOT_WELD_IN_SHEAR:
-        raise InputError(f"spot_weld is for joint {_catalogue.SPOT_WELD_IN_SHEAR}, not {number}.")
-    if not case.spot_weld and number == _catalogue.SPOT_WELD_IN_SHEAR:
+    if case.spot_weld and number != joints.SPOT_WELD_IN_SHEAR:
+        raise InputError(f"spot_weld is for joint {joints.SPOT_WELD_IN_SHEAR}, not {number}.")
+    if not case.spot_weld and number == joints.SPOT_WELD_IN_SHEAR:
         draft.flags.append("This class holds only for a force turned into stress by Formula 4.6.2.")
 
 
-def parallel_class(case: BSKCase, ranges: CombinedRanges, draft: Draft) -> float:
+def parallel_class(case: BSKInputs, ranges: CombinedRanges, draft: Draft) -> float:
     """The class for stress along the weld, after the same steps as that across it."""
     found, source = ranges.parallel_class, "Input"
     if found is None and (entry := catalogued(case)):
@@ -86,17 +80,17 @@ def parallel_class(case: BSKCase, ranges: CombinedRanges, draft: Draft) -> float
     return draft.step("Joint class along the weld", "C_parallel", found, "MPa", source)
 
 
-def _steps(case: BSKCase) -> int:
+def _steps(case: BSKInputs) -> int:
     """Two stress concentrations that interact cost one step, and more than two cost two."""
     return (case.class_steps or 0) - min((case.interacting or 1) - 1, 2)
 
 
-def characteristic_curve(case: BSKCase, joint_class: float, draft: Draft) -> SNCurve:
+def characteristic_curve(case: BSKInputs, joint_class: float, draft: Draft) -> SNCurve:
     """The curve of the class without factors, or the curve that the case names."""
     name = curve_name(f"bsk:{joint_class:.10g}", form=case.form, environment=case.environment)
     curve = sn_curve(case.curve or name)
     source = "Table below Formula 4.6.6"
-    if joint_class > 112 and joint_class not in _tables.BSK_SLOPES:
+    if joint_class > 112 and joint_class not in tables.BSK_SLOPES:
         source = "Through 1,410 MPa at 1e3 cycles"
     draft.step("Slope to 5e6 cycles", "m", curve.segments[0].slope, "", source)
     draft.notes.extend(curve.notes)
@@ -105,7 +99,7 @@ def characteristic_curve(case: BSKCase, joint_class: float, draft: Draft) -> SNC
     return curve
 
 
-def load_factor(case: BSKCase, draft: Draft) -> float:
+def load_factor(case: BSKInputs, draft: Draft) -> float:
     """The factor from the nominal range to the design range."""
     factor = 1.0
     if case.hole_class is not None:
@@ -126,7 +120,7 @@ def load_factor(case: BSKCase, draft: Draft) -> float:
     return factor
 
 
-def strength_factor(case: BSKCase, draft: Draft) -> float:
+def strength_factor(case: BSKInputs, draft: Draft) -> float:
     """The factor from the characteristic strength to the design strength."""
     alternation, source = 1.0, "Residual stress not known"
     if case.local_min_stress is not None and case.local_max_stress is not None:
@@ -139,28 +133,28 @@ def strength_factor(case: BSKCase, draft: Draft) -> float:
     factor = _thickness_factor(case, draft) * _material_factor(case, draft)
     factor *= draft.step("Stress alternation factor", "phi_e", alternation, "", source)
     if case.stress is not None and case.stress != "normal":
-        shear = _tables.BSK_STRESS_FACTORS[case.stress]
+        shear = tables.BSK_STRESS_FACTORS[case.stress]
         factor *= draft.step("Factor for shear", "k_v", shear, "", "Formula 4.6.12")
     return factor / _partial_factor(case, draft)
 
 
-def _thickness_factor(case: BSKCase, draft: Draft) -> float:
+def _thickness_factor(case: BSKInputs, draft: Draft) -> float:
     factor, source = 1.0, "No thickness given"
     if case.thickness is None or case.weld is None:
         entry = catalogued(case)
-        weld = _catalogue.WELDS.get(entry.number) if entry else None
+        weld = joints.WELDS.get(entry.number) if entry else None
         if case.kt is None and weld not in ("none", "spot"):
             draft.notes.append("phi_t = 1 is safe for a weld only up to a thickness of 15 mm.")
     else:
         factor = bsk.thickness_factor(case.thickness, case.weld)
-        exponent = _tables.BSK_THICKNESS_EXPONENTS[case.weld]
+        exponent = tables.BSK_THICKNESS_EXPONENTS[case.weld]
         source = f"Formula 4.6.7: (15/{max(case.thickness, 4):g})^{exponent:g}"
         if exponent and not 1 <= case.thickness <= 16:
             draft.flags.append("Fig. 4.6.22 covers 1 to 16 mm; Formula 4.6.7 is extended.")
     return draft.step("Thickness factor", "phi_t", factor, "", source)
 
 
-def _material_factor(case: BSKCase, draft: Draft) -> float:
+def _material_factor(case: BSKInputs, draft: Draft) -> float:
     factor, entry = case.material_factor or 1.0, catalogued(case)
     if factor > 1 and (case.weld not in (None, "none") or (entry and entry.heat_affected)):
         raise InputError("material_factor is 1 where welding or thermal cutting heats the steel.")
@@ -170,7 +164,7 @@ def _material_factor(case: BSKCase, draft: Draft) -> float:
     return draft.step("Material factor", "phi_m", factor, "", source)
 
 
-def _partial_factor(case: BSKCase, draft: Draft) -> float:
+def _partial_factor(case: BSKInputs, draft: Draft) -> float:
     gamma, source = case.gamma_m or 1.0, "Input"
     if case.consequence is not None:
         gamma, source = bsk.partial_factor(case.consequence), f"Fig. 4.6.25, {case.consequence}"
@@ -182,7 +176,7 @@ def _partial_factor(case: BSKCase, draft: Draft) -> float:
     return draft.step("Partial factor on strength", "gamma_mn", gamma, "", source)
 
 
-def design_curve_name(case: BSKCase, joint_class: float, draft: Draft) -> str:
+def design_curve_name(case: BSKInputs, joint_class: float, draft: Draft) -> str:
     """The curve for a measured nominal stress. φ_e is left to the mean-stress correction."""
     if case.curve is not None:
         return case.curve

@@ -6,8 +6,8 @@ from numbers import Real
 from typing import Any
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import within
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength._within import within
 
 
 def given(case: Any, *keys: str) -> list[str]:

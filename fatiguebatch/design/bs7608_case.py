@@ -8,12 +8,11 @@ import numpy as np
 from fatiguebatch.design import _rules
 from fatiguebatch.design.sheet import Draft, Sheet
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength import _tables
 from fatiguebatch.strength.curve import SNCurve
-from fatiguebatch.strength.families import sn_curve
+from fatiguebatch.strength.families import sn_curve, tables
 from fatiguebatch.strength.miner import miner_sum
 
-_CLASSES = {1993: _tables.BS7608_1993, 2014: _tables.BS7608_2014}
+_CLASSES = {1993: tables.BS7608_1993, 2014: tables.BS7608_2014}
 
 
 @dataclass(frozen=True, kw_only=True)

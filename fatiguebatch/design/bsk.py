@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import Floats, above_zero, finite, positive, together, unwrap, within
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength import _tables
-from fatiguebatch.strength._numbers import Floats, finite, positive, together, unwrap
-from fatiguebatch.strength._within import above_zero, within
+from fatiguebatch.strength.families import tables
 from fatiguebatch.strength.mean import mean_stress
 from fatiguebatch.strength.miner import miner_sum
 
@@ -32,7 +31,7 @@ __all__ = [
     "thickness_factor",
 ]
 
-_CLASSES = np.array(_tables.BSK_CLASSES, float)
+_CLASSES = np.array(tables.BSK_CLASSES, float)
 _GROUND_CLASS = 215
 _COMBINED_LIMIT = 1.10
 _IGNORED_CYCLES = 100
@@ -73,7 +72,7 @@ def thickness_factor(thickness: ArrayLike, weld: str) -> Any:
     >>> round(thickness_factor(8, "fillet"), 2)
     1.1
     """
-    exponents = _tables.BSK_THICKNESS_EXPONENTS
+    exponents = tables.BSK_THICKNESS_EXPONENTS
     exponent = exponents[choose("weld", weld, exponents)]
     return unwrap((15 / np.maximum(above_zero("thickness", thickness), 4)) ** exponent)
 
@@ -96,7 +95,7 @@ def alternation_factor(min_stress: ArrayLike, max_stress: ArrayLike) -> Any:
 
 def partial_factor(consequence: str) -> float:
     """γ_mn (Fig. 4.6.25), for "negligible", "not-very-serious", "serious" or "very-serious"."""
-    factors = _tables.BSK_PARTIAL_FACTORS
+    factors = tables.BSK_PARTIAL_FACTORS
     return factors[choose("consequence", consequence, factors)]
 
 

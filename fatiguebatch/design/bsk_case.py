@@ -1,53 +1,32 @@
-"""The inputs of a BSK check."""
+"""The BSK procedure, step by step (SSAB Sheet Steel Handbook, 4.6.2)."""
 
-import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from fatiguebatch.design import _rules, bsk
-from fatiguebatch.design._bsk_check import check_bsk
-from fatiguebatch.design.sheet import Sheet
+import numpy as np
+
+from fatiguebatch.design import _bsk_detail as detail
+from fatiguebatch.design import bsk, joints
+from fatiguebatch.design._bsk_inputs import BSKInputs, CombinedRanges
+from fatiguebatch.design.sheet import Draft, Sheet
+from fatiguebatch.design.spectrum import bisect, spectrum_life, spectrum_strength
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength import _tables
+from fatiguebatch.strength.curve import SNCurve
+from fatiguebatch.strength.families import tables
 
-# The keys that a curve's name stands for.
-_IN_THE_CURVE = (
-    *("class_steps", "interacting", "weld", "material_factor", "stress", "environment"),
-    *("form", "consequence", "gamma_m", "gamma_f", "combined", "thickness", "hole_class"),
-)
+_FEWEST_CYCLES = 1e3
+_PLAUSIBLE_RANGE = 470  # MPa: twice the yield strength of the mildest structural steel
 
 
-@dataclass(frozen=True, kw_only=True)
-class CombinedRanges:
-    """The largest ranges that act together with a case's `max_range`, which is across the weld."""
+class _Factors(NamedTuple):
+    """What multiplies the nominal range, and what multiplies the characteristic strength."""
 
-    parallel: float | None = None
-    parallel_class: float | None = None
-    shear_parallel: float | None = None
-    shear_perpendicular: float | None = None
-
-    def __post_init__(self) -> None:
-        ranges = ("parallel", "shear_parallel", "shear_perpendicular")
-        _rules.numbers(self, *ranges, lowest=0)
-        _rules.numbers(self, "parallel_class")
-        _rules.needs(self, "parallel_class", "parallel")
-        if not _rules.given(self, *ranges):
-            raise InputError(f"Give at least one of {', '.join(ranges)}.")
+    load: float
+    strength: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class SpotWeld:
-    """The largest range of shear force in N on one spot weld of a single row, and its sizes."""
-
-    force_range: float
-    diameter: float
-    pitch: float
-
-    def __post_init__(self) -> None:
-        _rules.numbers(self, "force_range", "diameter", "pitch")
-
-
-@dataclass(frozen=True, kw_only=True)
-class BSKCase:
+class BSKCase(BSKInputs):
     """A detail to check by the SSAB Sheet Steel Handbook, 4.6.2, in MPa and mm.
 
     The strength comes from one of `joint_class`, `joint` (in the catalogue), `kt` (a notch) and
@@ -59,93 +38,174 @@ class BSKCase:
     (True, 0.9)
     """
 
-    title: str = ""
-
-    joint_class: float | None = None
-    joint: int | str | None = None
-    quality: str | None = None
-    direction: str | None = None
-    kt: float | None = None
-    radius: float | None = None
-    curve: str | None = None
-    interacting: int | None = None
-    class_steps: int | None = None
-
-    max_range: float | None = None
-    kappa: float | None = None
-    structure: str | None = None
-    cycles: float | None = None
-    ranges: tuple[float, ...] | None = None
-    counts: tuple[float, ...] | None = None
-    repeats: float | None = None
-    spot_weld: SpotWeld | None = None
-    combined: CombinedRanges | None = None
-    stress: str | None = None
-    form: str | None = None
-    environment: str | None = None
-
-    thickness: float | None = None
-    weld: str | None = None
-    misalignment: float | None = None
-    hole_class: float | None = None
-    hole_bolted: bool | None = None
-    material_factor: float | None = None
-    local_min_stress: float | None = None
-    local_max_stress: float | None = None
-    design_yield: float | None = None
-    consequence: str | None = None
-    gamma_m: float | None = None
-    gamma_f: float | None = None
-
-    def __post_init__(self) -> None:
-        self._check_values()
-        _rules.one_of(self, "joint_class", "joint", "kt", "curve")
-        _rules.excludes(self, "curve", *_IN_THE_CURVE)
-        _rules.excludes(self, "consequence", "gamma_m")
-        for key in ("quality", "direction"):
-            _rules.needs(self, key, "joint")
-        for key in ("misalignment", "spot_weld"):
-            _rules.needs(self, key, "thickness")
-        _rules.needs(self, "hole_bolted", "hole_class")
-        pairs = ("kt", "radius"), ("thickness", "weld"), ("local_min_stress", "local_max_stress")
-        for first, second in pairs:
-            _rules.needs(self, first, second)
-            _rules.needs(self, second, first)
-        self._check_load()
-
     def check(self) -> Sheet:
         """Run the procedure."""
-        return check_bsk(self)
-
-    def _check_values(self) -> None:
-        _rules.numbers(self, "joint_class", "radius", "cycles", "repeats")
-        _rules.numbers(self, "max_range", lowest=0 if self.combined else None)
-        _rules.numbers(self, "thickness", "material_factor", "design_yield", "gamma_m", "gamma_f")
-        _rules.numbers(self, "kappa", "misalignment", "hole_class", lowest=0)
-        _rules.numbers(self, "kt", "interacting", lowest=1)
-        _rules.numbers(
-            self, "class_steps", "local_min_stress", "local_max_stress", lowest=-math.inf
-        )
-        _rules.word(self, "direction", ("perpendicular", "parallel"))
-        _rules.word(self, "structure", bsk.TYPICAL_SPECTRA)
-        _rules.word(self, "stress", _tables.BSK_STRESS_FACTORS)
-        _rules.word(self, "form", ("variable", "constant"))
-        _rules.word(self, "environment", ("air", "corrosive"))
-        _rules.word(self, "weld", _tables.BSK_THICKNESS_EXPONENTS)
-        _rules.word(self, "consequence", _tables.BSK_PARTIAL_FACTORS)
-
-    def _check_load(self) -> None:
-        _rules.spectrum(self)
-        _rules.one_of(self, "max_range", "ranges", "spot_weld")
-        _rules.excludes(self, "ranges", "kappa", "structure", "cycles", "combined")
-        _rules.excludes(self, "spot_weld", "combined", "stress")
+        draft = Draft()
+        joint_class = detail.joint_class(self, draft)
+        curve = detail.characteristic_curve(self, joint_class, draft)
+        factors = _Factors(detail.load_factor(self, draft), detail.strength_factor(self, draft))
+        draft.curve = detail.design_curve_name(self, joint_class, draft)
         if self.ranges is None:
-            _rules.one_of(self, "kappa", "structure")
-        if self.form == "constant" and self.kappa != 1:
-            raise InputError('form = "constant" is for a constant range: it needs kappa = 1.')
-        if self.kt is not None and self.weld not in (None, "none"):
-            raise InputError('kt is for a machined notch, so weld must be "none".')
-        if self.spot_weld and self.weld != "spot":
-            raise InputError('spot_weld needs weld = "spot".')
-        if self.combined and (self.direction == "parallel" or self.stress not in (None, "normal")):
-            raise InputError("With combined, max_range is the normal stress across the weld.")
+            largest = _standard_spectrum(self, curve, factors, draft)
+        else:
+            largest = _miner_sum(self, curve, factors, draft)
+
+        if self.design_yield is not None and self.spot_weld is None:
+            utilisation = largest / (2 * self.design_yield)
+            draft.require("Largest design range within 2 f_yd", utilisation, "Elastic range")
+        draft.notes.append("The largest load must also be checked against the static capacity.")
+        return draft.finish("BSK", curve.edition, self)
+
+
+def _standard_spectrum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: Draft) -> float:
+    """Check by Formula 4.6.11, and return the largest design range."""
+    kappa, cycles = _kappa_and_cycles(case, draft)
+    nominal = case.max_range or 0.0
+    unit_force = None
+    if (spot := case.spot_weld) and case.thickness:
+        unit_force = bsk.spot_weld_capacity(1, case.thickness, spot.diameter, spot.pitch)
+        nominal = spot.force_range / unit_force
+        formula = "Formula 4.6.2: 3t / (2/(pi d) + 3/e)"
+        draft.step("Force for each MPa", "A_spot", unit_force, "mm^2", formula)
+        draft.step(
+            "Range equivalent to the force", "sigma_r", nominal, "MPa", "force_range / A_spot"
+        )
+    demand = nominal * factors.load
+    draft.step("Largest design range", "sigma_rd", demand, "MPa", "Formula 4.6.9")
+
+    source = "Formulae 4.6.5, 4.6.6" if kappa == 1 else "Fig. 4.6.24, computed"
+    characteristic = spectrum_strength(curve, kappa, cycles)
+    if case.curve is None:
+        draft.step("Characteristic strength", "f_rk", characteristic, "MPa", source)
+    capacity = characteristic * factors.strength
+    in_shear = case.stress not in (None, "normal")
+    formula = "Formula 4.6.12" if in_shear else "Formula 4.6.11"
+    product = f"f_rk phi_t phi_m phi_e{' k_v' if in_shear else ''} / gamma_mn"
+    if case.curve is not None:
+        product = "from the curve, times phi_e"
+    draft.step("Design strength", "f_rd", capacity, "MPa", f"{formula}: {product}")
+    if unit_force is not None:
+        draft.step("Design force range", "F_rd", capacity * unit_force, "N", "Formula 4.6.2")
+    draft.require("Fatigue: sigma_rd / f_rd", demand / capacity, formula)
+
+    if case.combined is None:
+        draft.life = spectrum_life(curve, kappa, demand / factors.strength)
+        _flag_life(draft)
+    else:
+        _combined(case, case.combined, factors, draft)
+        demand = max(demand, factors.load * (case.combined.parallel or 0))
+    return demand
+
+
+def _kappa_and_cycles(case: BSKCase, draft: Draft) -> tuple[float, float]:
+    kappa, cycles = case.kappa or 0.0, case.cycles
+    kappa_source = cycles_source = "Input"
+    if case.structure is not None:
+        typical = bsk.TYPICAL_SPECTRA[case.structure]
+        kappa, kappa_source = typical.highest_kappa, "Fig. 4.6.18, the most severe value"
+        if cycles is None:
+            cycles, cycles_source = typical.cycles, "Fig. 4.6.18"
+    if cycles is None:
+        raise InputError("cycles is missing: give the number of cycles in the design life.")
+    _refuse_short_life(cycles)
+    draft.step("Spectrum parameter", "kappa", kappa, "", kappa_source)
+    draft.step("Design life", "n_t", cycles, "cycles", cycles_source)
+
+    if case.design_yield is None and (case.max_range or 0) > _PLAUSIBLE_RANGE:
+        draft.flags.append("So large a range may yield the steel: give design_yield.")
+    if kappa < 1 and cycles > 1e8:
+        draft.flags.append("The standard spectra end at 1e8 cycles; their formula is extended.")
+    if kappa < 1 and cycles > 1e7:
+        draft.flags.append("Near 1e8 cycles, Fig. 4.6.24 prints strengths up to 6% lower.")
+    if kappa < 1 / 3 and cycles < 1e4:
+        draft.flags.append("Near 1e3 cycles, Fig. 4.6.24 is capped, and differs by up to 11%.")
+    if kappa == 1 and cycles > 5e6 and case.form is None and case.curve is None:
+        draft.notes.append(
+            'For a range that never varies, form = "constant" gives the fatigue limit at 5e6 '
+            "cycles."
+        )
+    return kappa, cycles
+
+
+def _combined(case: BSKCase, ranges: CombinedRanges, factors: _Factors, draft: Draft) -> None:
+    """Check each further stress by itself, and then all of them together."""
+    across = draft.value("f_rd")
+    along = across
+    utilisations = {"perpendicular": draft.value("sigma_rd") / across}
+    if ranges.parallel is not None:
+        joint_class = detail.parallel_class(case, ranges, draft)
+        curve = detail.characteristic_curve(case, joint_class, Draft())
+        along = factors.strength * spectrum_strength(
+            curve, draft.value("kappa"), draft.value("n_t")
+        )
+        draft.step(
+            "Design strength along the weld", "f_rd_parallel", along, "MPa", "Formula 4.6.11"
+        )
+    in_shear = tables.BSK_STRESS_FACTORS["shear"] * min(across, along)
+    if ranges.shear_parallel is not None or ranges.shear_perpendicular is not None:
+        source = "Formula 4.6.12, on the lower f_rd"
+        draft.step("Design strength in shear", "f_rvd", in_shear, "MPa", source)
+
+    for key in ("parallel", "shear_parallel", "shear_perpendicular"):
+        if (nominal := getattr(ranges, key)) is not None:
+            capacity, formula = (along, "4.6.10") if key == "parallel" else (in_shear, "4.6.12")
+            utilisations[key] = nominal * factors.load / capacity
+            draft.require(f"Fatigue: {key}", utilisations[key], f"Formula {formula}")
+    if (entry := detail.catalogued(case)) and entry.number in joints.MULTIAXIAL:
+        draft.notes.append("This joint's class allows for combined stress: 4.6.13 is not needed.")
+    else:
+        together = bsk.combined_utilisation(**utilisations)
+        draft.require("Combined stress, over its limit of 1.10", together, "Formula 4.6.13")
+
+
+def _miner_sum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: Draft) -> float:
+    """Check by Formula 4.6.14, and return the largest design range."""
+    counts = np.array(case.counts) * (case.repeats or 1)
+    ranges = np.array(case.ranges) * factors.load
+    curve = curve.scaled(strength=factors.strength)
+    cycles = draft.step("Design life", "n_t", counts.sum(), "cycles", "counts x repeats")
+    _refuse_short_life(cycles)
+    largest = ranges[counts > 0].max()
+    draft.step("Largest design range", "sigma_rd", largest, "MPa", "Formula 4.6.9")
+    draft.step("Design cut-off", "f_cut", curve.cutoff, "MPa", "Formula 4.6.6, at 1e8 cycles")
+    below = counts[ranges < curve.cutoff].sum()
+    draft.step("Left out, below the cut-off", "n_low", below, "cycles", "Formula 4.6.14, step 2")
+
+    whole = bsk.design_damage(ranges, counts, curve)
+    draft.step(
+        "Miner sum with the 100 largest cycles", "D_all", whole, "", "Formulae 4.6.15, 4.6.16"
+    )
+    damage = bsk.design_damage(ranges, counts, curve, case.design_yield)
+    draft.step("Miner sum", "D", damage, "", "Formula 4.6.14")
+    draft.require("Fatigue: Miner sum", damage, "Formula 4.6.14")
+    if case.design_yield is None:
+        draft.notes.append("The 100 largest cycles are kept, since design_yield is not given.")
+    elif largest > case.design_yield:
+        draft.flags.append("The largest range exceeds design_yield: the 100 largest are kept.")
+    else:
+        draft.notes.append("The 100 largest cycles are left out (Fig. 4.6.20).")
+    if curve.life(largest) < _FEWEST_CYCLES:
+        draft.flags.append("The largest range lies above the curve's start at 1e3 cycles.")
+
+    def fails(lives: np.ndarray) -> np.ndarray:
+        # Only 100 cycles are ever left out, so damage is not proportional to life.
+        scaled = counts * lives / cycles
+        return np.asarray(bsk.design_damage(ranges, scaled, curve, case.design_yield) > 1)
+
+    shortest = np.asarray(cycles / whole if whole else np.inf)
+    draft.life = float(bisect(fails, shortest, shortest * 1e12) if 0 < whole < np.inf else shortest)
+    return float(largest)
+
+
+def _refuse_short_life(cycles: float) -> None:
+    if cycles < _FEWEST_CYCLES:
+        raise InputError(
+            f"The design life is {cycles:g} cycles, and the procedure starts at 1,000: "
+            "below that, the handbook asks only for a static check."
+        )
+
+
+def _flag_life(draft: Draft) -> None:
+    life = draft.life or 0.0
+    if life < _FEWEST_CYCLES or 1e8 < life < np.inf:
+        draft.flags.append("The life found is outside the handbook's 1e3 to 1e8 cycles.")

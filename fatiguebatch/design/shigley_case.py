@@ -1,10 +1,9 @@
 """Shigley's check of a machine part. Equation numbers are those of Ning's Fatigue Overview."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from fatiguebatch.design import _rules
-from fatiguebatch.design._shigley_part import curve_name, endurance_limit
 from fatiguebatch.design.sheet import Draft, Sheet
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import shigley
@@ -89,7 +88,7 @@ class ShigleyCase:
             yielding *= shigley.YIELD_IN_SHEAR
             draft.step("Ultimate strength in shear", "S_su", ultimate, "MPa", "0.67 S_ut")
             draft.step("Yield strength in shear", "S_sy", yielding, "MPa", "0.577 S_y")
-        limit = endurance_limit(self.part, kind, draft)
+        limit = _endurance_limit(self.part, kind, draft)
 
         local = {load: self._local_stress(load, draft) for load in loads}
         stress = _von_mises(local) if kind == "combined" else local[kind]
@@ -102,7 +101,7 @@ class ShigleyCase:
         if kind == "combined":
             draft.notes.append("The loads are taken to peak together, at one point of the part.")
         else:
-            draft.curve = curve_name(self.part, kind, stress.notch)
+            draft.curve = _curve_name(self.part, kind, stress.notch)
             draft.mean_stress = f"goodman:ultimate={ultimate / stress.notch:.7g}"
         return draft.finish("Shigley", shigley.EDITION, self)
 
@@ -194,3 +193,52 @@ def _peak_von_mises(local: dict[str, _Stress]) -> float:
     bending, axial, torsion = (local.get(load, _Stress()) for load in _LOADS)
     normal = abs(bending.mean + axial.mean) + bending.amplitude + axial.amplitude
     return math.hypot(normal, math.sqrt(3) * (torsion.mean + torsion.amplitude))
+
+
+def _endurance_limit(part: Part, load: str, draft: Draft) -> float:
+    """S_e, with each Marin factor written down."""
+    specimen = part.specimen_amplitude or shigley.specimen_endurance_amplitude(part.ultimate)
+    source = "Input" if part.specimen_amplitude else "Shigley, Eq. 6-8: 0.5 S_ut, at most 700"
+    draft.step("Endurance limit of a specimen", "S_e'", specimen, "MPa", source)
+    size = "1 under axial load"
+    if load != "axial":
+        diameter = part.effective_diameter(load)
+        rule = "0.808 sqrt(width x height)" if part.width else "0.370 diameter, not rotating"
+        source = "Input" if diameter == part.diameter else rule
+        draft.step("Effective diameter", "d_e", diameter, "mm", source)
+        size = "1.24 d_e^-0.107" if diameter <= 51 else "1.51 d_e^-0.157"
+
+    a, b = shigley.SURFACES[part.finish][part.edition]
+    heated = part.temperature is not None
+    described = {
+        "k_a": ("Surface factor", f"{a:g} S_ut^{b:g}, at most 1"),
+        "k_b": ("Size factor", size),
+        "k_c": ("Load factor", f"for {load} load"),
+        "k_d": ("Temperature factor", "Shigley's quartic" if heated else "room temperature"),
+        "k_e": ("Reliability factor", "1 - 0.08 z"),
+        "k_f": ("Factor for other effects", "other_factor"),
+    }
+    for symbol, factor in part.marin_factors(load).items():
+        quantity, formula = described[symbol]
+        draft.step(quantity, symbol, factor, "", f"Eq. 1: {formula}")
+    if not 340 <= part.ultimate <= 1700:
+        draft.flags.append("The book's estimates are for steels of about 340 to 1,700 MPa.")
+    if part.reliability == 0.5:
+        draft.notes.append("At a reliability of 0.5, half of the parts fail at this strength.")
+    return draft.step("Endurance limit", "S_e", part.endurance_amplitude(load), "MPa", "Eq. 1")
+
+
+def _curve_name(part: Part, load: str, notch: float) -> str:
+    """The part's curve in nominal stress, for a fatigue notch factor."""
+    defaults = asdict(Part(ultimate=part.ultimate, finish=part.finish))
+    options = {key: value for key, value in asdict(part).items() if value != defaults[key]}
+    if "rotating" in options:
+        options["rotating"] = "false"
+    return _rules.curve_name(
+        "shigley:",
+        ultimate=part.ultimate,
+        finish=part.finish,
+        **options,
+        load=load,
+        kf=None if notch == 1 else notch,
+    )

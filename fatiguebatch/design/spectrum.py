@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.strength._numbers import Floats, together, unwrap
-from fatiguebatch.strength._within import within
+from fatiguebatch.base.numbers import Floats, together, unwrap, within
 from fatiguebatch.strength.curve import SNCurve
 from fatiguebatch.strength.families import sn_curve
 

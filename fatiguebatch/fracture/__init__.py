@@ -1,10 +1,18 @@
 """Crack growth and defect tolerance. Lengths are in mm, and stress intensities in MPa√m."""
 
-from fatiguebatch.fracture.crack import Crack, CrackState
+from fatiguebatch.fracture._inputs import CrackState, charpy_toughness, plane_strain_size
+from fatiguebatch.fracture.crack import Crack
 from fatiguebatch.fracture.fit import ParisFit, fit_paris
 from fatiguebatch.fracture.geometry import Geometry, crack_geometry
 from fatiguebatch.fracture.laws import GrowthLaw, growth_law
-from fatiguebatch.fracture.lives import Lives, Scatter, crack_lives, sample_lives
+from fatiguebatch.fracture.lives import (
+    Lives,
+    Scatter,
+    TwoStageLife,
+    crack_lives,
+    sample_lives,
+    two_stage_life,
+)
 from fatiguebatch.fracture.loading import Loading
 from fatiguebatch.fracture.outlook import Outlook, assess_crack
 from fatiguebatch.fracture.stepwise import grow_by_cycle
@@ -14,8 +22,6 @@ from fatiguebatch.fracture.tolerance import (
     defect_tolerance,
     tolerance_diagram,
 )
-from fatiguebatch.fracture.toughness import charpy_toughness, plane_strain_size
-from fatiguebatch.fracture.two_stage import TwoStageLife, two_stage_life
 
 __all__ = [
     "Crack",

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatiguebatch.base.keys import numbers, positive
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError
-from fatiguebatch.fracture._checks import Floats, numbers, positive
 from fatiguebatch.fracture.geometry import SMALLEST, crack_geometry
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)

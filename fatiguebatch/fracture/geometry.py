@@ -7,17 +7,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatiguebatch.base.keys import number, numbers
 from fatiguebatch.base.names import Name, nearest
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError
-from fatiguebatch.fracture import _shapes, _weld_toe
-from fatiguebatch.fracture._checks import Floats, number, numbers
-from fatiguebatch.fracture._shapes import PlainShape, Shape
+from fatiguebatch.fracture.kernels import shapes, weld_toe
+from fatiguebatch.fracture.kernels.shapes import PlainShape, Shape
 
 SMALLEST, LARGEST = 1e-6, 1e6
 """The bounds of every length, in mm."""
 
 _NO_CURVE = np.empty((2, 0))
-_UNBOUNDED = Shape(_shapes.CONSTANT, 1.0, math.inf, math.inf, 0.0, _NO_CURVE, _NO_CURVE, _NO_CURVE)
+_UNBOUNDED = Shape(shapes.CONSTANT, 1.0, math.inf, math.inf, 0.0, _NO_CURVE, _NO_CURVE, _NO_CURVE)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Geometry:
     @property
     def has_length(self) -> bool:
         """Whether the crack is elliptical, and grows in length as well as in depth."""
-        return self._shape.kind in (_shapes.SURFACE, _shapes.EMBEDDED)
+        return self._shape.kind in (shapes.SURFACE, shapes.EMBEDDED)
 
     @property
     def largest_depth(self) -> float:
@@ -79,7 +80,7 @@ class Geometry:
 
     def _unit_intensities(self, depths: Floats, halves: Floats) -> Floats:
         result = np.empty((2, depths.size))
-        _shapes.fill_unit_intensities(self._shape, depths.flatten(), halves.flatten(), result)
+        shapes.fill_unit_intensities(self._shape, depths.flatten(), halves.flatten(), result)
         return result.reshape(2, *depths.shape)
 
     def _sizes(self, depth: ArrayLike, length: ArrayLike | None) -> tuple[Floats, Floats]:
@@ -158,18 +159,18 @@ def _from_surface(name: Name, shape: Shape, valid_share: float) -> Geometry:
     elif math.isinf(thickness):
         raise name.error("mk= needs thickness=.")
     elif math.isfinite(throat):  # A load-carrying weld takes the rows of a long attachment.
-        curves = _weld_toe.bs7910_curves(thickness, math.inf, math.sqrt(thickness / throat))
+        curves = weld_toe.bs7910_curves(thickness, math.inf, math.sqrt(thickness / throat))
     elif math.isinf(attachment):
         raise name.error("mk= needs attachment=, the distance from toe to toe in mm.")
     elif source == "bs7910":
-        curves = _weld_toe.bs7910_curves(thickness, attachment)
+        curves = weld_toe.bs7910_curves(thickness, attachment)
     else:
-        curves = _weld_toe.ssab_curves(thickness, attachment)
-        least = _weld_toe.SSAB_DEPTHS[0] * thickness
+        curves = weld_toe.ssab_curves(thickness, attachment)
+        least = weld_toe.SSAB_DEPTHS[0] * thickness
     shape = shape._replace(bending=bending, toe_tension=curves[0], toe_bending=curves[1])
-    if shape.kind == _shapes.CONSTANT and source == "none":
+    if shape.kind == shapes.CONSTANT and source == "none":
         shape = PlainShape(*shape)
-    is_plate = shape.kind != _shapes.EDGE and math.isfinite(thickness)
+    is_plate = shape.kind != shapes.EDGE and math.isfinite(thickness)
     valid_depths = (least, valid_share * thickness)
     return Geometry(name.text, shape, thickness if is_plate else None, valid_depths)
 
@@ -181,24 +182,24 @@ def _constant(name: Name, shape: Shape) -> Geometry:
 
 
 def _edge(name: Name, shape: Shape) -> Geometry:
-    shape = shape._replace(kind=_shapes.EDGE, room=_dimension(name, "width", required=True))
+    shape = shape._replace(kind=shapes.EDGE, room=_dimension(name, "width", required=True))
     return _from_surface(name, shape, valid_share=1.0)
 
 
 def _surface(name: Name, shape: Shape) -> Geometry:
     thickness, width = _dimension(name, "thickness", required=True), _dimension(name, "width")
-    shape = shape._replace(kind=_shapes.SURFACE, room=thickness, width=width)
+    shape = shape._replace(kind=shapes.SURFACE, room=thickness, width=width)
     return _from_surface(name, shape, valid_share=0.8)
 
 
 def _centre(name: Name, shape: Shape) -> Geometry:
     room = _dimension(name, "width") / 2
-    return Geometry(name.text, shape._replace(kind=_shapes.CENTRE, room=room))
+    return Geometry(name.text, shape._replace(kind=shapes.CENTRE, room=room))
 
 
 def _embedded(name: Name, shape: Shape) -> Geometry:
     thickness, width = _dimension(name, "thickness", required=True), _dimension(name, "width")
-    shape = shape._replace(kind=_shapes.EMBEDDED, room=thickness / 2, width=width)
+    shape = shape._replace(kind=shapes.EMBEDDED, room=thickness / 2, width=width)
     return Geometry(name.text, shape, thickness, (0.0, 0.8 * shape.room))
 
 
@@ -214,7 +215,7 @@ def _table(name: Name, shape: Shape) -> Geometry:
         raise name.error("a table needs two rows or more, as in table:1/1.12,10/1.4.")
     if depths[0] < 0 or not 1e-3 <= depths[-1] <= LARGEST or np.diff(depths).min() <= 0:
         raise name.error(f"the depths must rise from row to row, from 0 to {LARGEST:g} mm.")
-    shape = shape._replace(kind=_shapes.TABLE, room=depths[-1], table=np.array([depths, factors]))
+    shape = shape._replace(kind=shapes.TABLE, room=depths[-1], table=np.array([depths, factors]))
     return Geometry(name.text, shape, valid_depths=(depths[0], depths[-1]))
 
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatiguebatch.base.keys import numbers
 from fatiguebatch.base.names import Name, choose, nearest
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.fracture import _law_tables as tables
-from fatiguebatch.fracture._checks import Floats, numbers
 
 HIGH_RATIO = 0.5
 """The stress ratio from which a crack counts as fully open, in PD 6493 and BS 7910."""

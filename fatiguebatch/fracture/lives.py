@@ -1,4 +1,4 @@
-"""Many lives at once: of many details, or of one crack whose data scatter."""
+"""Lives beyond one outlook: of many details, under scatter, and with initiation before growth."""
 
 import math
 from dataclasses import dataclass
@@ -7,13 +7,16 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatiguebatch import strength
+from fatiguebatch.base.keys import number, numbers
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError
-from fatiguebatch.fracture import _integrate
-from fatiguebatch.fracture._checks import Floats, number, numbers
-from fatiguebatch.fracture._problem import Problem
 from fatiguebatch.fracture.crack import Crack
 from fatiguebatch.fracture.geometry import SMALLEST
+from fatiguebatch.fracture.kernels import integrate
 from fatiguebatch.fracture.loading import Loading
+from fatiguebatch.fracture.outlook import Outlook, assess_crack
+from fatiguebatch.fracture.problem import Problem
 
 _MOST_SAMPLES = 10_000_000
 _SAMPLING_TOLERANCE = 1e-4  # Far below the error of sampling itself.
@@ -139,11 +142,44 @@ def _lives(
     endings = ends[:, 3].astype(int)
     # C only sets the pace: a crack takes the same way at any value of it.
     passes = ends[:, 2] / rate_factor
-    never = endings == _integrate.ARRESTED
+    never = endings == integrate.ARRESTED
     words = {code: problem.ending(code) for code in set(endings.tolist())}
     return Lives(
         cycles=np.where(never, np.inf, passes * loading.cycles),
         hours=np.where(never, np.inf, np.where(passes == 0, 0.0, passes * loading._pass_hours)),
         depths=ends[:, 0].copy(),
         ended_by=tuple(words[code] for code in endings.tolist()),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStageLife:
+    """The life until the crack has its initial size, its growth from there, and their sum."""
+
+    initiation_cycles: float
+    initiation_hours: float
+    growth: Outlook
+    cycles: float
+    hours: float
+
+
+def two_stage_life(
+    crack: Crack, loading: Loading, initiation: "str | strength.StrainLife"
+) -> TwoStageLife:
+    """Add to the growth of `crack` the life of a notch such as ``strain-life:A36-HAZ,kf=2.5``.
+
+    Initiation is Miner's sum with each cycle in its own steady loop. The crack's residual stress
+    adds to the elastic stress at the notch, and relaxes as far as the notch yields.
+    """
+    problem, notch = Problem.of(crack, loading), strength.strain_life(initiation)
+    if loading.means is None:
+        raise InputError("Initiation depends on the cycles' means, and the loading has none.")
+    occurs = loading.counts > 0
+    means = loading.means[occurs] + crack._residual_stress / notch.kf
+    with np.errstate(divide="ignore"):
+        damage = float(np.sum(loading.counts[occurs] / notch.life(loading.ranges[occurs], means)))
+    cycles, hours = problem.life(1 / damage if damage else math.inf)
+    growth = assess_crack(crack, loading)
+    return TwoStageLife(
+        cycles, hours, growth, cycles + growth.cycles_to_critical, hours + growth.hours_to_critical
     )

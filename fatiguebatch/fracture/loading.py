@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatiguebatch.base.keys import number, numbers
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError
-from fatiguebatch.fracture._checks import Floats, number, numbers
 
 LARGEST_STRESS = 1e6
 """In MPa. Anything above it was given in another unit."""

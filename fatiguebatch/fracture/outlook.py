@@ -2,18 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fatiguebatch.fracture import _integrate
-from fatiguebatch.fracture._checks import Floats
-from fatiguebatch.fracture._problem import Problem, effective_cycles
+from fatiguebatch.base.numbers import Floats
+from fatiguebatch.fracture._inputs import CrackInputs, CrackState, plane_strain_size
+from fatiguebatch.fracture.kernels import integrate
 from fatiguebatch.fracture.loading import Loading
-from fatiguebatch.fracture.toughness import plane_strain_size
-
-if TYPE_CHECKING:
-    from fatiguebatch.fracture.crack import Crack, CrackState
+from fatiguebatch.fracture.problem import Problem, effective_cycles
 
 _CURVE_POINTS = 31
 
@@ -51,7 +47,7 @@ class Outlook:
     notes: tuple[str, ...]
 
 
-def assess_crack(crack: "Crack", loading: Loading, state: "CrackState | None" = None) -> Outlook:
+def assess_crack(crack: CrackInputs, loading: Loading, state: CrackState | None = None) -> Outlook:
     """Grow `crack` to the end of its life, from `state` or else from its initial size.
 
     >>> from fatiguebatch.fracture import Crack
@@ -107,7 +103,7 @@ def _follow(problem: Problem, a: float, c: float) -> tuple[Floats, float, float]
         way = np.concatenate(points)[:, :3]
         way[:, 2] = np.minimum(way[:, 2], passes)
         curve = np.concatenate([way, curve])
-    return curve, math.inf if ending == _integrate.ARRESTED else passes, ending
+    return curve, math.inf if ending == integrate.ARRESTED else passes, ending
 
 
 def _remarks(
@@ -148,7 +144,7 @@ def _relies_on_threshold(problem: Problem, depths: Floats, lengths: Floats | Non
     return bool((is_passed_over & (deltas > _SHORT_CRACK_THRESHOLD)).any())
 
 
-def _toughness_remarks(crack: "Crack", critical_size: float) -> dict[str, str]:
+def _toughness_remarks(crack: CrackInputs, critical_size: float) -> dict[str, str]:
     if math.isinf(crack._toughness):
         if crack.final is not None or math.isfinite(crack._law.instability):
             return {}

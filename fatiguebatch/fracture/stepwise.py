@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fatiguebatch.base.jit import kernel, part
-from fatiguebatch.fracture._checks import Floats, number
-from fatiguebatch.fracture._integrate import ARRESTED, GROWING, Limits, utilisation
-from fatiguebatch.fracture._problem import Problem, effective_cycles
-from fatiguebatch.fracture._shapes import Shape, unit_intensity
-from fatiguebatch.fracture.crack import Crack, CrackState
+from fatiguebatch.base.keys import number
+from fatiguebatch.base.numbers import Floats
+from fatiguebatch.fracture._inputs import CrackState
+from fatiguebatch.fracture.crack import Crack
+from fatiguebatch.fracture.kernels.integrate import ARRESTED, GROWING, Limits, utilisation
+from fatiguebatch.fracture.kernels.shapes import Shape, unit_intensity
 from fatiguebatch.fracture.laws import HIGH_RATIO
 from fatiguebatch.fracture.loading import Loading
+from fatiguebatch.fracture.problem import Problem, effective_cycles
 
 _CYCLES_AT_A_TIME = 1e6  # Between these Python has its turn, so that Ctrl-C is heard.
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fatiguebatch.base.keys import positive
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError
-from fatiguebatch.fracture import _integrate
-from fatiguebatch.fracture._checks import Floats, positive
-from fatiguebatch.fracture._problem import Problem, effective_cycles, first_true
 from fatiguebatch.fracture.crack import Crack
 from fatiguebatch.fracture.geometry import SMALLEST
+from fatiguebatch.fracture.kernels import integrate
 from fatiguebatch.fracture.loading import Loading
+from fatiguebatch.fracture.problem import Problem, effective_cycles, first_true
 
 _HIGHEST_RANGE = 1e4
 
@@ -127,7 +128,7 @@ def _tolerable_size(
 
     def fails(depths: Floats) -> np.ndarray:
         cracks = problem.cracks(depths, problem.half_lengths(depths, a, c))
-        return problem.grow(cracks, passes, tolerance)[:, 3] >= _integrate.FINAL
+        return problem.grow(cracks, passes, tolerance)[:, 3] >= integrate.FINAL
 
     scans = (5,) * math.ceil(math.log(10 / precision, 4))
     return first_true(fails, max(threshold_size, SMALLEST), critical_size, scans)

@@ -2,10 +2,10 @@
 
 from fatiguebatch.spectra._levels import Spectrum
 from fatiguebatch.spectra.blocks import Programme, block_programme
-from fatiguebatch.spectra.comparing import Candidate, compare_fits
 from fatiguebatch.spectra.cranes import Severity, severity
 from fatiguebatch.spectra.fitted import Fit, exceedance
-from fatiguebatch.spectra.fitting import fit_spectrum
+from fatiguebatch.spectra.fitting.comparing import Candidate, compare_fits
+from fatiguebatch.spectra.fitting.fitter import fit_spectrum
 from fatiguebatch.spectra.handbook import DesignSpectrum, design_spectrum
 from fatiguebatch.spectra.life import Duty, Extrapolation, extrapolate, mix_duties
 

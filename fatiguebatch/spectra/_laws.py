@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch.strength._numbers import Floats
+from fatiguebatch.base.numbers import Floats
 
 _Function = Callable[[Floats, Floats, Floats], Floats]
 

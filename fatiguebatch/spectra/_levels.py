@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fatiguebatch.base.numbers import Floats, finite, not_negative
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength._numbers import Floats, finite, not_negative
 
 # Ranges that round to the same exponent and top 12 bits of mantissa are one level.
 _DROPPED_BITS = 52 - 12

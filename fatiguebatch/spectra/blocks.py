@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._levels import checked, exact_levels, gated, negligible
-from fatiguebatch.spectra._sample import guiding_curve, share_to_omit
-from fatiguebatch.strength._numbers import Floats
+from fatiguebatch.spectra.fitting.sample import guiding_curve, share_to_omit
 
 _MOST_BLOCKS = 1000
 

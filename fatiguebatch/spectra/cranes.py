@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import positive
 from fatiguebatch.counting import Cycles
 from fatiguebatch.spectra._levels import (
     COARSE_UP_TO,
@@ -17,7 +18,6 @@ from fatiguebatch.spectra._levels import (
     negligible,
     occurring,
 )
-from fatiguebatch.strength._numbers import positive
 
 # Each class, with its upper limit.
 _U_2016 = (1.6e4, 3.15e4, 6.3e4, 1.25e5, 2.5e5, 5e5, 1e6, 2e6, 4e6, 8e6)

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import Floats, not_negative, positive, unwrap
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra._models import FRACTIONS, MODELS, Model
+from fatiguebatch.spectra.models import FRACTIONS, MODELS, Model
 from fatiguebatch.strength import sn_curve
-from fatiguebatch.strength._numbers import Floats, not_negative, positive, unwrap
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatiguebatch.base.numbers import positive
 from fatiguebatch.counting import Cycles
 from fatiguebatch.spectra._levels import Spectrum, checked, exact_levels, from_top, occurring
 from fatiguebatch.strength import SNCurve, miner_sum, sn_curve
-from fatiguebatch.strength._numbers import positive
 
 STANDARD_KAPPAS = tuple(sixths / 6 for sixths in range(7))
 

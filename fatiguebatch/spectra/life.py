@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatiguebatch.base.numbers import Floats, positive
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._levels import Spectrum, checked, from_top, gated, levels_of, negligible
 from fatiguebatch.spectra.fitted import Fit
-from fatiguebatch.spectra.fitting import fit_spectrum
-from fatiguebatch.strength._numbers import Floats, positive
+from fatiguebatch.spectra.fitting.fitter import fit_spectrum
 
 _TAIL_CYCLES = (100, 1000)  # the fewest and the most that the tail is fitted to
 _RAISED = 10  # the number of largest measured cycles that the fitted tail may raise

@@ -9,10 +9,10 @@ if TYPE_CHECKING:
     from fatiguebatch.strength.curve import Segment, SNCurve
     from fatiguebatch.strength.families import sn_curve
     from fatiguebatch.strength.fitting import SNFit, fit_sn_curve
-    from fatiguebatch.strength.materials import CyclicMaterial, weld_material
+    from fatiguebatch.strength.local_strain.materials import CyclicMaterial, weld_material
+    from fatiguebatch.strength.local_strain.notch import StrainLife, strain_life
     from fatiguebatch.strength.mean import MeanStress, mean_stress
     from fatiguebatch.strength.miner import damage, equivalent_range, miner_sum
-    from fatiguebatch.strength.notch import StrainLife, strain_life
 
 __all__ = [
     "CyclicMaterial",
@@ -43,14 +43,14 @@ __getattr__ = lazy_exports(
         "sn_curve": "families",
         "SNFit": "fitting",
         "fit_sn_curve": "fitting",
-        "CyclicMaterial": "materials",
-        "weld_material": "materials",
+        "CyclicMaterial": "local_strain.materials",
+        "weld_material": "local_strain.materials",
         "MeanStress": "mean",
         "mean_stress": "mean",
         "damage": "miner",
         "equivalent_range": "miner",
         "miner_sum": "miner",
-        "StrainLife": "notch",
-        "strain_life": "notch",
+        "StrainLife": "local_strain.notch",
+        "strain_life": "local_strain.notch",
     },
 )

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fatiguebatch.base.jit import kernel
-from fatiguebatch.strength._numbers import Floats
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.strength._power import power
 
 Constants = tuple[float, ...]

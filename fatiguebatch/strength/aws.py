@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import Floats, above_zero, finite, positive, together, unwrap, within
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength._numbers import Floats, finite, positive, together, unwrap
-from fatiguebatch.strength._within import above_zero, within
 
 __all__ = ["allowable_stress", "combined_stress", "convert_life", "convert_strength", "goodman_max"]
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import Floats, finite, positive, together, unwrap
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength._numbers import Floats, finite, positive, together, unwrap
 
 CRITERIA = ("principal", "shear", "octahedral")
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import not_negative, positive, unwrap
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength._numbers import not_negative, positive, unwrap
 
 MINER_RULES = ("original", "elementary", "haibach")
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import Floats, finite, floats, positive
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import _estimators
-from fatiguebatch.strength._numbers import Floats, finite, floats, positive
 from fatiguebatch.strength.curve import MINER_RULES, SNCurve
 from fatiguebatch.strength.families import FAMILIES, sn_curve
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import Name, choose
+from fatiguebatch.base.numbers import Floats, floats, together
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import _mean_laws, biaxial
-from fatiguebatch.strength._numbers import Floats, floats, together
 
 CORRECTIONS = {  # an example of each
     "goodman": "goodman:ultimate=600",

@@ -4,20 +4,19 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from fatiguebatch import strength
 from fatiguebatch.base.jit import summing_kernel
+from fatiguebatch.base.numbers import Floats, finite, not_negative, positive
 from fatiguebatch.counting.counter import require_samples
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Detector
 from fatiguebatch.counting.residue import check_rule, close_residue
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength._numbers import finite, not_negative, positive
 from fatiguebatch.strength._power import power
 from fatiguebatch.strength.curve import SNCurve
-
-_Floats = NDArray[np.float64]
+from fatiguebatch.strength.families import sn_curve
+from fatiguebatch.strength.mean import mean_stress as correction_of
 
 
 def damage(
@@ -38,10 +37,10 @@ def damage(
     1.0
     """
     rule = check_rule(method, residue)
-    table = segment_table(strength.sn_curve(curve))
-    correction = None if mean_stress is None else strength.mean_stress(mean_stress)
+    table = segment_table(sn_curve(curve))
+    correction = None if mean_stress is None else correction_of(mean_stress)
 
-    def of(ranges: _Floats, means: _Floats, counts: _Floats | None = None) -> float:
+    def of(ranges: Floats, means: Floats, counts: Floats | None = None) -> float:
         if correction is not None:
             ranges = correction.equivalent_range(ranges, means)
         return sum_damage(ranges, counts, table)
@@ -62,7 +61,7 @@ def damage(
 def miner_sum(ranges: ArrayLike, counts: ArrayLike, curve: Any) -> float:
     """Σ count / life(range), for ranges in MPa."""
     ranges, counts = _spectrum(ranges, counts)
-    return sum_damage(ranges, counts, segment_table(strength.sn_curve(curve)))
+    return sum_damage(ranges, counts, segment_table(sn_curve(curve)))
 
 
 def equivalent_range(
@@ -78,7 +77,7 @@ def equivalent_range(
     return float(sum_damage(ranges, counts, np.array([[0.0, slope, cycles]])) ** (1 / slope))
 
 
-def _spectrum(ranges: ArrayLike, counts: ArrayLike) -> tuple[_Floats, _Floats]:
+def _spectrum(ranges: ArrayLike, counts: ArrayLike) -> tuple[Floats, Floats]:
     both = not_negative("ranges", ranges), not_negative("counts", finite("counts", counts))
     # A column against a row would broadcast to every pairing of the two.
     if both[0].shape != both[1].shape and both[0].size != 1 and both[1].size != 1:
@@ -88,14 +87,14 @@ def _spectrum(ranges: ArrayLike, counts: ArrayLike) -> tuple[_Floats, _Floats]:
     return ranges[counts > 0], counts[counts > 0]
 
 
-def segment_table(curve: SNCurve) -> _Floats:
+def segment_table(curve: SNCurve) -> Floats:
     """A curve's segments as the rows of an array."""
     return np.array(curve.segments, np.float64)
 
 
 @summing_kernel
 def _segment_sum(
-    ranges: _Floats, counts: _Floats | None, lowest: float, limit: float, slope: float
+    ranges: Floats, counts: Floats | None, lowest: float, limit: float, slope: float
 ) -> float:
     """Σ count · range^slope over the ranges from `lowest` to below `limit`.
 
@@ -123,7 +122,7 @@ def _segment_sum(
 
 
 @summing_kernel
-def sum_damage(ranges: _Floats, counts: _Floats | None, table: _Floats) -> float:
+def sum_damage(ranges: Floats, counts: Floats | None, table: Floats) -> float:
     """The Miner sum on the rows of a `segment_table`; counts of None are ones.
 
     A range that is infinite (static failure) or NaN gives infinity, and is never left out.

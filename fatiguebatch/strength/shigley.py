@@ -14,9 +14,8 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import above_zero, finite, positive, together, unwrap, within
 from fatiguebatch.errors import InputError
-from fatiguebatch.strength._numbers import finite, positive, together, unwrap
-from fatiguebatch.strength._within import above_zero, within
 
 __all__ = [
     "Part",

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import fatiguebatch as fb
 from fatiguebatch.counting import level_crossings, peaks, simple_ranges
-from fatiguebatch.counting._input import BATCH
 from fatiguebatch.counting.astm import Tracker
+from fatiguebatch.counting.histories import BATCH
 from tests.counting import textbook
 from tests.counting.textbook import ASTM_EXAMPLE, as_rows, by_range, rows, tie_heavy
 

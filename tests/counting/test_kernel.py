@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import fatiguebatch as fb
 from fatiguebatch.base.vectors import WORD
 from fatiguebatch.counting import reversals
-from fatiguebatch.counting._input import BATCH
 from fatiguebatch.counting._kernel import BLOCK
 from fatiguebatch.counting.detector import Detector
+from fatiguebatch.counting.histories import BATCH
 from tests.counting import textbook
 from tests.counting.textbook import RULES, as_rows, rows, tie_heavy, totals
 

@@ -12,7 +12,7 @@ import pytest
 
 import fatiguebatch as fb
 from fatiguebatch import design
-from fatiguebatch.design._cases import check_tables
+from fatiguebatch.design.case_file import check_tables
 from fatiguebatch.strength.shigley import Part
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -6,7 +6,8 @@ from pytest import approx
 from scipy.special import ellipe
 
 from fatiguebatch import InputError
-from fatiguebatch.fracture import _weld_toe, crack_geometry
+from fatiguebatch.fracture import crack_geometry
+from fatiguebatch.fracture.kernels import weld_toe
 
 
 @pytest.mark.parametrize(
@@ -111,8 +112,8 @@ def test_the_handbooks_weld_toe_table(span, depth, tension, bending):
 @pytest.mark.parametrize("bending", [0, 1])
 def test_the_bs7910_formula_reproduces_every_cell_of_the_handbooks_table(bending):
     # One cell lies on the border between the formula's branches, and has the deeper one's value.
-    depths = 1000.001 * np.array(_weld_toe.SSAB_DEPTHS)
-    for span in _weld_toe.SSAB_ATTACHMENTS:
+    depths = 1000.001 * np.array(weld_toe.SSAB_DEPTHS)
+    for span in weld_toe.SSAB_ATTACHMENTS:
         table = toe("ssab", span, bending).factor(depths)
         assert toe("bs7910", span, bending).factor(depths) == approx(table, abs=2e-3)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import fatiguebatch as fb
 from fatiguebatch import simulate
-from fatiguebatch.counting._input import BATCH
+from fatiguebatch.counting.histories import BATCH
 from fatiguebatch.strength import equivalent_range, miner_sum
 from fatiguebatch.strength.curve import Segment
 from tests.counting import textbook

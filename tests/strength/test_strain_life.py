@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 import fatiguebatch as fb
 from fatiguebatch.counting import reversals
 from fatiguebatch.strength import strain_life, weld_material
-from fatiguebatch.strength.materials import WELD_MATERIALS
+from fatiguebatch.strength.local_strain.materials import WELD_MATERIALS
 
 RULES = ["morrow", "swt", "none"]
 RESIDUES = ["half", "repeat", "none"]

@@ -5,7 +5,7 @@ from typing import Any
 from fatiguebatch.cli.printing.output import cell, fields_of, print_table, say
 from fatiguebatch.strength import SNCurve, StrainLife
 from fatiguebatch.strength.families import FAMILIES, sn_curve
-from fatiguebatch.strength.materials import WELD_MATERIALS
+from fatiguebatch.strength.local_strain.materials import WELD_MATERIALS
 from fatiguebatch.strength.mean import CORRECTIONS
 from fatiguebatch.studies.curves.study import USUAL_LIVES, CurveStudy, FittedTests, Tabulated
 

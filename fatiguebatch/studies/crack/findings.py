@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fatiguebatch import fracture
 from fatiguebatch.errors import InputError
 from fatiguebatch.fracture import Crack, Loading, Outlook
-from fatiguebatch.fracture._problem import peak_stresses
+from fatiguebatch.fracture.problem import peak_stresses
 from fatiguebatch.studies.crack.loads import Load
 from fatiguebatch.studies.crack.monte_carlo import MonteCarlo, Sampling, sample
 

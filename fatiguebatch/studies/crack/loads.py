@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch.base.keys import number, positive
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import Loading
-from fatiguebatch.fracture._checks import number, positive
 from fatiguebatch.studies.keywords import refuse, take
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fatiguebatch.base.names import Name
 from fatiguebatch.base.toml import read_toml
 from fatiguebatch.design import Sheet
-from fatiguebatch.design._cases import check_tables
+from fatiguebatch.design.case_file import check_tables
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra import DesignSpectrum, design_spectrum
 from fatiguebatch.studies.fit.measured import Measured

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import positive
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra._estimators import ESTIMATORS
-from fatiguebatch.spectra._models import MODELS
-from fatiguebatch.spectra._sample import share_to_omit
+from fatiguebatch.spectra.fitting.estimators import ESTIMATORS
+from fatiguebatch.spectra.fitting.sample import share_to_omit
+from fatiguebatch.spectra.models import MODELS
 from fatiguebatch.strength import sn_curve
-from fatiguebatch.strength._numbers import positive
 from fatiguebatch.studies.fit.handbook import Design, design_from_case, design_from_curve
 from fatiguebatch.studies.fit.measured import Measured
 from fatiguebatch.studies.keywords import flag

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import positive
 from fatiguebatch.errors import InputError
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
-from fatiguebatch.strength._numbers import positive
 from fatiguebatch.studies.inputs.channels import details_for
 from fatiguebatch.studies.inputs.cycle_tables import Layout, Rows, is_table, read_cycles
 from fatiguebatch.studies.keywords import keys_of, pop, refuse, several, take

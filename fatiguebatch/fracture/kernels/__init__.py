@@ -1,0 +1,1 @@
+"""The compiled parts of crack growth: geometry formulas, rates, and their integration."""

@@ -1,0 +1,1 @@
+"""From counted cycles to a fitted model, with its intervals and its quality."""

@@ -1,0 +1,1 @@
+"""The local strain approach: cyclic materials, and the life of a notch."""
