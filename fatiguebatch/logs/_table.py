@@ -1,7 +1,7 @@
 """What every format is first read as: typed columns in batches, with no notion of a channel."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -92,6 +92,10 @@ class Table(ABC):
     def begins_filled(self, place: int) -> bool:
         """Whether a column is known, without reading it, to lack none of its first values."""
         return False
+
+    def signature(self) -> Hashable | None:
+        """What tables with the same columns share. None once a value has been looked at."""
+        return None
 
     def label(self, place: int) -> Channel:
         """A column as users refer to it."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs._table import Table, Values
 from fatiguebatch.logs.files import reading
 from fatiguebatch.logs.headers import with_distinct_names
-from fatiguebatch.logs.model import Block, Channel, Clock, Log
+from fatiguebatch.logs.model import Block, Channel, Clock, Indexes, Log
 from fatiguebatch.logs.options import ReadOptions
 from fatiguebatch.logs.times.clocks import Timing, UnusableTime, read_timing, steady_clock
 from fatiguebatch.logs.times.column_roles import find_time_columns, is_counter, is_numeric_time
@@ -79,15 +80,19 @@ class TableLog(Log):
         self.path, self.format, self.notes = table.path, table.format, table.notes
         self._resources = resources
 
+    @cached_property
+    def _by_column(self) -> dict[int, Channel]:
+        return {channel.column: channel for channel in self.channels}
+
     def close(self) -> None:
         self._resources.close()
 
     def _check_request(self, channels: Sequence[Channel], parts: range | None) -> None:
         if not channels:
             raise InputError(f"{self.path}: give at least one channel to read.")
-        known = set(self.channels)
         for channel in channels:
-            if channel not in known:
+            own = self._by_column.get(getattr(channel, "column", 0))
+            if own is not channel and own != channel:
                 raise InputError(f"{self.path}: {channel!r} is not one of this log's channels.")
             if self.time_base(channel) != self.time_base(channels[0]):
                 raise LogError(
@@ -99,35 +104,51 @@ class TableLog(Log):
             raise InputError(f"{self.path} has {count} parts, and {parts} is not among them.")
 
 
-class WideLog(TableLog):
-    """One or more tables, whose columns are numbered through."""
+@dataclass(frozen=True)
+class WideLayout:
+    """Which columns of one or more tables are channels. They are numbered through."""
 
-    def __init__(self, tables: Sequence[TimedTable], resources: ExitStack) -> None:
+    channels: Sequence[Channel]
+    others: Sequence[tuple[Channel, str]]
+    homes: dict[int, tuple[int, int, int]]  # by column number: its table, place and time base
+    indexes: Indexes = field(default_factory=dict)
+
+
+def find_wide_layout(tables: Sequence[TimedTable]) -> WideLayout:
+    """The layout of tables that have at least one channel."""
+    bases: dict[tuple[int, Clock], int] = {}
+    channels, others, homes, before = [], [], {}, 0
+    for number, timed in enumerate(tables):
+        for place in range(len(timed.table.columns)):
+            label = timed.table.label(place)
+            if before:
+                label = replace(label, column=before + place + 1)
+            if role := timed.role(place):
+                others.append((label, role))
+                continue
+            channels.append(label)
+            base = bases.setdefault((number, timed.clock(place)), len(bases))
+            homes[label.column] = number, place, base
+        before += len(timed.table.columns)
+    if not channels:
+        listed = "; ".join(f"{label.name[:40]!r} is {role}" for label, role in others[:8])
+        path = tables[0].table.path
+        raise LogError(f"{path} has no channel of numbers: {listed or 'no columns'}.")
+    return WideLayout(with_distinct_names(channels), others, homes)
+
+
+class WideLog(TableLog):
+    """One or more tables with a column for each channel."""
+
+    def __init__(
+        self, tables: Sequence[TimedTable], layout: WideLayout, resources: ExitStack
+    ) -> None:
         super().__init__(tables[0].table, resources)
-        self._homes: dict[int, tuple[TimedTable, int]] = {}
-        self._time_bases: dict[int, int] = {}
-        bases: dict[tuple[TimedTable, Clock], int] = {}
-        channels, others, before = [], [], 0
-        for timed in tables:
-            for place in range(len(timed.table.columns)):
-                label = timed.table.label(place)
-                if before:
-                    label = replace(label, column=before + place + 1)
-                if role := timed.role(place):
-                    others.append((label, role))
-                    continue
-                channels.append(label)
-                self._homes[label.column] = timed, place
-                base = bases.setdefault((timed, timed.clock(place)), len(bases))
-                self._time_bases[label.column] = base
-            before += len(timed.table.columns)
-        self.channels, self.others = with_distinct_names(channels), others
-        if not channels:
-            listed = "; ".join(f"{label.name[:40]!r} is {role}" for label, role in others[:8])
-            raise LogError(f"{self.path} has no channel of numbers: {listed or 'no columns'}.")
+        self._tables, self._homes, self._indexes = tables, layout.homes, layout.indexes
+        self.channels, self.others = list(layout.channels), list(layout.others)
         skipped = [
             repr(label.name[:40])
-            for label, role in others
+            for label, role in self.others
             if role in ("text", "not numeric") and label.name != f"column {label.column}"
         ]
         if skipped:
@@ -137,15 +158,15 @@ class WideLog(TableLog):
             self.part_rows = tables[0].table.part_rows
 
     def clock(self, channel: Channel) -> Clock:
-        timed, place = self._homes[channel.column]
-        return timed.clock(place)
+        table, place, _ = self._homes[channel.column]
+        return self._tables[table].clock(place)
 
     def time_base(self, channel: Channel) -> int:
-        return self._time_bases[channel.column]
+        return self._homes[channel.column][2]
 
     def blocks(self, channels: Sequence[Channel], parts: range | None = None) -> Iterator[Block]:
         self._check_request(channels, parts)
-        timed, _ = self._homes[channels[0].column]
+        timed = self._tables[self._homes[channels[0].column][0]]
         places = [self._homes[channel.column][1] for channel in channels]
         row = sum(self.part_rows[: parts.start]) if parts else 0
         for columns, ticks in timed.batches(places, parts):

@@ -34,16 +34,15 @@ def match(
 ) -> Channel | None:
     """The one column that fits best, or None. `indexes` speeds a later search of the same."""
     indexes = {} if indexes is None else indexes
-    if not isinstance(wanted, str):
-        return next((column for column in columns if column.column == wanted), None)
-    for level, (spelling, spellings) in enumerate(_SPELLINGS):
+    for level in range(len(_SPELLINGS)) if isinstance(wanted, str) else [_BY_NUMBER]:
+        spelling, spellings = _SPELLINGS[level]
         if level not in indexes:
             index: dict[object, list[Channel]] = {}
             for column in columns:
                 for key in spellings(column):
                     index.setdefault(key, []).append(column)
             indexes[level] = index
-        found = indexes[level].get(spelling(wanted), ())
+        found = indexes[level].get(spelling(str(wanted)), ())
         if len(found) == 1:
             return found[0]
         if found:
@@ -71,3 +70,4 @@ _SPELLINGS: list[tuple[Callable[[str], object], Callable[[Channel], set[object]]
         lambda column: {_with_unit(column.header, column.unit)},
     ),
 ]
+_BY_NUMBER = 4  # its place among them

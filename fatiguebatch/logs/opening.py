@@ -1,14 +1,15 @@
 """Opening a log of any format, which is told from its first bytes and not from its name."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs._long_log import LongLog, find_long_layout
 from fatiguebatch.logs._table import Table
-from fatiguebatch.logs._wide_log import TimedTable, WideLog
+from fatiguebatch.logs._wide_log import TimedTable, WideLayout, WideLog, find_wide_layout
 from fatiguebatch.logs.files import Source, path_text, reading
 from fatiguebatch.logs.model import Log
 from fatiguebatch.logs.options import ReadOptions
@@ -34,6 +35,11 @@ _NOT_READ = {
 }
 _BINARY_SUFFIXES = (".parquet", ".pq", ".feather", ".arrow", ".npy", ".xlsx", ".tdms", ".mf4")
 _DEFAULTS = ReadOptions()
+_import = cache(import_module)
+
+# A fleet's thousands of logs have only a few layouts. Those that headers alone decide are kept.
+_layouts: dict[Hashable, WideLayout] = {}
+_MOST_LAYOUTS = 16
 
 
 def open_log(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Log:
@@ -48,9 +54,17 @@ def open_log(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> 
     """
     with opened_tables(path, options) as (source, tables):
         timed = [TimedTable(table, options) for table in tables]
-        layout = find_long_layout(timed[0], options) if len(timed) == 1 else None
-        log = LongLog(timed[0], layout, source.resources) if layout else None
-        return log or WideLog(timed, source.resources)
+        signature = tables[0].signature() if len(tables) == 1 else None
+        layout = _layouts.get((signature, options))
+        if layout is None:
+            if len(tables) == 1 and (long := find_long_layout(timed[0], options)):
+                return LongLog(timed[0], long, source.resources)
+            layout = find_wide_layout(timed)
+            if signature and tables[0].signature():
+                if len(_layouts) >= _MOST_LAYOUTS:
+                    _layouts.clear()
+                _layouts[signature, options] = layout
+        return WideLog(timed, layout, source.resources)
 
 
 @contextmanager
@@ -64,7 +78,7 @@ def opened_tables(
     with reading(name):
         source = Source(name)
         try:
-            reader = import_module(f"fatiguebatch.logs.{_reader(source)}")
+            reader = _import(f"fatiguebatch.logs.{_reader(source)}")
             yield source, reader.open_tables(source, options)
         except BaseException:
             source.resources.close()

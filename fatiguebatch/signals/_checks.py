@@ -56,6 +56,13 @@ def for_kernel(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     return array
 
 
+def border_row(first_row: int, rows: int, following_row: int) -> int:
+    """The row after some rows, at which those that are joined to them must start."""
+    if following_row != first_row + rows:
+        raise InputError(f"Row {first_row + rows} follows these rows, not row {following_row}.")
+    return following_row
+
+
 def row_number(first_row: int) -> int:
     """The 0-based number of the row at which a monitor starts."""
     if not isinstance(first_row, (int, np.integer)) or first_row < 0:

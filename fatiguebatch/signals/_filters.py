@@ -5,12 +5,9 @@ from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fatiguebatch.base.jit import kernel
-from fatiguebatch.signals.health.fault_shapes import MARGIN, remove_spikes
-
-Samples = NDArray[np.float64]
+from fatiguebatch.signals.health.fault_shapes import MARGIN, Samples, remove_spikes
 
 _PERIODS = 4  # of the cut-off frequency, to each side of a low-pass filter's centre
 _BLOCKS = 16  # to each side of the centre of a drift window

@@ -3,7 +3,7 @@
 import json
 import re
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -48,9 +48,9 @@ class ArrowTable(Table):
         metadata = schema.metadata or {}
         index = _PANDAS_INDEX.search(metadata.get(b"pandas", b""))
         fields = schema.remove_metadata().serialize().to_pybytes()
-        self.columns = columns = list(
-            _columns(fields, index[1] if index else b"[]", metadata.get(CLOCK_KEY, b"{}"))
-        )
+        stated = fields, index[1] if index else b"[]", metadata.get(CLOCK_KEY, b"{}")
+        self._signature: Hashable | None = stated
+        self.columns = columns = list(_columns(*stated))
         for place, column in enumerate(columns):
             if column.kind == "text":  # Times and numbers are often stored as text.
                 cells = _arrays.strings(self.head(place))
@@ -63,7 +63,11 @@ class ArrowTable(Table):
         for arrays in self._arrays(wanted, parts, block_rows(len(wanted))):
             yield list(map(self._values, wanted, arrays))
 
+    def signature(self) -> Hashable | None:
+        return self._signature
+
     def head(self, place: int) -> Values:
+        self._signature = None
         if place not in self._heads:
             for (array,) in self._arrays([place], None, HEAD_ROWS):
                 if len(array):

@@ -2,7 +2,6 @@
 
 import traceback
 from contextlib import suppress
-from datetime import UTC
 from typing import IO, Any
 
 import numpy as np
@@ -59,7 +58,7 @@ def _start(header: Any, options: ReadOptions) -> float | None:
         return wall.replace(tzinfo=parse_zone(options.timezone)).timestamp()
     if began.tzinfo is None:
         began = began.replace(tzinfo=parse_zone(options.timezone))
-    return began.astimezone(UTC).timestamp()
+    return began.timestamp()
 
 
 def _table(path: str, file: Any, group: int, start: float | None, notes: Notes) -> Table:

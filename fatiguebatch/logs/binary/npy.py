@@ -4,14 +4,7 @@ import numpy as np
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs import _arrays
-from fatiguebatch.logs._table import (
-    Notes,
-    SlicedTable,
-    Table,
-    Values,
-    array_column,
-    check_width,
-)
+from fatiguebatch.logs._table import Notes, SlicedTable, Table, Values, array_column, check_width
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.options import ReadOptions
 

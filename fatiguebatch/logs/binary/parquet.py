@@ -60,7 +60,8 @@ class ParquetTable(ArrowTable):
             for batch in self._file.iter_batches(rows, [group], distinct, use_threads=False):
                 missing -= batch.num_rows
                 places = places or self._places(wanted, names, batch.schema)
-                yield list(map(batch.column, places))
+                arrays = batch.to_struct_array().flatten()  # quicker than `columns`
+                yield [arrays[place] for place in places]
             if missing:
                 raise LogError(f"{self.path} is damaged: row group {group + 1} lacks rows.")
 

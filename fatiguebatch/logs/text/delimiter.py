@@ -12,6 +12,7 @@ BLANKS = " "  # As a delimiter, any run of spaces and tabs.
 ONE_COLUMN = ";"  # Leaves a lone number whole, with any decimal mark.
 
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|NV\b|#+\s*$|#+[,;\t])|%|//|```)")
+_short_cell_kind = lru_cache(maxsize=4096)(cell_kind)
 
 
 def is_comment(line: str) -> bool:
@@ -32,11 +33,6 @@ def split(line: str, delimiter: str) -> list[str]:
     if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     return [cell.strip() for cell in cells]
-
-
-@lru_cache(maxsize=4096)
-def _short_cell_kind(cell: str) -> CellKind:
-    return cell_kind(cell)
 
 
 def kinds(cells: Sequence[str]) -> list[CellKind]:

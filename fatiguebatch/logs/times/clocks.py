@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -201,6 +202,23 @@ def _decode_excel(values: Sequence[Values]) -> tuple[NDArray[Any], bool]:
     return np.where(known, ticks, NO_TIME), False
 
 
+def _decode_calendar(
+    zoned: Sequence[bool], unit: str, order: str, values: Sequence[Values]
+) -> tuple[NDArray[Any], Any]:
+    """One column of times, or one of dates and one of times of day."""
+    decoded = [
+        (column.astype(f"{column.dtype.kind}8[{unit}]", copy=False).view(np.int64), is_utc)
+        if isinstance(column, np.ndarray)
+        else parse_times(column, order)
+        for column, is_utc in zip(values, zoned, strict=True)
+    ]
+    if len(decoded) == 1:
+        return decoded[0]
+    (ticks, _), (of_day, is_utc) = decoded
+    midnight = ticks - ticks % (_DAY * NANOSECONDS)
+    return np.where((ticks == NO_TIME) | (of_day == NO_TIME), NO_TIME, midnight + of_day), is_utc
+
+
 def _calendar_timing(table: Table, places: tuple[int, ...], options: ReadOptions) -> Timing:
     column = table.columns[places[0]]
     has_date, has_clock = time_parts(table, places[0])
@@ -219,20 +237,8 @@ def _calendar_timing(table: Table, places: tuple[int, ...], options: ReadOptions
     unit = np.datetime_data(column.time_type)[0] if column.time_type and len(places) == 1 else "ns"
     unit = unit if unit in _PER_SECOND else "ns"
 
-    def decode_one(place: int, values: Values) -> tuple[NDArray[Any], Any]:
-        if not isinstance(values, np.ndarray):
-            return parse_times(values, order)
-        in_unit = values.astype(f"{values.dtype.kind}8[{unit}]", copy=False)
-        return in_unit.view(np.int64), table.columns[place].zoned
-
-    def decode(values: Sequence[Values]) -> tuple[NDArray[Any], Any]:
-        ticks, is_utc = decode_one(places[0], values[0])
-        if len(places) == 2:
-            of_day, is_utc = decode_one(places[1], values[1])
-            midnight = ticks - ticks % (_DAY * NANOSECONDS)
-            ticks = np.where((ticks == NO_TIME) | (of_day == NO_TIME), NO_TIME, midnight + of_day)
-        return ticks, is_utc
-
+    zoned = [table.columns[place].zoned for place in places]
+    decode = partial(_decode_calendar, zoned, unit, order)
     tick = 1 / _PER_SECOND[unit]
     if has_date:
         zone = None if column.zoned else parse_zone(options.timezone)

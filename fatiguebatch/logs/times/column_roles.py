@@ -31,6 +31,10 @@ def find_time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
         return ()
     columns = table.columns
     typed = [place for place, column in enumerate(columns) if column.kind == "time"]
+    if len(typed) == 1 and options.time_column is None:  # as in most logs
+        column = columns[typed[0]]
+        if is_time_name(column.name) and time_parts(table, typed[0]) == (True, True):
+            return (typed[0],)
     typed.sort(key=lambda place: not (is_time_name(columns[place].name) or columns[place].is_index))
     parts = {place: time_parts(table, place) for place in typed}
     whole, dates, clocks = (

@@ -3,16 +3,15 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.base.names import counted
-from fatiguebatch.errors import InputError
-from fatiguebatch.signals._checks import row_number, samples
+from fatiguebatch.signals._checks import border_row, row_number, samples
 from fatiguebatch.signals.health.close_looks import SPAN
-from fatiguebatch.signals.health.evidence import Evidence, copy, fields, merge
+from fatiguebatch.signals.health.evidence import Evidence, copy, merge
 from fatiguebatch.signals.health.findings import Finding, judge
 from fatiguebatch.signals.health.windowing import Stretch, survey
 
@@ -24,6 +23,12 @@ _SHORT = 1 << 13  # So few samples are about the size of their evidence, and are
 _SEAMS = 64  # between batches, which wait to be judged together
 _NOTHING: NDArray[Any] = np.empty(0, np.float32)
 _BEYOND = np.full(_EDGE, np.nan, np.float32)  # what lies outside the log
+
+
+class _Whole(NamedTuple):
+    record: Any
+    samples: int
+    suspect: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +48,7 @@ class Health:
         """The summary of these rows and of those that follow them directly."""
         if not (self.rows and following.rows):
             return self if self.rows else following
-        border = self.first_row + self.rows
-        if following.first_row != border:
-            raise InputError(f"Row {border} follows these rows, not row {following.first_row}.")
+        border = border_row(self.first_row, self.rows, following.first_row)
         evidence = merge(self._surveyed(), following._surveyed())
         before, after = self._tail[-_EDGE:], following._head[:_EDGE]
         survey([(np.concatenate([before, after]), border - len(before))], evidence)
@@ -60,12 +63,13 @@ class Health:
         unit of the channel, to have the two told apart by their size, and to have a
         harmless drift passed over.
         """
-        return [*self._gaps(), *judge(self._whole, scale)]
+        whole = self._whole
+        return [*self._gaps(), *judge(whole.record, scale)] if whole.suspect else self._gaps()
 
     @property
     def samples(self) -> int:
         """The number of rows that hold a finite value."""
-        return self._whole["samples"]
+        return self._whole.samples
 
     @property
     def missing(self) -> int:
@@ -75,24 +79,25 @@ class Health:
     @property
     def minimum(self) -> float:
         """The lowest sample."""
-        return self._whole["low"] if self.samples else math.nan
+        return self._statistic("low")
 
     @property
     def maximum(self) -> float:
         """The highest sample."""
-        return self._whole["high"] if self.samples else math.nan
+        return self._statistic("high")
 
     @property
     def mean(self) -> float:
         """The mean of the samples."""
-        return self._whole["mean"] if self.samples else math.nan
+        return self._statistic("mean")
 
     @property
     def std(self) -> float:
         """The standard deviation of the samples, with their number as the divisor."""
-        return (
-            math.sqrt(max(self._whole["scatter"], 0) / self.samples) if self.samples else math.nan
-        )
+        return math.sqrt(max(self._statistic("scatter"), 0) / (self.samples or 1))
+
+    def _statistic(self, name: str) -> float:
+        return float(self._whole.record[name]) if self.samples else math.nan
 
     def _surveyed(self) -> Evidence:
         """The evidence of the windows that need no neighbours."""
@@ -103,7 +108,7 @@ class Health:
         return evidence
 
     @cached_property
-    def _whole(self) -> dict[str, Any]:
+    def _whole(self) -> _Whole:
         """The evidence with the windows at both ends, which had waited for neighbours."""
         evidence = copy() if self._evidence is None else copy(self._evidence)
         before = self.first_row - _EDGE
@@ -114,16 +119,17 @@ class Health:
                 (np.concatenate([_BEYOND, self._head]), before),
                 (np.concatenate([self._tail, _BEYOND]), before + self.rows),
             ]
-        survey(ends, evidence)
-        return fields(evidence)
+        suspect = survey(ends, evidence)
+        record = evidence[0]
+        return _Whole(record, int(record["samples"]), suspect)
 
     def _gaps(self) -> list[Finding]:
         if not self.missing:
             return []
         # The evidence counts where samples stop: also at the log's end, and never at its start.
         opens, closes = (not math.isfinite(end) for end in (self._head[0], self._tail[-1]))
-        gaps = self._whole["gap_starts"] + opens - (not closes)
-        first = self.first_row if opens else int(self._whole["first_gap"])
+        gaps = int(self._whole.record["gap_starts"]) + opens - (not closes)
+        first = self.first_row if opens else int(self._whole.record["first_gap"])
         message = (
             f"{counted(self.missing, 'sample')} missing in {counted(gaps, 'gap')}, "
             f"the first at row {first:,}."

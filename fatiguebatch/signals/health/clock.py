@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from fatiguebatch.base.jit import kernel
 from fatiguebatch.base.names import counted
 from fatiguebatch.errors import InputError
-from fatiguebatch.signals._checks import for_kernel, row_number, samples
+from fatiguebatch.signals._checks import border_row, for_kernel, row_number, samples
 from fatiguebatch.signals.health.findings import Finding
 
 # Steps are counted in bins, four to the octave, that a float's leading bits number. The first two
@@ -94,9 +94,7 @@ class Timing:
         """The summary of these rows and of those that follow them directly."""
         if not (self.rows and following.rows):
             return self if self.rows else following
-        border = self.first_row + self.rows
-        if following.first_row != border:
-            raise InputError(f"Row {border} follows these rows, not row {following.first_row}.")
+        border = border_row(self.first_row, self.rows, following.first_row)
         steps = self._steps + following._steps
         steps[_ROW] = np.minimum(self._steps[_ROW], following._steps[_ROW])
         _add_step(steps, self.last, following.first, border)

@@ -59,7 +59,6 @@ _FIELDS: list[tuple[str, Any, tuple[int, ...], float, Any]] = [
     ("event_counts", np.int64, (3, OCTAVES), 0, np.add),
     ("events", np.float64, (3, LISTED, 4), 0, None),  # size, first row, last row, value
 ]
-_NAMES = [field[0] for field in _FIELDS]
 _RECORD = np.dtype([field[:3] for field in _FIELDS], align=True)
 _EMPTY = np.zeros(1, _RECORD)
 for _name, _, _, _value, _ in _FIELDS:
@@ -69,11 +68,6 @@ for _name, _, _, _value, _ in _FIELDS:
 def copy(evidence: Evidence = _EMPTY) -> Evidence:
     """A copy of a record, or an empty one. Copying bytes is far quicker than copying fields."""
     return np.frombuffer(bytearray(evidence.tobytes()), _RECORD)
-
-
-def fields(evidence: Evidence) -> dict[str, Any]:
-    """A record's fields by name, which are far quicker to read than the record's own."""
-    return dict(zip(_NAMES, evidence.item(), strict=True))
 
 
 def merge(left: Evidence, right: Evidence) -> Evidence:

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch.base.jit import part
 from fatiguebatch.base.names import counted
 from fatiguebatch.signals.health.evidence import (
+    BINS,
     BOTTOM,
     JUMP,
     LISTED,
@@ -27,6 +29,7 @@ _LEAST_SPIKE = 0.2  # of the calm range: at a slope of 3, under 1% of the larges
 _FEWEST_BINS = 32  # of the envelope, to speak of drift
 _STRETCHES = 12  # into which a log is cut for that
 _LEAST_DRIFT = 1 / 3  # of the range that is left without it
+_FEWEST_JAGGED = 4  # windows, to speak of undersampling
 _SLIGHT = 20.0  # MPa: more than any sensor's noise, and too little to harm as one slow cycle
 
 
@@ -40,10 +43,34 @@ class Finding:
     rows: tuple[tuple[int, int], ...] = ()  # (first, last) of suspect samples, the worst first
 
 
+@part
+def is_suspect(record: Any) -> bool:
+    """Whether `judge` may find anything. Most short logs are spared it by this quick test.
+
+    It holds a condition that each kind of finding needs, so a new kind must add its own.
+    """
+    bins = loudest = 0
+    for at in range(BINS):
+        bins += record.envelope[at, TOP] > -math.inf
+    for at in range(1, OCTAVES):
+        loudest = at if record.windows[at, 0] else loudest
+    windows = jagged = 0
+    for at in range(loudest - (loudest > 0), loudest + 1):
+        windows, jagged = windows + record.windows[at, 0], jagged + record.windows[at, 1]
+    holds = record.freezes[0] + record.freezes[1] + record.clip_holds[0] + record.clip_holds[1]
+    return (
+        (record.low == record.high)
+        | (record.marks + holds > 0)
+        | (record.events[SPIKE, 0, 0] + record.events[JUMP, 0, 0] > 0)
+        | (bins >= _FEWEST_BINS)
+        | (jagged >= _FEWEST_JAGGED) & (2 * jagged > windows)
+    )
+
+
 def judge(record: Any, scale: float | None) -> Iterator[Finding]:
     """The findings about the values of a whole log's channel."""
     if record["low"] == record["high"] and record["samples"] > 1:
-        yield Finding("constant", record["samples"], f"Every sample is {record['low']:g}.")
+        yield Finding("constant", int(record["samples"]), f"Every sample is {record['low']:g}.")
         return
     yield from _sentinels(record)
     yield from _steps(record)
@@ -59,7 +86,7 @@ def _rows(events: Any) -> tuple[tuple[int, int], ...]:
 def _sentinels(record: Any) -> Iterator[Finding]:
     if record["marks"]:
         events = record["events"][SENTINEL]
-        count = record["marks"] + record["lone_marks"]
+        count = int(record["marks"] + record["lone_marks"])
         message = (
             f"{counted(count, 'sample')} with a logger's mark for no reading, such as "
             f"{events[0, 3]:.10g} at row {events[0, 1]:,.0f}. Set `valid_range`."
@@ -92,8 +119,6 @@ def _steps(record: Any) -> Iterator[Finding]:
 def _holds(record: Any) -> Iterator[Finding]:
     """Stuck stretches and clipping. Both hold one value, but clipping returns to the outermost."""
     freezes = max(record["freezes"].tolist())
-    if not (freezes or any(record["clip_holds"].tolist())):
-        return
     frozen = {record["frozen_levels"][TOP], -record["frozen_levels"][BOTTOM]} if freezes else set()
     levels, holds, rows = [], 0, []
     for side, sign in ((TOP, 1), (BOTTOM, -1)):
@@ -115,7 +140,7 @@ def _holds(record: Any) -> Iterator[Finding]:
     if freezes and not (frozen <= set(levels) and holds > freezes):
         start, end = record["first_freeze"]
         where = f"from row {start:,}" if start < end else f"up to row {end:,}"
-        flat = record["flat_windows"] * WINDOW
+        flat = int(record["flat_windows"]) * WINDOW
         extent = f" Over {flat:,} samples do not change." if flat else ""
         message = f"{counted(freezes, 'stretch')} stuck at one value, the first {where}.{extent}"
         yield Finding("stuck", freezes, message)
@@ -176,7 +201,7 @@ def _undersampling(record: Any, scale: float | None) -> Iterator[Finding]:
     windows, jagged, bounded = map(sum, largest.T.tolist())
     loudest = 2.0 ** (sizes[-1] - OCTAVES // 2)
     above_noise = sizes[-1] - sizes[0] >= 3 or loudest * abs(scale or 0) > _SLIGHT
-    if jagged >= 4 and 2 * (jagged if above_noise else bounded) > windows:
+    if jagged >= _FEWEST_JAGGED and 2 * (jagged if above_noise else bounded) > windows:
         message = (
             "The largest cycles have fewer than 6 samples, so their peaks are missed and "
             "the damage is too low. Sample faster."

@@ -17,6 +17,7 @@ from fatiguebatch.signals.health import close_looks
 from fatiguebatch.signals.health.close_looks import SPAN
 from fatiguebatch.signals.health.evidence import Evidence
 from fatiguebatch.signals.health.fault_shapes import MARGIN
+from fatiguebatch.signals.health.findings import is_suspect
 from fatiguebatch.signals.health.triage import CLIPPED, FROZEN, MARKED, STEPPED, add_windows, screen
 from fatiguebatch.signals.health.window_statistics import STATISTICS, WINDOW, Windows, scan
 
@@ -30,19 +31,20 @@ _LOOKS = {
 Stretch = tuple[NDArray[Any], int]  # consecutive samples, and the row of the first
 
 
-def survey(stretches: Sequence[Stretch], evidence: Evidence, cleaned: bool = False) -> None:
+def survey(stretches: Sequence[Stretch], evidence: Evidence, cleaned: bool = False) -> bool:
     """Add the windows that lie, with their margins, in stretches that are in the order of rows.
 
     A single stretch is not copied. `cleaned` says that the windows come again, without sentinels.
+    Returns whether findings may follow from the evidence as it now stands.
     """
     pieces = [piece for piece, _ in stretches]
     values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
     values = for_kernel(values, values.dtype)
     bounds = np.array([(len(piece), row) for piece, row in stretches], np.int64)
     windows = np.empty(len(values) // WINDOW, STATISTICS)
-    count, needs = _survey(values, bounds, windows, evidence, cleaned)
+    count, needs, suspect = _survey(values, bounds, windows, evidence, cleaned)
     if not needs:
-        return
+        return suspect
     windows = windows[:count]
     with np.errstate(over="ignore"):
         for need, look in _LOOKS.items():
@@ -53,13 +55,14 @@ def survey(stretches: Sequence[Stretch], evidence: Evidence, cleaned: bool = Fal
             close_looks.remove_sentinels(evidence, spans, marked)
             rows = (marked["row"] - MARGIN).tolist()
             survey(list(zip(spans.astype(values.dtype), rows, strict=True)), evidence, True)
+    return True
 
 
 @kernel
 def _survey(
     values: NDArray[Any], bounds: NDArray[np.int64], windows: Any, evidence: Evidence, cleaned: bool
-) -> tuple[int, int]:
-    """Place, scan and screen the windows. Return their number and the looks that any needs."""
+) -> tuple[int, int, bool]:
+    """Place, scan and screen the windows. Return their number, their `needs` and `is_suspect`."""
     count = begin = 0
     for stretch in range(len(bounds)):
         length, first_row = bounds[stretch, 0], bounds[stretch, 1]
@@ -69,12 +72,13 @@ def _survey(
             count += 1
             start += WINDOW
         begin += length
-    if count == 0:
-        return 0, 0
-    placed = windows[:count]
-    scan(values, placed)
-    add_windows(evidence, placed, cleaned)
-    return count, screen(evidence, placed, values)
+    needs = 0
+    if count:
+        placed = windows[:count]
+        scan(values, placed)
+        add_windows(evidence, placed, cleaned)
+        needs = screen(evidence, placed, values)
+    return count, needs, is_suspect(evidence[0])
 
 
 def _spans(values: NDArray[Any], windows: Windows, need: int) -> tuple[NDArray[Any], Windows]:

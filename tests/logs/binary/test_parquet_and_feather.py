@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 from pyarrow import feather
 
 from fatiguebatch import InputError, LogError
-from fatiguebatch.logs import find_channel, open_log
+from fatiguebatch.logs import files, find_channel, open_log
 from tests.logs.reading import read, saved
 
 VALUES = np.random.default_rng(0).normal(size=1000).astype(np.float32)
@@ -44,8 +44,14 @@ WRITERS = {
 }
 
 
+@pytest.fixture(params=["in memory", "streamed"])
+def either_way(request, monkeypatch):
+    if request.param == "streamed":
+        monkeypatch.setattr(files, "SMALL_BYTES", 0)
+
+
 @pytest.mark.parametrize("kind", WRITERS)
-def test_every_codec_and_container(kind, tmp_path):
+def test_every_codec_and_container(kind, tmp_path, either_way):
     WRITERS[kind](TABLE, str(tmp_path / "log"))
     log = read(tmp_path / "log")
     assert log.units == {"boom": "MPa"}
@@ -55,14 +61,14 @@ def test_every_codec_and_container(kind, tmp_path):
 
 @pytest.mark.parametrize("kind", ["snappy", "feather", "stream"])
 @pytest.mark.parametrize("share", [0.001, 0.5, 0.95])
-def test_a_file_that_is_still_uploading_is_refused(kind, share, tmp_path):
+def test_a_file_that_is_still_uploading_is_refused(kind, share, tmp_path, either_way):
     WRITERS[kind](TABLE, str(tmp_path / "whole"))
     data = (tmp_path / "whole").read_bytes()
     with pytest.raises(LogError, match=r"log\.parquet"):
         read(saved(tmp_path, data[: int(share * len(data))], "log.parquet"))
 
 
-def test_a_damaged_page_is_refused_by_its_checksum(tmp_path):
+def test_a_damaged_page_is_refused_by_its_checksum(tmp_path, either_way):
     path = parquet(tmp_path, {"a": VALUES}, write_page_checksum=True, compression="none")
     data = bytearray(path.read_bytes())
     data[500] ^= 0x40
@@ -141,6 +147,24 @@ def test_columns_of_one_name_stay_apart(tmp_path):
     }
 
 
+def test_logs_of_one_schema_are_told_apart_by_their_values(tmp_path):
+    rising = np.arange(1000, dtype=np.float32)
+    for name in ("index", "t"):
+        for values, channels in ((rising, {"a"}), (VALUES, {"a", name})) * 2:
+            path = parquet(tmp_path, {"time": TIMES, name: values, "a": VALUES})
+            assert set(read(path).values) == channels
+
+
+def test_logs_of_the_same_names_keep_their_own_units_and_options(tmp_path):
+    for unit in ("MPa", "ksi") * 2:
+        fields = [("time", pa.timestamp("ms")), pa.field("a", "float32", metadata={"unit": unit})]
+        path = parquet(tmp_path, pa.table([TIMES, VALUES], schema=pa.schema(fields)))
+        assert read(path).units == {"a": unit}
+        assert_array_equal(read(path, timezone="+01:00").seconds, SECONDS - 3600)
+        with pytest.raises(LogError, match="no channel of numbers"):
+            read(path, time_column="a")
+
+
 def test_reading_imports_no_pandas(tmp_path):
     paths = [
         parquet(tmp_path, TABLE.append_column("gaps", pa.array([1, None] * 500))),
@@ -155,7 +179,7 @@ def test_reading_imports_no_pandas(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["log.parquet", "log.csv", "log.npy"])
-def test_a_url_reads_as_the_local_file(name, tmp_path):
+def test_a_url_reads_as_the_local_file(name, tmp_path, either_way):
     parquet(tmp_path, TABLE)
     saved(tmp_path, "boom\n1.5\n-2.5\n")
     np.save(tmp_path / "log.npy", VALUES)

@@ -254,6 +254,17 @@ def test_many_small_chunks(work, chunk):
     assert {"gap", "spike", "stuck"} <= set(found(work[:10_000]))
 
 
+@pytest.mark.parametrize("rows", [6000, 20_000])
+def test_the_caller_may_reuse_its_array(work, rows):
+    values, monitor = work[:rows].copy(), Monitor()
+    monitor.feed(values)
+    values[:] = np.nan
+    summary = monitor.summary()
+    monitor.feed(values)
+    assert (summary.samples, summary.maximum) == (rows, work[:rows].max())
+    assert summary.findings() == []
+
+
 def test_rows_beyond_32_bits(work):
     work[1000] += 500
     assert health(work, 2**33).findings()[0].rows == ((2**33 + 1000, 2**33 + 1000),)
