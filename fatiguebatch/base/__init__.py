@@ -1,1 +1,1 @@
-"""What every package leans on: compilation, lazy exports, names and TOML. None of it is public."""
+"""What every package leans on: compilation, lazy exports, TOML and checks. None is public."""

@@ -1,10 +1,9 @@
 """What the cases of all procedures ask of their keys."""
 
-import math
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any
 
+from fatiguebatch.base.keys import number, positive
 from fatiguebatch.base.names import choose
 from fatiguebatch.base.numbers import within
 from fatiguebatch.errors import InputError
@@ -39,13 +38,10 @@ def excludes(case: Any, key: str, *others: str) -> None:
 def numbers(case: Any, *keys: str, lowest: float | None = None) -> None:
     """Each key that has a value is one finite number: above zero, or else from `lowest` up."""
     for key in given(case, *keys):
-        value = getattr(case, key)
-        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-            raise InputError(f"{key} must be a finite number, not {value!r}.")
-        if lowest is None and float(value) <= 0:
-            raise InputError(f"{key} must be above zero, not {value:g}.")
-        if lowest is not None and float(value) < lowest:
-            raise InputError(f"{key} must be {lowest:g} or more, not {value:g}.")
+        if lowest is None:
+            positive(key, getattr(case, key))
+        else:
+            number(key, getattr(case, key), lowest)
 
 
 def word(case: Any, key: str, valid: Iterable[str]) -> None:

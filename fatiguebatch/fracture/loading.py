@@ -105,9 +105,5 @@ class Loading:
         )
 
     @property
-    def _largest_range(self) -> float:
-        return float(self.ranges.max(where=self.counts > 0, initial=0.0))
-
-    @property
     def _pass_hours(self) -> float:
         return np.nan if self.hours is None else self.hours

@@ -38,6 +38,16 @@ def effective_cycles(crack: CrackInputs, loading: Loading) -> tuple[Floats, Floa
     return np.minimum(ranges, highs), np.minimum(ratios, _HIGHEST_RATIO)
 
 
+def in_force(crack: CrackInputs) -> tuple[str, float, float]:
+    """The geometry's name, the toughness and the residual stress, with the defaults filled in."""
+    return crack._geometry.name, crack._toughness, crack._residual_stress
+
+
+def largest_range(loading: Loading) -> float:
+    """The largest range that occurs."""
+    return float(loading.ranges.max(where=loading.counts > 0, initial=0.0))
+
+
 def peak_stresses(crack: CrackInputs, loading: Loading) -> Floats:
     """The highest applied tension of each spectrum, or the crack's own where that is higher."""
     ranges, occurs = np.atleast_2d(loading.ranges, loading.counts > 0)

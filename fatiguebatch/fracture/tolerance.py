@@ -13,7 +13,7 @@ from fatiguebatch.fracture.crack import Crack
 from fatiguebatch.fracture.geometry import SMALLEST
 from fatiguebatch.fracture.kernels import integrate
 from fatiguebatch.fracture.loading import Loading
-from fatiguebatch.fracture.problem import Problem, effective_cycles, first_true
+from fatiguebatch.fracture.problem import Problem, effective_cycles, first_true, largest_range
 
 _HIGHEST_RANGE = 1e4
 
@@ -92,7 +92,7 @@ def tolerance_diagram(
 ) -> ToleranceDiagram:
     """The sizes of `defect_tolerance`, with the loading scaled from a fifth to five times."""
     Problem.of(crack, loading)
-    if loading._largest_range == 0:
+    if largest_range(loading) == 0:
         raise InputError("A tolerance diagram needs a loading with at least one cycle.")
     lives = tuple(positive("a life", life) for life in lives)
     scales = np.geomspace(0.2, 5, 33)
@@ -103,7 +103,7 @@ def tolerance_diagram(
         passes = np.array(lives) / loading.cycles
         rows.append([*bounds, *(_tolerable_size(problem, each, *bounds, 1e-4) for each in passes)])
     sizes = np.array(rows).T
-    return ToleranceDiagram(scales * loading._largest_range, sizes[0], sizes[1], lives, sizes[2:])
+    return ToleranceDiagram(scales * largest_range(loading), sizes[0], sizes[1], lives, sizes[2:])
 
 
 def _threshold_and_critical(problem: Problem) -> tuple[float, float]:
@@ -137,15 +137,15 @@ def _tolerable_size(
 def _threshold_range(problem: Problem) -> float:
     """Found by search, since a cycle's ratio, and so its threshold, can change with the scale."""
     crack, loading = problem.crack, problem.loading
-    largest = loading._largest_range
+    largest = largest_range(loading)
     if largest < SMALLEST:
         return math.nan
     a, c = crack._axes(crack.start())
     intensity = problem.unit_intensities(np.array([a]), a, c)
 
-    def grows(largest_range: float) -> bool:
+    def grows(scaled_to: float) -> bool:
         try:
-            ranges, ratios = effective_cycles(crack, loading.scaled(largest_range / largest))
+            ranges, ratios = effective_cycles(crack, loading.scaled(scaled_to / largest))
         except InputError:  # The means have passed all bounds, and the range has none.
             return False
         return bool((ranges * intensity > crack._law.threshold(ratios))[loading.counts > 0].any())

@@ -184,7 +184,7 @@ def test_an_ultimate_strength_in_kpsi_is_flagged():
         ({"specimen_amplitude": 600}, {}, "below ultimate"),
         ({"fraction": 86}, {}, "fraction"),
         ({"width": 5}, {}, "section"),
-        ({}, {"cycles": 500}, "1000 or more"),
+        ({}, {"cycles": 500}, "at least 1000"),
         ({}, {"yield_strength": 700}, "cannot exceed"),
         ({}, {"cycles": 1e5, "criterion": "gerber"}, "goodman"),
         ({}, {"bending": (5, 5, 1)}, "varies"),

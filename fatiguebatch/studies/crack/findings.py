@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fatiguebatch import fracture
 from fatiguebatch.errors import InputError
 from fatiguebatch.fracture import Crack, Loading, Outlook
-from fatiguebatch.fracture.problem import peak_stresses
+from fatiguebatch.fracture.problem import largest_range, peak_stresses
 from fatiguebatch.studies.crack.loads import Load
 from fatiguebatch.studies.crack.monte_carlo import MonteCarlo, Sampling, sample
 
@@ -63,7 +63,7 @@ def examine(crack: Crack, load: Load, asked: Questions, sampling: Sampling | Non
         raise InputError(f"--required-hours needs a loading with hours. Give {option}.")
     outlook = fracture.assess_crack(crack, loading)
     required = {"cycles": asked.required_cycles, "hours": asked.required_hours}
-    largest = loading._largest_range
+    largest = largest_range(loading)
     return Findings(
         load=load,
         max_range=largest,

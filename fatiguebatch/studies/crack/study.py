@@ -8,6 +8,7 @@ from typing import Any
 
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.fracture import Crack, plane_strain_size
+from fatiguebatch.fracture.problem import in_force
 from fatiguebatch.studies.crack.findings import Findings, Questions, examine
 from fatiguebatch.studies.crack.loads import load
 from fatiguebatch.studies.crack.monte_carlo import Sampling
@@ -58,8 +59,7 @@ def study_crack(*sources: str | os.PathLike[str], **options: Any) -> CrackStudy:
         raise FatigueError("\n".join(failures) or "The source has no detail to assess.")
     results = [examine(crack, one, asked, sampling) for one in loads]
     results.sort(key=lambda one: one.urgency)
-    in_force = crack._geometry.name, crack._toughness, crack._residual_stress
-    return CrackStudy(crack, *in_force, asked, tuple(results), tuple(failures))
+    return CrackStudy(crack, *in_force(crack), asked, tuple(results), tuple(failures))
 
 
 def _crack_of(options: dict[str, Any]) -> Crack:
