@@ -1,4 +1,4 @@
-"""The fleet job: job file, plan, tallies, Dask, store and assessment."""
+"""What can be done with a fleet: run its job, and ask its store."""
 
 from typing import TYPE_CHECKING
 
@@ -7,7 +7,8 @@ from fatiguebatch.base.lazy import lazy_exports
 if TYPE_CHECKING:
     from fatiguebatch.fleet.nightly import plan, run
     from fatiguebatch.fleet.results import Results
-    from fatiguebatch.fleet.stored import forget, status, stored_logs, whatif
+    from fatiguebatch.fleet.stored import forget, status, stored_logs
+    from fatiguebatch.fleet.what_if import whatif
 
 __all__ = ["Results", "forget", "plan", "run", "status", "stored_logs", "whatif"]
 
@@ -20,6 +21,6 @@ __getattr__ = lazy_exports(
         "forget": "stored",
         "status": "stored",
         "stored_logs": "stored",
-        "whatif": "stored",
+        "whatif": "what_if",
     },
 )

@@ -1,30 +1,35 @@
-"""The fleet job: bring a store up to date with the logs."""
+"""The fleet job: list the logs, hand each machine its night, and commit what comes back."""
 
 import os
-import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from fatiguebatch.base.names import nearest
-from fatiguebatch.errors import LogError, StoreError
-from fatiguebatch.fleet.assembly import CountedLog
-from fatiguebatch.fleet.assess import Result
-from fatiguebatch.fleet.discovery import Listing, find_logs
-from fatiguebatch.fleet.dispatch import Progress, dispatch
-from fatiguebatch.fleet.executor import spreader
-from fatiguebatch.fleet.job import Job
-from fatiguebatch.fleet.ledger import Row
-from fatiguebatch.fleet.machine import Machine, Remark
-from fatiguebatch.fleet.manifest import Manifest
-from fatiguebatch.fleet.record import publish, save_job
+from fatiguebatch.batch.rounds import Plan, Progress, Round, Runner, run_alone
+from fatiguebatch.batch.spreading import spreader
+from fatiguebatch.errors import LogError
+from fatiguebatch.fleet.night import Limit, Night, Report, TooMuchError
+from fatiguebatch.fleet.published import publish, save_job
 from fatiguebatch.fleet.results import Results
-from fatiguebatch.fleet.store import Store, UnreadableError, slug
-from fatiguebatch.fleet.summary import summarise
+from fatiguebatch.job.file import Job
+from fatiguebatch.job.locations import Location
+from fatiguebatch.manifest.listing import Listing, find_logs
+from fatiguebatch.manifest.remarks import Remark
+from fatiguebatch.store.journal import Journal
+from fatiguebatch.store.root import Store, slug
+from fatiguebatch.store.shelf import OutOfReachError, Shelf, UnreadableError, Write
+from fatiguebatch.store.summary import summary_name
 
-_COMMIT_SECONDS = 2.0  # the most finished work that a kill can cost, unless commits are slow
-
-Location = str | os.PathLike[str]
+# What one worker takes on. With few machines for each worker, their nights must be shared out.
+# With many, the limit is the most work that a kill may cost a worker.
+_AMONG_FEW, _AMONG_MANY = Limit(16 << 20, 256, 32), Limit(512 << 20, 4096, 512)
+_MANY = 4  # machines for each worker
+_FILE_COUNTS = ("read", "unchanged", "failed", "waiting", "duplicates", "archived")
 
 
 def run(
@@ -37,23 +42,30 @@ def run(
 ) -> Results:
     """Count the job's new and changed logs, and assess every detail of the fleet.
 
-    `store` overrides the job's own. The work is spread over `workers` threads, by default one for
-    each core, or over the dask.distributed cluster at the address `scheduler`. `progress` is
-    called with the tasks done and the tasks known. A log that fails is listed in the results'
-    `failures`, and stops nothing.
+    `store` overrides the job's own. The work is spread over `workers` cores, by default all, or
+    over the dask.distributed cluster at the address `scheduler`. `progress` is called with the
+    tasks done and the tasks known. A log that fails is listed in the results' `failures`, and
+    stops nothing.
     """
     loaded = Job.load(job)
     where = Store(os.fspath(store or loaded.store))
     listing = _list(loaded, where)
     with spreader(scheduler, workers) as spread, where.writing():
         save_job(where, loaded)
-        machines, failures = _machines(loaded, where, listing)
-        keeper = _Keeper(loaded, where)
-        dispatch(machines, spread, keeper.entered, keeper.finished, progress)
-        failures += [Remark(None, path, None, "failed", why) for path, why in listing.unreadable]
-        failures += [failure for machine in machines for failure in machine.failures()]
-        notices = [*keeper.notices, *_idle_entries(loaded, machines), *_moved(machines)]
-        return publish(where, keeper.results, failures, notices, file_counts(machines))
+        nights = _nights(loaded, where, listing)
+        reports: list[Report] = []
+        limit = _AMONG_MANY if len(nights) >= _MANY * spread.workers else _AMONG_FEW
+        alone = limit if len(nights) > 1 else None
+        plans = (_spend(night, alone, where, spread.is_remote, reports) for night in nights)
+        Runner(spread, progress).run(plans)
+        reports.sort(key=lambda report: report.machine or "")
+        failures = [Remark(None, path, None, "failed", why) for path, why in listing.unreadable]
+        failures += [failure for report in reports for failure in report.failures]
+        notices = [notice for report in reports for notice in report.notices]
+        notices += [*_idle_entries(loaded, reports), *_moved(where, reports)]
+        files = sum((report.files for report in reports), Counter[str]())
+        results = [result for report in reports for result in report.results]
+        return publish(where, results, failures, notices, {k: files[k] for k in _FILE_COUNTS})
 
 
 def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]]:
@@ -65,10 +77,10 @@ def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]
     loaded = Job.load(job)
     where = Store(os.fspath(store or loaded.store))
     entries = []
-    machines, failures = _machines(loaded, where, _list(loaded, where))
-    if failures:
-        raise StoreError(failures[0].message)
-    for machine in machines:
+    for night in _nights(loaded, where, _list(loaded, where)):
+        if (machine := night.whole(Journal(night.shelf))) is None:
+            continue
+        night.shelf.take_writes()
         name = machine.manifest.machine
         for order in machine.orders():
             details = [want.detail.name for want in order.wants]
@@ -83,67 +95,70 @@ def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]
             if log.archived and details:
                 entries.append((name, log.path, "reassess", details, "settings changed; log gone"))
     keys = ("machine", "path", "action", "details", "reason")
-    return [dict(zip(keys, entry, strict=True)) for entry in entries]
+    return [dict(zip(keys, entry, strict=True)) for entry in sorted(entries, key=lambda e: e[0])]
 
 
-def machine_of(job: Job, manifest: Manifest) -> Machine:
-    """A machine with the details and events that the job gives it."""
-    name = manifest.machine
-    details = job.details(name, job.type_of(name, manifest.type))
-    events = {detail.name: job.events(name, detail.name) for detail in details}
-    return Machine(manifest, details, events, job.logs.clock)
+@dataclass(frozen=True, eq=False)
+class _NightTask:
+    """A whole night on one worker. It gives None for a night that the driver must plan."""
+
+    night: Night
+
+    @property
+    def weight(self) -> int:
+        """A guess, at eight details, since only a survey tells what is new."""
+        is_first = summary_name(self.night.shelf) not in self.night.shelf.sizes
+        return 8 * (10 + is_first * len(self.night.files or ()))
+
+    def __call__(self) -> tuple[Report, list[Write]] | None:
+        with suppress(TooMuchError, OutOfReachError):
+            return run_alone(self.night.steps()), self.night.shelf.take_writes()
+        return None
+
+    def failed(self, error: Exception) -> None:
+        """In smaller tasks, the driver will find the log that is to blame."""
 
 
-def file_counts(machines: list[Machine]) -> dict[str, int]:
-    """A listed file is read, unchanged, failed or waiting. Duplicates are among these."""
-    counts = Counter(dict.fromkeys(("read", "unchanged", "failed", "waiting"), 0))
-    for machine in machines:
-        failed = {path for path, _ in machine.problems} if machine.details else set(machine.files)
-        logs = machine.manifest.logs.values()
-        known = {path for log in logs for path in log.files}
-        counts["read"] += len(machine.read - failed)
-        counts["unchanged"] += len(known - machine.read - failed)
-        counts["failed"] += len(failed)
-        counts["waiting"] += len(machine.files.keys() - known - failed)
-        counts["duplicates"] += sum(max(len(log.files) - 1, 0) for log in logs)
-        counts["archived"] += sum(log.archived for log in logs)
-    return dict(counts)
+def _spend(
+    night: Night, alone: Limit | None, store: Store, is_remote: bool, reports: list[Report]
+) -> Plan[None]:
+    """A night: on one worker if it is within the limit for that, and else planned here."""
+    if alone is not None:
+        shelf = night.shelf.copy()
+        if is_remote and summary_name(shelf) in shelf.sizes:
+            with suppress(UnreadableError):  # Only this file changes, so it is never read there.
+                shelf.held[summary_name(shelf)] = shelf.read(summary_name(shelf))
+        shelf.is_remote = is_remote
+        (done,) = yield Round([_NightTask(replace(night, shelf=shelf, limit=alone))])
+        if done is not None:
+            store.commit(done[1])
+            reports.append(done[0])
+            return
+    here = replace(night, lend_data=is_remote, flush=lambda shelf: store.commit(shelf.take_writes()))
+    reports.append((yield from here.steps()))
 
 
 def _list(job: Job, store: Store) -> Listing:
     listing = find_logs(job.logs.patterns, job.folder, job.sole_machine, store.folder.root)
-    if not listing.files and not (store.exists and store.manifest_names()):
+    if not listing.files and not (store.exists and store.shelves()):
         reasons = "".join(f" {path}: {why}." for path, why in listing.unreadable)
         patterns = " or ".join(map(repr, job.logs.patterns))
         raise LogError(f"No log matches {patterns} (from {job.folder}).{reasons}")
     return listing
 
 
-def _machines(job: Job, store: Store, listing: Listing) -> tuple[list[Machine], list[Remark]]:
-    """The machines of the store and of the listing, and a failure for each that cannot be read."""
-    stored, listed = store.manifest_names(), {slug(name): name for name in listing.files}
-    manifests = [Manifest(name) for key, name in listed.items() if key not in stored]
-    failures = []
-    for key in sorted(stored):
-        try:
-            manifests.append(store.manifest(key))
-        except UnreadableError as error:
-            failures.append(Remark(listed.get(key), None, None, "failed", str(error)))
-    machines = []
-    for manifest in sorted(manifests, key=lambda manifest: manifest.machine):
-        kind = listing.types.get(manifest.machine, manifest.type)
-        is_changed = kind != manifest.type or slug(manifest.machine) not in stored
-        manifest.type = kind
-        machine = machine_of(job, manifest)
-        machine.changed = is_changed
-        machine.survey(listing.files.get(manifest.machine, []), job.logs.settle)
-        machines.append(machine)
-    return machines, failures
+def _nights(job: Job, store: Store, listing: Listing) -> list[Night]:
+    """For the machines of the listing and of the store."""
+    shelves, nights = store.shelves(), []
+    for name, files in sorted(listing.files.items()):
+        shelf = shelves.pop(slug(name), None) or Shelf(store.folder.root, slug(name))
+        nights.append(Night(job, shelf, name, listing.types.get(name), files))
+    return nights + [Night(job, shelf, files=()) for shelf in shelves.values()]
 
 
-def _idle_entries(job: Job, machines: list[Machine]) -> Iterator[Remark]:
+def _idle_entries(job: Job, reports: Sequence[Report]) -> Iterator[Remark]:
     """Entries of the job that had no effect, as a misspelt machine or a mistyped year has none."""
-    names = [machine.manifest.machine for machine in machines]
+    names = [report.machine for report in reports if report.machine is not None]
     for name in sorted(job.named_machines - set(names)):
         message = f"The job names this machine, but it has no logs. {nearest(name, names)}"
         yield Remark(name, None, None, "no-logs", message)
@@ -152,45 +167,19 @@ def _idle_entries(job: Job, machines: list[Machine]) -> Iterator[Remark]:
         yield Remark(event.machine, None, event.detail, "future-event", message)
 
 
-def _moved(machines: list[Machine]) -> Iterator[Remark]:
+def _moved(store: Store, reports: Sequence[Report]) -> Iterator[Remark]:
     """A log that was filed under the wrong machine stays charged to it until it is forgotten."""
-    logs = [(one.manifest.machine, *pair) for one in machines for pair in one.manifest.logs.items()]
-    present = {number: log.path for _, number, log in logs if log.files}
-    for name, number, log in logs:
-        if not log.files and number in present:
-            message = f"It is now {present[number]}, and counts for {name} too. Forget it there?"
+    present = [report.logs["log"][report.logs["stamp"] != 0] for report in reports]
+    gone = [report.logs["log"][report.logs["stamp"] == 0] for report in reports]
+    if not any(map(len, gone)):
+        return
+    both = np.intersect1d(np.concatenate(present), np.concatenate(gone))
+    owners = [one.machine for one in reports if len(both) and np.isin(one.logs["log"], both).any()]
+    shelves = store.shelves() if owners else {}
+    manifests = [Journal(shelves[slug(str(name))]).load() for name in owners]
+    logs = [(m.machine, m.logs[n]) for m in manifests if m for n in both.tolist() if n in m.logs]
+    paths = {log.digest: log.path for _, log in logs if log.files}
+    for name, log in logs:
+        if not log.files and log.digest in paths:
+            message = f"It is now {paths[log.digest]}, and counts for {name} too. Forget it there?"
             yield Remark(name, log.path, None, "moved", message)
-
-
-class _Keeper:
-    """Commits finished work as it comes in, and gathers each finished machine's results."""
-
-    def __init__(self, job: Job, store: Store) -> None:
-        self._job, self._store = job, store
-        self._committed: dict[Machine, list[Row]] = {}  # kept, to spare reading them back
-        self._due = time.monotonic() + _COMMIT_SECONDS
-        self.results: list[Result] = []
-        self.notices: list[Remark] = []
-
-    def entered(self, machine: Machine, log: CountedLog) -> None:
-        self._committed.setdefault(machine, [])
-        start = time.monotonic()
-        if start >= self._due:
-            for other in self._committed:
-                self._commit(other)
-            self._due = time.monotonic() + max(_COMMIT_SECONDS, 20 * (time.monotonic() - start))
-
-    def finished(self, machine: Machine) -> None:
-        self._committed.setdefault(machine, [])
-        self._commit(machine)
-        manifest = machine.manifest
-        kind = self._job.type_of(manifest.machine, manifest.type)
-        self.results += summarise(self._store, machine, kind, self._committed.pop(machine))
-        self.notices += machine.notices()
-
-    def _commit(self, machine: Machine) -> None:
-        rows = machine.take_fresh()
-        if machine.changed:
-            self._store.commit(machine.manifest, rows)
-            self._committed[machine] += rows
-            machine.changed = False

@@ -2,34 +2,46 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from tempfile import TemporaryDirectory
 
+from fatiguebatch.batch.counting import Counting
+from fatiguebatch.batch.machine import Machine
+from fatiguebatch.batch.rounds import Progress, Runner
+from fatiguebatch.batch.spreading import spreader
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.fleet.assembly import CountedLog
-from fatiguebatch.fleet.assess import Assessment, Result
-from fatiguebatch.fleet.detail import Detail
-from fatiguebatch.fleet.dispatch import Progress, dispatch
-from fatiguebatch.fleet.executor import spreader
-from fatiguebatch.fleet.files import Digest, LogFile, is_url, stamp_of
-from fatiguebatch.fleet.histogram import Floats
-from fatiguebatch.fleet.history import Address, History, address_of
-from fatiguebatch.fleet.ledger import Row
-from fatiguebatch.fleet.machine import Machine, Remark
-from fatiguebatch.fleet.manifest import Manifest
 from fatiguebatch.fleet.results import Results, with_failures
-from fatiguebatch.fleet.task import problem_of
-from fatiguebatch.fleet.verify import verify
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.job.locations import is_url
+from fatiguebatch.life.folding import fold
+from fatiguebatch.life.result import Assessment, Result
 from fatiguebatch.logs import ReadOptions, find_channel, open_log
+from fatiguebatch.manifest.entries import Manifest
+from fatiguebatch.manifest.files import Digest, LogFile, stamp_of
+from fatiguebatch.manifest.history import History, Step
+from fatiguebatch.manifest.remarks import Remark, problem_of
+from fatiguebatch.tally.histogram import Records
+from fatiguebatch.tally.merge import Address, TallyRow
+from fatiguebatch.tally.second_count import verify
+from fatiguebatch.tally.trail import follow
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Counted:
     """The tallies of some logs, in memory."""
 
     machine: Machine
+    counting: Counting
     repeats: list[Remark]
-    rows: dict[Address, Row] = field(default_factory=dict)
-    witness: dict[Address, list[Floats]] = field(default_factory=dict)
+
+    def row(self, step: Step, detail: str, plane: str) -> TallyRow:
+        """The tally of a step."""
+        return self.counting.rows[_key(step, detail, plane)]
+
+    def trail(self, step: Step, detail: str, plane: str) -> Iterator[Records]:
+        """The reversals of a step, where trails were asked for."""
+        return follow(self.counting.trails[_key(step, detail, plane)])
 
     def file_units(self) -> list[str]:
         """The units that the logs give for the counted channels."""
@@ -37,29 +49,31 @@ class Counted:
         return sorted({unit for count in counts for unit in count.units if unit})
 
     def results(self) -> Results:
-        """Every detail's result, with fatpack's count beside it if there are witnesses."""
-        paths = {number: log.path for number, log in self.machine.manifest.logs.items()}
-        assessments = {}
-        for history in self.machine.histories:
-            one, ledgers = history.evaluate(lambda *address: self.rows[address])
-            result = history.label(one.result)
-            if self.witness and ledgers:
-                plane = result["plane"] or ""
-                chunks = [chunk for at in addresses(history, plane) for chunk in self.witness[at]]
-                result["verify"] = asdict(verify(chunks, ledgers[plane].tally, history.detail.rule))
-            assessments[history.detail.name] = Assessment(result, one.ledger, paths)
+        """Every detail's result, with fatpack's count beside it if there are trails."""
+        assessments = {one.detail.name: self._assess(one) for one in self.machine.histories}
 
         def assess(results: Sequence[Result]) -> Iterator[Assessment]:
-            return (replace(assessments[result["detail"]], result=result) for result in results)
+            return (replace(assessments[result.detail], result=result) for result in results)
 
         found = [one.result for one in assessments.values()]
         found, failures = with_failures(found, list(self.machine.failures()))
         return Results(found, assess, failures, [*self.repeats, *self.machine.notices()])
 
+    def _assess(self, history: History) -> Assessment:
+        folded, detail = fold(history, history.steps, self.row, None), history.detail
+        paths = {number: log.path for number, log in self.machine.manifest.logs.items()}
+        one = replace(folded.assessment, paths=paths)
+        if not (self.counting.trails and folded.ledgers):
+            return one
+        plane = one.result.plane or ""
+        trails = (self.trail(step, detail.name, plane) for step in history.pieces)
+        chunks = [chunk["stress"] for trail in trails for chunk in trail]
+        checked = verify(chunks, folded.ledgers[plane].tally, detail.rule)
+        return replace(one, result=replace(one.result, verify=checked))
 
-def addresses(history: History, plane: str) -> list[Address]:
-    """Where a plane's rows are, in the order of the history."""
-    return [(p.log.digest.number, history.detail.name, p.number, plane) for p in history.pieces]
+
+def _key(step: Step, detail: str, plane: str) -> tuple[int, Address]:
+    return step.counted.commit, (step.log.digest.number, detail, step.number, plane)
 
 
 def channel_names(
@@ -89,6 +103,7 @@ def channel_names(
     raise LogError("\n".join(problems))
 
 
+@contextmanager
 def count_logs(
     paths: Sequence[str],
     details: Sequence[Detail],
@@ -96,11 +111,11 @@ def count_logs(
     clock: str = "auto",
     workers: int | None = None,
     progress: Progress | None = None,
-    witness: bool = False,
-) -> Counted:
+    trails: bool = False,
+) -> Iterator[Counted]:
     """Count logs as one history: in the order of time if they share a clock, else as given.
 
-    It is an error if nothing at all can be counted.
+    It is an error if nothing at all can be counted. Trails last until the context ends.
     """
     machine = Machine(Manifest(""), details, clock=clock, as_given=True)
     seen: set[str] = set()
@@ -115,18 +130,14 @@ def count_logs(
             machine.add(LogFile(path, path, stamp_of(path)), Digest(f"{place:013x}"))
         except OSError as error:
             machine.problems[path, None] = problem_of(error, path)
-    counted = Counted(machine, repeats)
-
-    def entered(machine: Machine, log: CountedLog) -> None:
-        if witness and log.digest:
-            counted.witness |= {(log.digest.number, *key): one for key, one in log.witness.items()}
-
-    with spreader(None, workers) as spread:
-        dispatch([machine], spread, entered, lambda machine: None, progress, witness)
-    counted.rows = {address_of(row): row for row in machine.take_fresh()}
-    if not counted.rows:
-        problems = machine.problems
-        lines = dict.fromkeys(f"{path}: {one.message}" for (path, _), one in problems.items())
-        is_usage = all(problem.is_usage for problem in problems.values())
-        raise (InputError if is_usage else LogError)("\n".join([*lines][:10]))
-    return counted
+    with ExitStack() as stack:
+        folder = stack.enter_context(TemporaryDirectory()) if trails else None
+        counting = Counting(trail_folder=folder)
+        with spreader(None, workers) as spread:
+            Runner(spread, progress).run([counting.count(machine, machine.orders())])
+        if not machine.manifest.logs:
+            problems = machine.problems
+            lines = dict.fromkeys(f"{path}: {one.message}" for (path, _), one in problems.items())
+            is_usage = all(problem.is_usage for problem in problems.values())
+            raise (InputError if is_usage else LogError)("\n".join([*lines][:10]))
+        yield Counted(machine, counting, repeats)

@@ -1,20 +1,26 @@
 """Range spectra from logs or from a store, for fits and for crack growth."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fatiguebatch.fleet import histogram
-from fatiguebatch.fleet.assess import Assessment
-from fatiguebatch.fleet.detail import Detail
-from fatiguebatch.fleet.histogram import Floats, Records
-from fatiguebatch.fleet.ledger import Row
-from fatiguebatch.fleet.machine import Remark
 from fatiguebatch.fleet.one_off import count_logs
-from fatiguebatch.fleet.record import stored_results
-from fatiguebatch.fleet.store import slug
+from fatiguebatch.fleet.published import Summaries, stored_results
+from fatiguebatch.fleet.results import assessments_of, failures_of
 from fatiguebatch.fleet.stored import open_store
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.life.folding import Fetch
+from fatiguebatch.life.result import Assessment
+from fatiguebatch.manifest.entries import Manifest
+from fatiguebatch.manifest.history import Step
+from fatiguebatch.manifest.remarks import Remark
+from fatiguebatch.store.journal import Journal
+from fatiguebatch.store.packs import Tallies
+from fatiguebatch.store.root import slug
+from fatiguebatch.tally import histogram
+from fatiguebatch.tally.histogram import Floats, Records
+from fatiguebatch.tally.merge import TallyRow
 
 # Counting wants a curve, though a spectrum does not depend on it.
 ANY_CURVE = "basquin:range=100,cycles=2e6,m=3"
@@ -36,7 +42,7 @@ class DetailSpectrum:
     flags: tuple[str, ...]
     _bins: Records
     _matrix: Records
-    _rows: Callable[[], Sequence[Row]]
+    _rows: Callable[[], Sequence[TallyRow]]  # in the order of time, and else of their logs' names
 
     @property
     def name(self) -> str:
@@ -58,14 +64,14 @@ class DetailSpectrum:
 
         The few cycles that span logs, or never close, are dealt out among the logs in turn.
         """
-        rows = sorted(self._rows(), key=lambda row: (row["start"], row["path"]))
-        numbers = {log: at for at, log in enumerate(dict.fromkeys(row["log"] for row in rows))}
+        rows = self._rows()
+        numbers = {log: at for at, log in enumerate(dict.fromkeys(row.log for row in rows))}
         bins = self._bins["bin"]
         counts = np.zeros((max(len(numbers), 1), len(bins)))
         for row in rows:
-            own = row["histogram"]
+            own = row.tally.histogram
             own = own[np.isin(own["bin"], bins)]
-            counts[numbers[row["log"]], bins.searchsorted(own["bin"])] += own["count"]
+            counts[numbers[row.log], bins.searchsorted(own["bin"])] += own["count"]
         if (counts.sum(axis=0) > self._bins["count"]).any():  # Some rows are not in the history.
             counts = np.zeros((1, len(bins)))
         columns = np.arange(len(bins))
@@ -79,59 +85,65 @@ def from_logs(
     paths: Sequence[str], details: Sequence[Detail], clock: str
 ) -> tuple[list[DetailSpectrum], Sequence[Remark]]:
     """The spectrum of each detail in some logs, and the failures."""
-    counted = count_logs(paths, details, clock=clock)
-    results = counted.results()
+    with count_logs(paths, details, clock=clock) as counted:
+        results = counted.results()
 
-    def rows_of(one: Assessment) -> Callable[[], list[Row]]:
-        return lambda: _own(counted.rows.values(), one)
+    def rows_of(one: Assessment) -> Callable[[], list[TallyRow]]:
+        return lambda: _own(counted.machine.manifest, counted.row, one)
 
-    by_name = {one.result["detail"]: one for one in results._assessments() if one.ledger}
+    by_name = {one.result.detail: one for one in assessments_of(results) if one.ledger}
     chosen = [by_name[detail.name] for detail in details if detail.name in by_name]
-    return [replace(_spectrum(one, rows_of(one)), curve=None) for one in chosen], results._failures
+    spectra = [replace(_spectrum(one, rows_of(one)), curve=None) for one in chosen]
+    return spectra, failures_of(results)
 
 
 def from_store(
     source: str, machines: Sequence[str], details: Sequence[str]
 ) -> tuple[list[DetailSpectrum], Sequence[Remark]]:
     """The spectrum of each chosen detail in a store, and the failures."""
-    store = open_store(source)
-    results = stored_results(store).select(machines, details)
+    summaries = Summaries(open_store(source))
+    results = stored_results(summaries).select(machines, details)
 
-    def rows_of(one: Assessment) -> Callable[[], list[Row]]:
-        def load() -> list[Row]:
-            manifest = store.manifest(slug(one.result["machine"]))
-            rows = _own(store.tallies(manifest, manifest.packs), one)
+    def rows_of(one: Assessment) -> Callable[[], list[TallyRow]]:
+        def load() -> list[TallyRow]:
             # After a repair or a change of settings, the stored tallies are not the ledger's.
-            is_plain = not one.result["repaired"] and len({row["settings"] for row in rows}) == 1
-            is_reassessed = {"from-histogram", "from-matrix", "log-failed"} & {*one.result["flags"]}
-            return rows if is_plain and not is_reassessed else []
+            others = {"from-histogram", "from-matrix", "older-settings", "log-failed"}
+            if one.result.repaired or others.intersection(one.result.flags):
+                return []
+            shelf = summaries.shelves[slug(one.result.machine)].copy()
+            manifest = Journal(shelf).load()
+            return _own(manifest, Tallies(shelf, {one.result.detail}, {}), one) if manifest else []
 
         return load
 
-    spectra = [_spectrum(one, rows_of(one)) for one in results._assessments() if one.ledger]
-    return spectra, results._failures
+    spectra = [_spectrum(one, rows_of(one)) for one in assessments_of(results) if one.ledger]
+    return spectra, failures_of(results)
 
 
-def _own(rows: Iterable[Row], one: Assessment) -> list[Row]:
-    """A detail's rows in the order of their logs' names, so that neighbours stay together."""
-    key = one.result["detail"], one.result["plane"] or ""
-    own = [row for row in rows if (row["detail"], row["plane"]) == key]
-    return sorted(own, key=lambda row: one.paths.get(row["log"], ""))
+def _own(manifest: Manifest, fetch: Fetch, one: Assessment) -> list[TallyRow]:
+    detail, plane = one.result.detail, one.result.plane or ""
+    rows = [
+        fetch(Step(log, log.counts[detail], piece), detail, plane)
+        for log in manifest.logs.values()
+        if detail in log.counts
+        for piece in range(len(log.counts[detail].pieces))
+    ]
+    return sorted(rows, key=lambda row: (row.start, manifest.logs[row.log].path))
 
 
-def _spectrum(one: Assessment, rows: Callable[[], Sequence[Row]]) -> DetailSpectrum:
+def _spectrum(one: Assessment, rows: Callable[[], Sequence[TallyRow]]) -> DetailSpectrum:
     assert one.ledger is not None
     result, tally = one.result, one.ledger.tally
     return DetailSpectrum(
-        result["machine"] or None,
-        result["detail"],
+        result.machine or None,
+        result.detail,
         *histogram.mean_ranges(tally.histogram),
-        hours=result["hours"] if result["hours"] > 0 else None,
+        hours=result.hours if result.hours > 0 else None,
         largest=tally.max_range,
-        peak_stress=result["max_stress"] or 0.0,
-        gate=result["settings"]["gate"],
-        curve=result["curve"] if result["settings"]["segments"] else None,
-        flags=tuple(result["flags"]),
+        peak_stress=result.max_stress or 0.0,
+        gate=result.settings["gate"],
+        curve=result.curve if result.settings["segments"] else None,
+        flags=result.flags,
         _bins=tally.histogram,
         _matrix=tally.matrix,
         _rows=rows,

@@ -1,30 +1,24 @@
 """Questions that a store answers alone, and the forgetting of logs."""
 
-import math
 import os
-from collections.abc import Sequence
-from dataclasses import fields, replace
+from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any
 
 from fatiguebatch.base.names import nearest
+from fatiguebatch.batch.rounds import run_alone
 from fatiguebatch.errors import InputError, StoreError
-from fatiguebatch.fleet.assess import Result
-from fatiguebatch.fleet.files import is_url
-from fatiguebatch.fleet.forecast import hours_left
-from fatiguebatch.fleet.job import Job
-from fatiguebatch.fleet.ledger import Ledger, Row
-from fatiguebatch.fleet.machine import Remark
-from fatiguebatch.fleet.manifest import LogEntry, Manifest
-from fatiguebatch.fleet.nightly import Location, machine_of
-from fatiguebatch.fleet.reassess import RefusedError, needs_matrix, reassess
-from fatiguebatch.fleet.record import publish, saved_job, stored_results
+from fatiguebatch.fleet.night import Night
+from fatiguebatch.fleet.published import Summaries, publish, saved_job, stored_results
 from fatiguebatch.fleet.results import Results
-from fatiguebatch.fleet.rule import Rule
-from fatiguebatch.fleet.store import Store
-from fatiguebatch.fleet.summary import open_ledgers, summarise
-from fatiguebatch.fleet.tally import close
-from fatiguebatch.fleet.timeline import iso_time
+from fatiguebatch.job.calendar import iso_time
+from fatiguebatch.job.file import Job
+from fatiguebatch.job.locations import Location, is_url
+from fatiguebatch.life.result import Result
+from fatiguebatch.manifest.entries import LogEntry, Manifest
+from fatiguebatch.manifest.remarks import Remark
+from fatiguebatch.store.journal import Journal
+from fatiguebatch.store.root import Store, slug
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +36,7 @@ def open_store(source: Location) -> Store:
 
 def status(source: Location) -> Results:
     """The results in a store, named by its folder, its URL or its job file. No log is opened."""
-    return stored_results(open_store(source))
+    return stored_results(Summaries(open_store(source)))
 
 
 def stored_logs(source: Location) -> "pd.DataFrame":
@@ -63,75 +57,11 @@ def stored_logs(source: Location) -> "pd.DataFrame":
             "version": count.version,
             "counted_at": count.counted_at,
         }
-        for manifest in map(store.manifest, sorted(store.manifest_names()))
+        for manifest in _manifests(store)
         for log in manifest.logs.values()
         for detail, count in log.counts.items()
     ]
     return pd.DataFrame(rows)
-
-
-def whatif(
-    source: Location,
-    *,
-    curve: str | None = None,
-    factor: float = 1.0,
-    machines: Sequence[str] = (),
-    details: Sequence[str] = (),
-) -> "pd.DataFrame":
-    """Each detail's damage on another curve, or with its stresses times `factor`.
-
-    It comes from the stored histograms: no log is opened, and nothing is written. Prior damage
-    stays as it was given. A detail that cannot be evaluated has an `error`, and no damage.
-    """
-    import pandas as pd
-
-    if not (isinstance(factor, int | float) and 1e-6 <= factor <= 1e6):
-        raise InputError(f"The stress factor must be a number above zero, not {factor!r}.")
-    if curve is not None:
-        Rule(curve)
-    store = open_store(source)
-    found = stored_results(store).select(machines, details)._found
-    rows = []
-    for machine in sorted({result["machine"] for result in found}):
-        summary = open_ledgers(store, machine)
-        for result in (result for result in found if result["machine"] == machine):
-            planes = [row for row in summary if row["detail"] == result["detail"]]
-            rows.append(_whatif(result, planes, curve, factor))
-    table = pd.DataFrame(rows)
-    return table.sort_values(
-        ["remaining_hours", "damage"], ascending=[True, False], ignore_index=True
-    )
-
-
-def _whatif(result: Result, planes: list[Row], curve: str | None, factor: float) -> dict[str, Any]:
-    row = {key: result[key] for key in ("machine", "detail", "channel")}
-    row |= {"curve": curve or result["curve"], "factor": factor}
-    row |= dict.fromkeys(("samples", "cycles", "max_range", "damage", "remaining_hours"), math.nan)
-    row |= {"stored_damage": result.get("damage", math.nan)}
-    row |= {"flags": result["flags"], "error": result.get("error")}
-    if row["error"]:
-        return row
-    old = Rule(**{key.name: result["settings"][key.name] for key in fields(Rule)})
-    try:
-        new = replace(old, curve=row["curve"], gate=old.gate * factor)
-        ledgers = [Ledger.from_row(plane) for plane in planes]
-        tallies = [close(reassess(one.tally, old, new, factor), new)[0] for one in ledgers]
-    except (RefusedError, InputError) as error:
-        return row | {"error": str(error)}
-    tally = max(tallies, key=lambda tally: tally.damage)
-    damage = tally.damage + result["prior_damage"]
-    # The recent rate changes as the whole does. Where there was none, the mean rate serves.
-    rate = result.get("damage_rate", math.nan) / (result["logged_damage"] or math.nan)
-    rate = tally.damage * (rate if rate > 0 else 1 / (result["hours"] or math.nan))
-    source = "from-matrix" if needs_matrix(old, new, factor) else "from-histogram"
-    return row | {
-        "samples": tally.samples,
-        "cycles": tally.cycles,
-        "max_range": tally.max_range,
-        "damage": damage,
-        "remaining_hours": hours_left(damage, rate),
-        "flags": list(dict.fromkeys([*result["flags"], source])),
-    }
 
 
 def forget(
@@ -149,21 +79,17 @@ def forget(
     names = [logs] if isinstance(logs, str | os.PathLike) else logs
     with store.writing():
         job = saved_job(store)
-        manifests = [store.manifest(name) for name in sorted(store.manifest_names())]
-        chosen = [one for one in manifests if machine in (None, one.machine)]
+        chosen = [one for one in _manifests(store) if machine in (None, one.machine)]
         doomed = {
             (manifest.machine, log.digest.number): (manifest, log)
             for name in names
             for manifest, log in _named(os.fspath(name), chosen, job.folder)
         }
-        for manifest, log in doomed.values():
-            del manifest.logs[log.digest.number]
-        found = []
-        for manifest in manifests:
-            if any(manifest.machine == owner for owner, _ in doomed):
-                store.commit(manifest)
-            kind = job.type_of(manifest.machine, manifest.type)
-            found += summarise(store, machine_of(job, manifest), kind, [])
+        found: list[Result] = []
+        for key, shelf in store.shelves().items():
+            own = [number for owner, number in doomed if slug(owner) == key]
+            found += run_alone(Night(job, shelf, forgotten=own).steps()).results
+            store.commit(shelf.take_writes())
         last = store.read_json("run.json") or {}
         failures, notices = (
             [Remark(**one) for one in last.get(k, ())] for k in ("failures", "notices")
@@ -173,6 +99,11 @@ def forget(
         {"machine": manifest.machine, "path": log.path, "present": bool(log.files)}
         for manifest, log in doomed.values()
     ]
+
+
+def _manifests(store: Store) -> Iterator[Manifest]:
+    manifests = (Journal(shelf.copy()).load() for shelf in store.shelves().values())
+    return (manifest for manifest in manifests if manifest is not None)
 
 
 def _named(name: str, manifests: list[Manifest], folder: str) -> list[tuple[Manifest, LogEntry]]:

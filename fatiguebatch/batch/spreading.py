@@ -1,0 +1,212 @@
+"""Spreading tasks with Dask: over threads, over processes, or over a cluster."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from typing import Any, Protocol
+
+from fatiguebatch.base.version import __version__
+from fatiguebatch.errors import FatigueError, InputError
+
+_WAVE = 2048  # tasks to a graph, which bounds the scheduler's memory
+_CONNECT_SECONDS, _WORKER_SECONDS = 5, 120
+# The weight from which processes repay their start: forked ones, and new ones.
+_WORTH_FORKING, _WORTH_SPAWNING = 1000, 6000
+
+Receive = Callable[[int, Any], None]  # takes a task's index and its result
+
+
+class Task(Protocol):
+    """Work for a worker."""
+
+    @property
+    def weight(self) -> int:
+        """Its work in Python, where counting one detail in one small log is 1."""
+
+    def __call__(self) -> Any:
+        """Do it."""
+
+    def failed(self, error: Exception) -> Any:
+        """The result that stands for it, where a cluster could not run it."""
+
+
+class Spreader:
+    """Runs tasks on this computer, and hands each result over in the caller's thread.
+
+    Kernels and Arrow release the GIL, so threads serve for large logs, and cost nothing to start.
+    Many small logs or details are work for Python, which only processes can share.
+    """
+
+    is_remote = False
+
+    def __init__(self, workers: int | None) -> None:
+        self._workers = workers
+        self._processes: Executor | None = None
+
+    @property
+    def workers(self) -> int:
+        """How many tasks run at once."""
+        if self._workers is None:
+            from dask.system import CPU_COUNT
+
+            self._workers = CPU_COUNT
+        return self._workers
+
+    def spread(self, tasks: Sequence[Task], receive: Receive) -> None:
+        """Run the tasks."""
+        if len(tasks) < 2:  # Not worth importing Dask for.
+            for index, task in enumerate(tasks):
+                receive(index, task())
+            return
+        from dask.local import get_async
+
+        if self._processes is None and self.workers > 1:
+            self._processes = _processes(self.workers, sum(task.weight for task in tasks))
+        pool = self._processes or ThreadPoolExecutor(self.workers)
+
+        def finished(key: tuple[str, int], box: list[Any], *state: Any) -> None:
+            receive(key[1], box.pop())
+
+        callbacks = [(None, None, None, finished, None)]
+        try:
+            for first in range(0, len(tasks), _WAVE):
+                indices = range(first, min(first + _WAVE, len(tasks)))
+                # Dask starts with the last key in alphabetical order.
+                graph = {
+                    (f"task-{len(tasks) - n:09}", n): (partial(_boxed, tasks[n]),) for n in indices
+                }
+                # Some tasks wait in the pool, so that no worker idles while the receiver writes.
+                get_async(pool.submit, 3 * self.workers, graph, list(graph), callbacks=callbacks)
+        except BrokenExecutor:
+            raise FatigueError(
+                "A worker's process died, perhaps for want of memory. What was finished is kept. "
+                "Run again, with fewer --workers."
+            ) from None
+        finally:
+            if pool is not self._processes:
+                pool.shutdown(cancel_futures=True)
+
+    def close(self) -> None:
+        """End the workers."""
+        if self._processes is not None:
+            self._processes.shutdown()
+
+
+def _boxed(task: Task) -> list[Any]:
+    """Dask keeps every result to the end, so each comes in a box that the receiver empties."""
+    return [task()]
+
+
+def _processes(workers: int, weight: int) -> Executor | None:
+    """A pool of processes, if the work is worth it. Neither kind runs the user's script again."""
+    # A fork is safe only while no other thread can hold a lock. Polars' threads survive none.
+    if sys.platform == "linux" and threading.active_count() == 1 and "polars" not in sys.modules:
+        context = multiprocessing.get_context("fork")
+        if weight >= _WORTH_FORKING and not multiprocessing.current_process().daemon:
+            return ProcessPoolExecutor(workers, context, _serve, (os.getpid(),))
+    elif weight >= _WORTH_SPAWNING and not multiprocessing.current_process().daemon:
+        import loky
+
+        pool: Executor = loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+        return pool
+    return None
+
+
+def _serve(driver: int) -> None:
+    """Leave Ctrl-C to the driver, and end when it does, however that comes about."""
+
+    def watch() -> None:
+        while os.getppid() == driver:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+class _Cluster(Spreader):
+    """Runs tasks on a dask.distributed cluster."""
+
+    is_remote = True
+
+    def __init__(self, address: str, least: int | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise FatigueError(
+                "A scheduler needs dask.distributed: install fatiguebatch with its [cluster] extra."
+            ) from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise FatigueError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        super().__init__(None)
+        self._address, self._least = address, least or 1
+
+    @property
+    def workers(self) -> int:
+        if self._workers is None:
+            try:
+                self._client.wait_for_workers(self._least, timeout=_WORKER_SECONDS)
+            except TimeoutError:
+                message = f"The Dask scheduler at {self._address} has too few workers."
+                raise FatigueError(message) from None
+            self._workers = max(sum(self._client.nthreads().values()), 1)
+        return self._workers
+
+    def spread(self, tasks: Sequence[Task], receive: Receive) -> None:
+        from distributed import as_completed
+
+        client, waiting, ahead = self._client, iter(enumerate(tasks)), 8 * self.workers + 32
+        running: dict[Any, int] = {}
+        finished = as_completed(loop=client.loop)
+        while True:
+            # Submitting only a little ahead keeps unclaimed results from piling up on the workers.
+            if len(running) <= ahead // 2 and (some := dict(islice(waiting, ahead - len(running)))):
+                packed = [pickle.dumps(task) for task in some.values()]  # Dask need not look inside.
+                futures = client.map(_on_worker, packed, version=__version__, pure=False)
+                running |= zip(futures, some, strict=True)
+                finished.update(futures)
+            if not running:
+                return
+            for future in finished.next_batch():
+                index = running.pop(future)
+                try:
+                    result = future.result()
+                except Exception as error:
+                    if future.cancelled() or client.status != "running":
+                        raise FatigueError(f"Lost the Dask scheduler at {self._address}.") from None
+                    result = tasks[index].failed(error)
+                receive(index, result)
+                future.release()
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _on_worker(task: bytes, version: str) -> Any:
+    if version != __version__:
+        raise FatigueError(f"a worker has fatiguebatch {__version__}, and this run {version}.")
+    return pickle.loads(task)()
+
+
+@contextmanager
+def spreader(scheduler: str | None, workers: int | None) -> Iterator[Spreader]:
+    """A way to run tasks: on the cluster at `scheduler`, or else here."""
+    if workers is not None and workers < 1:
+        raise InputError(f"The number of workers must be 1 or more, not {workers}.")
+    chosen = Spreader(workers) if scheduler is None else _Cluster(scheduler, workers)
+    try:
+        yield chosen
+    finally:
+        chosen.close()

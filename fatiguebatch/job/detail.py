@@ -1,0 +1,132 @@
+"""A detail: an assessed point, with its channels, conversion, curve and limits."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import xxhash
+
+from fatiguebatch.base.names import choose
+from fatiguebatch.errors import InputError
+from fatiguebatch.tally.rule import Rule
+from fatiguebatch.logs import ReadOptions
+from fatiguebatch.signals import Repair, Stress
+
+if TYPE_CHECKING:
+    from fatiguebatch.fracture import Crack
+
+SPECTRA = ("kappa", "weibull", "rayleigh", "lognormal", "mixture", "none")
+
+
+@dataclass(frozen=True)
+class Alerts:
+    """Limits whose passing makes the exit status 4. There are none unless they are set."""
+
+    damage: float | None = None
+    remaining_hours: float | None = None
+    crack_depth: float | None = None
+    inspection_hours: float | None = None
+
+    def __post_init__(self) -> None:
+        _not_negative(**vars(self))
+
+
+@dataclass(frozen=True)
+class Assessing:
+    """Settings that need no recount when they change."""
+
+    prior_damage: float = 0.0
+    prior_hours: float = 0.0
+    plausible_stress: float = 1500.0  # MPa, either way
+    recent_days: int = 30  # logged days that give the damage rate
+    spectrum: str = "kappa"  # the model fitted, or "none"
+    design_hours: float = 10_000.0  # to which the severity and the crane classes refer
+    equivalent_slope: float | None = None  # the curve's first, unless given
+    equivalent_cycles: float = 2e6
+    keep_archived: bool = False  # accept tallies of logs that have gone, though counted otherwise
+
+    def __post_init__(self) -> None:
+        _not_negative(prior_damage=self.prior_damage, prior_hours=self.prior_hours)
+        object.__setattr__(self, "spectrum", choose("spectrum", self.spectrum, SPECTRA))
+        positive = "plausible_stress", "recent_days", "design_hours", "equivalent_slope"
+        for key in (*positive, "equivalent_cycles"):
+            value = getattr(self, key)
+            if value is not None and not 0 < value < float("inf"):
+                raise InputError(f"{key} must be above zero, not {value}.")
+
+
+@dataclass(frozen=True)
+class Detail:
+    """Everything that turns one machine's logs into one result."""
+
+    name: str
+    stress: Stress
+    rule: Rule
+    repair: Repair = field(default_factory=Repair)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    assessing: Assessing = field(default_factory=Assessing)
+    alerts: Alerts = field(default_factory=Alerts)
+    crack: "Crack | None" = None
+    is_stress: bool = True  # False where a load is counted in its own unit
+
+    @property
+    def zone(self) -> str:
+        """The time zone whose calendar gives the days."""
+        return self.reading.timezone
+
+    @cached_property
+    def counting_settings(self) -> dict[str, Any]:
+        """All that a tally depends on. The curve's numbers are here, in case its name's change."""
+        curve = self.rule.sn_curve
+        return {
+            "stress": plain(self.stress),
+            "repair": plain(self.repair),
+            "reading": plain(self.reading),
+            "gate": float(self.rule.gate),
+            "curve": self.rule.curve,
+            "segments": curve and [list(map(float, segment)) for segment in curve.segments],
+            "mean_stress": self.rule.mean_stress,
+        }
+
+    @cached_property
+    def counting_key(self) -> str:
+        """A short name for `counting_settings`."""
+        return fingerprint(self.counting_settings)
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """All the settings behind a result."""
+        return self.counting_settings | {
+            "method": self.rule.method,
+            "residue": self.rule.residue,
+            **vars(self.assessing),
+            "alerts": plain(self.alerts),
+            "crack": self.crack and plain(self.crack),
+        }
+
+    @cached_property
+    def settings_key(self) -> str:
+        """A short name for `settings`."""
+        return fingerprint(self.settings)
+
+
+def plain(settings: Any) -> dict[str, Any]:
+    """A dataclass as JSON data. Defaults are left out, so that a new key recounts no old store."""
+    given = {
+        name: getattr(settings, name)
+        for name, spec in settings.__dataclass_fields__.items()
+        if spec.init and getattr(settings, name) != spec.default
+    }
+    return dict(json.loads(json.dumps(given, default=str)))
+
+
+def fingerprint(data: Any) -> str:
+    """A short hash of JSON data."""
+    return xxhash.xxh3_64_hexdigest(json.dumps(data, sort_keys=True).encode())
+
+
+def _not_negative(**values: float | None) -> None:
+    for key, value in values.items():
+        if value is not None and not 0 <= value < float("inf"):
+            raise InputError(f"{key} must be zero or more, not {value}.")

@@ -1,0 +1,1 @@
+"""Tallies → a ledger for each detail → its result."""

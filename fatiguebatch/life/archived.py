@@ -1,0 +1,71 @@
+"""The tally of a log that has gone, made to stand for the detail's settings of today."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.manifest.entries import Count
+from fatiguebatch.tally.merge import Tally
+from fatiguebatch.tally.rerating import RefusedError, needs_matrix, reassess
+from fatiguebatch.tally.rule import Rule
+
+# These keys only stretch and shift a history, so they leave its cycles the same cycles.
+_LINEAR = {"unit", "scale", "modulus", "scf", "offset"}
+
+
+def bring_up_to_date(
+    tally: Tally, count: Count, then: dict[str, Any], detail: Detail
+) -> tuple[Tally, set[str]]:
+    """A tally made with the settings `then`, for a detail's settings now, with flags to say so."""
+    now = detail.counting_settings
+    flags = set()
+    changed = [
+        key
+        for group in ("stress", "repair")
+        for key in sorted({*then[group], *now[group]} - _LINEAR)
+        if _setting(then[group], key, count) != _setting(now[group], key, count)
+    ]
+    if now["gate"] < then["gate"]:
+        changed.append("gate")
+    if changed and not detail.assessing.keep_archived:
+        raise RefusedError(f"{', '.join(changed)} changed, which needs the raw samples")
+    factor, shift = 1.0, 0.0
+    if changed or then["reading"] != now["reading"]:
+        flags.add("older-settings")
+    if not changed and then["stress"] != now["stress"]:
+        factor, shift = _rescaling(count, then["stress"], detail)
+    same = all(then[key] == now[key] for key in ("curve", "segments", "mean_stress"))
+    if same and (factor, shift) == (1, 0) and now["gate"] <= then["gate"]:
+        return tally, flags
+    old = Rule(then["curve"], then["mean_stress"], gate=then["gate"])
+    flags.add("from-matrix" if needs_matrix(old, detail.rule, factor, shift) else "from-histogram")
+    return reassess(tally, old, detail.rule, factor, shift), flags
+
+
+def _setting(settings: dict[str, Any], key: str, count: Count) -> Any:
+    """A setting as it bears on one log: a dated period outside the log excludes nothing."""
+    if key != "exclude":
+        return settings.get(key)
+
+    def touches(start: Any, end: Any) -> bool:
+        if not isinstance(start, str):
+            return True
+        start, end = (datetime.fromisoformat(moment).timestamp() for moment in (start, end))
+        return bool(start <= count.spans[-1][1] and end > count.spans[0][0])
+
+    return [period for period in settings.get(key, ()) if touches(*period)]
+
+
+def _rescaling(count: Count, then: dict[str, Any], detail: Detail) -> tuple[float, float]:
+    try:
+        new = detail.stress.bind(count.units)
+        old = type(detail.stress)(**then).bind(count.units)
+    except InputError as error:
+        raise RefusedError(str(error).rstrip(".")) from None
+    if not np.allclose(old.weights, new.weights, rtol=1e-12, atol=0):
+        raise RefusedError("the channels' units changed unequally, which needs the raw samples")
+    factor = new.scale / count.scale
+    return factor, new.offset - factor * count.offset

@@ -1,0 +1,106 @@
+"""From a detail's closed ledger to its result."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fatiguebatch import signals
+from fatiguebatch.job.calendar import iso_time
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.life.crack_outlook import with_crack
+from fatiguebatch.life.forecast import forecast
+from fatiguebatch.life.ledger import Ledger
+from fatiguebatch.life.result import Result
+from fatiguebatch.life.spectrum_fit import with_fit
+from fatiguebatch.strength.miner import equivalent_range
+from fatiguebatch.tally import histogram
+
+_DOMINANT = 0.1  # the share of the damage from which suspect cycles are flagged
+
+
+def closed_ledger(ledger: Ledger, detail: Detail) -> Ledger:
+    """A copy with the residue closed, and with implausible cycles marked as suspect."""
+    ledger = replace(ledger)
+    ledger.close(detail)
+    worst = ledger.tally.worst.copy()
+    reach = np.abs(worst["mean"]) + worst["range"] / 2
+    worst["suspect"] |= reach > detail.assessing.plausible_stress
+    ledger.tally = replace(ledger.tally, worst=worst)
+    return ledger
+
+
+def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
+    """The numbers of a closed ledger."""
+    tally, given, worst = ledger.tally, detail.assessing, ledger.tally.worst
+    is_original = ledger.repaired is None
+    prior_damage = given.prior_damage * is_original
+    slope = given.equivalent_slope or _first_slope(detail)
+    repeats = 1 / tally.damage if tally.damage else math.inf
+    worst_damages = worst["count"] * detail.rule.each(worst["range"].copy(), worst["mean"].copy())
+    result = Result(
+        samples=tally.samples,
+        missing=tally.missing,
+        cycles=tally.cycles,
+        max_range=tally.max_range,
+        min_stress=ledger.lowest,
+        max_stress=ledger.highest,
+        damage=tally.damage + prior_damage,
+        logged_damage=tally.damage,
+        prior_damage=prior_damage,
+        hours=tally.seconds / 3600,
+        prior_hours=given.prior_hours * is_original,
+        life_repeats=repeats,
+        life_hours=tally.seconds / 3600 * repeats,
+        equivalent_range=equivalent_range(
+            *histogram.spread_ranges(tally.histogram, 2), slope, given.equivalent_cycles
+        ),
+        equivalent_slope=slope,
+        equivalent_cycles=given.equivalent_cycles,
+        repaired=None if ledger.repaired is None else iso_time(ledger.repaired),
+        flags=tuple(sorted(ledger.flags)),
+        worst_damages=tuple(worst_damages.tolist()),
+    )
+    result = forecast(result, ledger.periods, given.recent_days, last_time)
+    result = _judged(result, ledger, detail)
+    if given.spectrum != "none":
+        result = with_fit(result, ledger, detail)
+    if detail.crack is not None:
+        result = with_crack(result, ledger, detail, last_time)
+    return replace(result, alerts=_alerts(result, detail))
+
+
+def _first_slope(detail: Detail) -> float:
+    curve = detail.rule.sn_curve
+    return 3.0 if curve is None else float(curve.segments[0].slope)
+
+
+def _judged(result: Result, ledger: Ledger, detail: Detail) -> Result:
+    """With what makes the number doubtful."""
+    limit = detail.assessing.plausible_stress
+    reach = max(abs(ledger.lowest or 0), abs(ledger.highest or 0))
+    if reach > limit:
+        note = f"The stress reaches {reach:,.0f} MPa, beyond the plausible {limit:,.0f} MPa."
+        result = result.flagged("implausible", note)
+    if math.isinf(ledger.tally.damage):
+        note = "A cycle's mean stress reaches the static strength."
+        result = result.flagged("static-failure", note)
+    suspect = ledger.tally.worst["suspect"]
+    harm = float(np.array(result.worst_damages)[suspect].sum())
+    share = 1.0 if math.isinf(harm) else min(harm / ledger.tally.damage, 1.0) if harm else 0.0
+    if share >= _DOMINANT:
+        note = f"Suspect cycles do {'at least ' * bool(suspect.all())}{share:.1%} of the damage."
+        result = result.flagged("suspect-cycle", note)
+    if np.any(ledger.turning) and (warning := signals.turning_warning(ledger.turning)):
+        result = result.flagged("turning", warning)
+    return replace(result, suspect_share=share)
+
+
+def _alerts(result: Result, detail: Detail) -> tuple[str, ...]:
+    alerts = []
+    for key, limit in vars(detail.alerts).items():
+        value, is_ceiling = getattr(result, key), key in ("damage", "crack_depth")
+        if limit is not None and (value >= limit if is_ceiling else value <= limit):
+            words = key.replace("_", " ")
+            alerts.append(f"{words} {value:,.6g} has passed the limit of {limit:,.6g}")
+    return tuple(alerts)

@@ -1,0 +1,37 @@
+"""A detail's crack: its size now, when it is critical, and when to inspect."""
+
+from dataclasses import replace
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.life.forecast import date_after
+from fatiguebatch.life.ledger import Ledger, crack_spectrum
+from fatiguebatch.life.result import Result
+
+
+def with_crack(result: Result, ledger: Ledger, detail: Detail, last_time: float) -> Result:
+    """With the crack's size and its future."""
+    assert detail.crack is not None
+    state = ledger.crack_state(detail)
+    result = replace(result, crack_depth=state.depth, crack_length=state.length)
+    hours, peak = result.hours if result.hours > 0 else None, max(ledger.highest or 0.0, 0.0)
+    try:
+        outlook = detail.crack.outlook(state, *crack_spectrum(ledger.tally, detail), hours, peak)
+    except InputError as error:
+        return result.flagged("crack-unknown", f"The crack's future is unknown: {error}")
+    # The interval runs from when the size was last known, or it would recede night by night.
+    since = (ledger.tally.seconds - ledger.inspected) / 3600
+    interval = (since + outlook.hours_to_critical) / detail.crack.safety_factor
+    left = 0.0 if interval < since else interval - since
+    result = replace(
+        result,
+        crack_critical_depth=outlook.critical_size,
+        crack_ended_by=outlook.ended_by,
+        crack_hours=outlook.hours_to_critical,
+        inspection_hours=left,
+        inspection_date=date_after(last_time, left / result.hours_per_day),
+        crack_curve=(outlook.hours.tolist(), outlook.depths.tolist()),
+    )
+    for flag, note in zip(outlook.flags, outlook.notes, strict=True):
+        result = result.flagged(f"crack-{flag}", note)
+    return result

@@ -1,0 +1,126 @@
+"""Folding a detail's history onto its ledgers, and naming the result."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any
+
+from fatiguebatch.base.version import __version__
+from fatiguebatch.errors import InputError, StoreError
+from fatiguebatch.job.calendar import iso_time
+from fatiguebatch.life.archived import bring_up_to_date
+from fatiguebatch.life.assess import assess, closed_ledger
+from fatiguebatch.life.ledger import Ledger
+from fatiguebatch.life.result import Assessment, Result
+from fatiguebatch.manifest.history import History, Step
+from fatiguebatch.tally.merge import TallyRow
+from fatiguebatch.tally.rerating import RefusedError
+
+Fetch = Callable[[Step, str, str], TallyRow]  # gives a step's row for a detail and a plane
+
+NOTHING_COUNTED = "It has no log that could be counted."
+_NOTES = {
+    "from-histogram": "Logs that have gone were evaluated from their stored histograms.",
+    "from-matrix": "Logs that have gone were evaluated from their coarse range-mean matrices.",
+    "older-settings": "Logs that have gone stand as they were counted, under older settings.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Folded:
+    """A detail's assessment, and the open ledger of each plane, to go on from."""
+
+    assessment: Assessment
+    ledgers: dict[str, Ledger] = field(default_factory=dict)
+
+
+def fold(history: History, steps: Sequence[Step | int], fetch: Fetch, onto: Folded | None) -> Folded:
+    """Fold a history's last `steps` onto what came before them, and assess the worst plane.
+
+    A detail that cannot be assessed has an `error`.
+    """
+    detail = history.detail
+    try:
+        ledgers = _ledgers(history, steps, fetch, dict(onto.ledgers) if onto else {})
+        closed = {plane: closed_ledger(ledger, detail) for plane, ledger in ledgers.items()}
+        plane = max(closed, key=lambda plane: closed[plane].tally.damage)
+        # The last piece, not the latest time, which one wrong timestamp could give.
+        dated = (p for p in reversed(history.pieces) if p.counted.clock == "absolute")
+        last = next((piece.counted.pieces[piece.number][1] for piece in dated), math.nan)
+        result = assess(closed[plane], detail, last)
+    except (RefusedError, InputError, StoreError) as error:
+        return refused(history, error)
+    count = history.pieces[-1].counted
+    result = replace(
+        result,
+        plane=plane or None,
+        first_time=iso_time(history.as_past.first),
+        last_time=iso_time(last),
+        modulus=count.modulus,
+        unit=detail.stress.unit or count.units[0],
+        logs=history.as_past.logs,
+        notes=(*result.notes, *(note for flag, note in _NOTES.items() if flag in result.flags)),
+    )
+    logs, before = history.manifest.logs, onto.assessment.paths if onto else {}
+    paths = {n: logs[n].path if n in logs else before[n] for n in closed[plane].logs() & {*logs, *before}}
+    return Folded(Assessment(_labelled(result, history), closed[plane], paths), ledgers)
+
+
+def refused(history: History, error: Exception) -> Folded:
+    """What stands for a detail that has no result."""
+    return Folded(Assessment(_labelled(Result(flags=("failed",), error=str(error)), history)))
+
+
+def _ledgers(
+    history: History, steps: Sequence[Step | int], fetch: Fetch, ledgers: dict[str, Ledger]
+) -> dict[str, Ledger]:
+    if not history.pieces:
+        raise RefusedError(NOTHING_COUNTED)
+    if history.events and any(piece.counted.clock != "absolute" for piece in history.pieces):
+        raise RefusedError("it has dated events, but not all of its logs have dates")
+    for plane in history.pieces[-1].counted.planes:
+        ledger = ledgers.setdefault(plane, Ledger())
+        for is_piece, some in groupby(steps, lambda step: isinstance(step, Step)):
+            run: list[Any] = list(some)
+            if is_piece:
+                ledger.add([_row(history, fetch, step, plane) for step in run], history.detail)
+            for event in () if is_piece else run:
+                ledger.apply(history.events[event], history.cuts[event], history.detail)
+    return ledgers
+
+
+def _row(history: History, fetch: Fetch, step: Step, plane: str) -> TallyRow:
+    count, detail = step.counted, history.detail
+    try:
+        if plane not in count.planes:
+            raise RefusedError("the planes changed, which needs the raw samples")
+        row = fetch(step, detail.name, plane)
+        if count.settings == detail.counting_key:
+            return row
+        then = history.manifest.settings[count.settings]
+        tally, flags = bring_up_to_date(row.tally, count, then, detail)
+    except RefusedError as error:
+        raise RefusedError(
+            f"{error}, but {step.log.path} has gone. Undo the change, bring the log back, "
+            "forget it, or set keep_archived = true"
+        ) from None
+    return replace(row, tally=tally, flags=tuple(sorted(flags)))
+
+
+def _labelled(result: Result, history: History) -> Result:
+    """With its names, and with what is amiss among its logs."""
+    detail = history.detail
+    result = replace(
+        result,
+        machine=history.manifest.machine,
+        detail=detail.name,
+        channel=", ".join(map(str, detail.stress.inputs)),
+        curve=detail.rule.curve,
+        settings=detail.settings,
+        basis=history.as_past.basis,
+        version=__version__,
+    )
+    for flag, note in history.as_past.cautions:
+        result = result.flagged(flag, note)
+    return result

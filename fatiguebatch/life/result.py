@@ -1,0 +1,118 @@
+"""A detail's result."""
+
+import math
+from dataclasses import dataclass, field, fields, replace
+from types import UnionType
+from typing import Any, get_args, get_origin
+
+from fatiguebatch.life.ledger import Ledger
+from fatiguebatch.tally.second_count import Verification
+
+
+def _extra(default: Any = None) -> Any:
+    """A field that is no column of the results."""
+    return field(default=default, metadata={"is_extra": True})
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Result:
+    """What is known of one detail of one machine. None or NaN is unknown.
+
+    The fields are the columns of the results, in their order. docs/results.md describes them.
+    """
+
+    machine: str = ""
+    type: str | None = None
+    detail: str = ""
+    channel: str = ""
+    plane: str | None = None
+    samples: int | None = None
+    missing: int | None = None
+    logs: int | None = None
+    cycles: float = math.nan
+    max_range: float = math.nan
+    min_stress: float | None = None
+    max_stress: float | None = None
+    damage: float = math.nan
+    logged_damage: float = math.nan
+    prior_damage: float = math.nan
+    previous_damage: float | None = None
+    hours: float = math.nan
+    prior_hours: float = math.nan
+    life_hours: float = math.nan
+    life_repeats: float = math.nan
+    damage_rate: float = math.nan
+    hours_per_day: float = math.nan
+    remaining_hours: float = math.nan
+    remaining_hours_low: float = math.nan
+    remaining_hours_high: float = math.nan
+    expected_date: str | None = None
+    expected_date_low: str | None = None
+    expected_date_high: str | None = None
+    equivalent_range: float = math.nan
+    equivalent_slope: float = math.nan
+    equivalent_cycles: float = math.nan
+    flags: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    alerts: tuple[str, ...] = ()
+    suspect_share: float = math.nan
+    error: str | None = None
+    first_time: str | None = None
+    last_time: str | None = None
+    repaired: str | None = None
+    severity: float = math.nan
+    crane_class: str | None = None
+    fit_model: str | None = None
+    fit_error: str | None = None
+    fit_parameters: dict[str, float] | None = None
+    fit_damage_ratio: float | None = None
+    fit_flags: tuple[str, ...] = ()
+    crack_depth: float = math.nan
+    crack_length: float | None = None
+    crack_critical_depth: float | None = None
+    crack_hours: float = math.nan
+    inspection_hours: float = math.nan
+    crack_ended_by: str | None = None
+    inspection_date: str | None = None
+    curve: str = ""
+    unit: str | None = None
+    modulus: float | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    basis: str = ""
+    version: str = ""
+
+    worst_damages: tuple[float, ...] = _extra(())  # of the ledger's worst cycles
+    fit_curve: tuple[list[float], list[float]] | None = _extra()  # ranges, and cycles above each
+    crack_curve: tuple[list[float], list[float]] | None = _extra()  # hours, and depths
+    verify: Verification | None = _extra()
+
+    def flagged(self, flag: str, note: str) -> "Result":
+        """With a flag, and a sentence that says why."""
+        flags = self.flags if flag in self.flags else (*self.flags, flag)
+        return replace(self, flags=flags, notes=(*self.notes, note))
+
+    def record(self) -> dict[str, Any]:
+        """The columns as plain data, with None for what is unknown."""
+        values = ((name, kind, getattr(self, name)) for name, kind in COLUMNS.items())
+        return {
+            name: list(value) if kind is list else None if value != value else value
+            for name, kind, value in values
+        }
+
+
+def _kind(hint: Any) -> type:
+    hint = get_args(hint)[0] if isinstance(hint, UnionType) else hint
+    kind: type = get_origin(hint) or hint
+    return list if kind is tuple else kind
+
+
+COLUMNS = {key.name: _kind(key.type) for key in fields(Result) if not key.metadata}
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """A detail's result, and its ledger with the residue closed. No ledger means no result."""
+
+    result: Result
+    ledger: Ledger | None = None
+    paths: dict[int, str] = field(default_factory=dict)  # of the logs that the ledger names

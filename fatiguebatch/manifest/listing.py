@@ -1,0 +1,119 @@
+"""Finding a fleet's logs from the job's patterns, without opening any."""
+
+import os
+import posixpath
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from fatiguebatch.job.locations import WILDCARD, filesystem, is_url
+from fatiguebatch.manifest.files import LogFile, stamp_of, storable
+
+_HIVE_MACHINE = re.compile(r"(?:^|/)machine=([^/]+)/")
+
+
+@dataclass
+class Listing:
+    """Each machine's files, the machine types that paths give, and what could not be listed."""
+
+    files: dict[str, list[LogFile]] = field(default_factory=dict)
+    types: dict[str, str] = field(default_factory=dict)
+    unreadable: list[tuple[str, str]] = field(default_factory=list)
+
+
+class _Entry(NamedTuple):
+    name: str
+    is_folder: bool
+    source: Any  # an os.DirEntry, or fsspec's description
+
+
+def find_logs(patterns: Sequence[str], folder: str, machine: str, store: str) -> Listing:
+    """List the files that match. `machine` names the one whose paths name none.
+
+    Hidden files, such as uploads in progress, and the store's own files never match a wildcard.
+    """
+    listing = Listing()
+    seen = set()
+    for pattern in patterns:
+        parts = (pattern if is_url(pattern) else pattern.replace("\\", "/")).split("/")
+        fixed = next((n for n, part in enumerate(parts) if WILDCARD.search(part)), len(parts) - 1)
+        shown = "".join(f"{part}/" for part in parts[:fixed])
+        root = shown if is_url(pattern) else os.path.join(folder, os.path.expanduser(shown))
+        for name, entry, words in _walk(root, "", parts[fixed:], {}, store, listing):
+            path, location = storable(shown + name), root + name
+            if location in seen:
+                continue
+            seen.add(location)
+            try:
+                stamp = stamp_of(entry.source)
+            except OSError as error:
+                listing.unreadable.append((path, error.strerror or str(error)))
+                continue
+            owner = storable(words.get("machine", ""))
+            if not owner:
+                owner = hive.group(1) if (hive := _HIVE_MACHINE.search(path)) else machine
+            listing.files.setdefault(owner, []).append(LogFile(path, location, stamp))
+            if "type" in words:
+                listing.types[owner] = storable(words["type"])
+    return listing
+
+
+def _walk(
+    root: str, below: str, parts: list[str], words: dict[str, str], store: str, listing: Listing
+) -> Iterator[tuple[str, _Entry, dict[str, str]]]:
+    here = root + below
+    if below and (here if is_url(here) else os.path.abspath(here)).rstrip("/") == store:
+        return
+    try:
+        entries = sorted(_entries(here), key=lambda entry: entry.name)
+    except (FileNotFoundError, NotADirectoryError):
+        return
+    except Exception as error:  # Each file system has errors of its own.
+        listing.unreadable.append((here, str(error)))
+        return
+    if parts[0] == "**":
+        yield from _walk(root, below, parts[1:] or ["*"], words, store, listing)
+        for entry in entries:
+            # Following links here could go round in a circle.
+            link = isinstance(entry.source, os.DirEntry) and entry.source.is_symlink()
+            if entry.is_folder and not link and not entry.name.startswith("."):
+                yield from _walk(root, f"{below}{entry.name}/", parts, words, store, listing)
+        return
+    expression = _expression(parts[0], words)
+    for entry in entries:
+        match = expression.fullmatch(entry.name)
+        if match and entry.is_folder and len(parts) > 1:
+            inner = words | match.groupdict()
+            yield from _walk(root, f"{below}{entry.name}/", parts[1:], inner, store, listing)
+        elif match and not entry.is_folder and len(parts) == 1:
+            yield below + entry.name, entry, words | match.groupdict()
+
+
+def _expression(part: str, words: dict[str, str]) -> re.Pattern[str]:
+    """One level of a pattern. A placeholder that comes again must match the same text."""
+    text, named = "" if part.startswith(".") else r"(?!\.|~\$)", set()
+    for token in WILDCARD.split(part):
+        word = token[1:-1]
+        if not WILDCARD.fullmatch(token):
+            text += f"(?i:{re.escape(token)})"
+        elif token in "*?":
+            text += ".*" if token == "*" else "."
+        elif word in words:
+            text += re.escape(words[word])
+        else:
+            text += f"(?P={word})" if word in named else f"(?P<{word}>.+?)"
+            named.add(word)
+    return re.compile(text, re.DOTALL)
+
+
+def _entries(folder: str) -> list[_Entry]:
+    if not is_url(folder):
+        with os.scandir(folder) as found:
+            return [_Entry(entry.name, entry.is_dir(), entry) for entry in found]
+    fs, path = filesystem(folder)
+    return [
+        _Entry(posixpath.basename(info["name"].rstrip("/")), info["type"] == "directory", info)
+        for info in fs.ls(path, detail=True)
+        if info["name"].rstrip("/") != path.rstrip("/")
+    ]

@@ -1,0 +1,67 @@
+"""A few samples of each log, which tell whether two logs of one time are one recording.
+
+They are taken at the multiples of a power of two seconds, so that logs of any length share some.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguebatch.tally.histogram import Floats
+from fatiguebatch.manifest.spans import JITTER
+from fatiguebatch.logs.model import Clock
+
+Probe = tuple[float, float]  # a time and a stress
+
+_MOST = 12
+_TOLERANCE = 0.002  # of the largest stress: more than the rounding of a text export
+
+
+def _spacing(seconds: float) -> float:
+    return 2.0 ** math.ceil(math.log2(max(seconds, JITTER) / _MOST))
+
+
+def places(
+    clock: Clock, ticks: NDArray[Any] | range, start: float, end: float
+) -> tuple[Floats, NDArray[np.intp]]:
+    """The times to probe in some rows, which run from `start` to `end`, and each one's row."""
+    if end <= start:
+        return np.empty(0), np.empty(0, np.intp)
+    step = _spacing(end - start)
+    times = np.arange(math.ceil(start / step), math.floor(end / step) + 1).astype(float) * step
+    wanted = (times - JITTER - clock.origin) / clock.tick
+    if isinstance(ticks, range):
+        rows = np.ceil(wanted).astype(np.intp) - ticks.start
+    else:
+        wanted = np.ceil(wanted) if ticks.dtype.kind == "i" else wanted
+        rows = ticks.searchsorted(wanted.astype(ticks.dtype))
+    return times, np.minimum(np.maximum(rows, 0), len(ticks) - 1)
+
+
+def thinned(times: Floats, stresses: Floats, seconds: float) -> list[list[Probe]]:
+    """The few to keep of a log that spans so many seconds, for each row of `stresses`."""
+    kept = times % _spacing(seconds) == 0
+    moments, stresses = times[kept].tolist(), stresses[:, kept]
+    with np.errstate(all="ignore"):
+        step = 10.0 ** (4 - np.floor(np.log10(np.maximum(np.abs(stresses), 1e-30))))
+        rounded = np.rint(stresses * step) / step  # to five digits
+    probes = [list(zip(moments, row, strict=True)) for row in rounded.tolist()]
+    if np.isfinite(rounded).all():
+        return probes
+    return [[probe for probe in some if math.isfinite(probe[1])] for some in probes]
+
+
+def agree(some: Sequence[Probe], others: Sequence[Probe]) -> bool | None:
+    """Whether two logs hold the same samples where they share time; None if that cannot be told."""
+    theirs = {probe[0]: probe[1] for probe in others}
+    pairs = [(stress, theirs[time]) for time, stress in some if time in theirs]
+    if not pairs:
+        return None
+    allowed = _TOLERANCE * max(abs(stress) for _, stress in (*some, *others))
+    if 4 * sum(abs(a - b) > allowed for a, b in pairs) > len(pairs):
+        return False
+    # A standstill or a lone sample can match by chance.
+    return True if len({a for a, _ in pairs}) > 1 else None

@@ -1,0 +1,35 @@
+"""What a run has to say about its logs."""
+
+from typing import NamedTuple
+
+from fatiguebatch.errors import FatigueError, InputError
+from fatiguebatch.manifest.files import storable
+
+
+class Remark(NamedTuple):
+    """A failure, or something else that the operator should know."""
+
+    machine: str | None
+    path: str | None
+    detail: str | None
+    kind: str
+    message: str
+
+
+class Problem(NamedTuple):
+    """Why a log, or a detail in it, was not counted."""
+
+    message: str
+    is_usage: bool = False  # an option or the job file must change, not the log
+
+
+def problem_of(error: BaseException, location: str) -> Problem:
+    """An error's message without the file's name, which is shown beside it."""
+    if isinstance(error, FatigueError):
+        message = storable(str(error).removeprefix(location))
+        return Problem(message.lstrip(":, "), isinstance(error, InputError))
+    if isinstance(error, OSError):
+        return Problem(error.strerror or str(error))
+    return Problem(storable(f"{type(error).__name__}: {error}"))
+
+

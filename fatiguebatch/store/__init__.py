@@ -1,0 +1,1 @@
+"""The result store. Its format is described in docs/store.md."""

@@ -1,0 +1,86 @@
+"""The migration of a machine from store format 1.
+
+Its packs are written again, then a first segment, and only then are the old files removed, the
+manifest last. The new files depend on the old alone, so a stopped migration is simply done again.
+"""
+
+import json
+import re
+from contextlib import suppress
+from typing import Any
+
+import msgspec
+
+from fatiguebatch.manifest.entries import Manifest
+from fatiguebatch.store import columns
+from fatiguebatch.store.packs import make_pack
+from fatiguebatch.store.segments import Segment, adopt
+from fatiguebatch.store.shelf import PACKS, SEGMENTS, Shelf, UnreadableError, numbered
+from fatiguebatch.tally.merge import TallyRow
+
+_PACK_BYTES = 4 << 20
+_OLD_PACK = re.compile(r".*/[0-9a-f]{32}\.parquet")
+
+
+def migrate(shelf: Shelf) -> None:
+    """Bring a shelf to format 2. A pack that cannot be read stays, for when it is restored."""
+    name = f"{SEGMENTS}/{shelf.slug}.json"
+    if name not in shelf.sizes:
+        _refuse_strays(shelf)
+        return
+    with shelf.reading(name):
+        manifest, packs = _manifest(json.loads(shelf.read(name)))
+    paths = {commit: f"{PACKS}/{shelf.slug}/{pack}" for commit, pack in enumerate(packs, 1)}
+    done = {n for pack in shelf.files(PACKS) for n in range(pack.first, pack.last + 1)}
+    rows: list[TallyRow] = []
+    first = size = 0
+    for commit, path in (*paths.items(), (len(paths) + 1, "")):
+        more = [] if commit in done or not path else _live_rows(shelf, path, commit, manifest)
+        if rows and (not more or size > _PACK_BYTES):
+            own = Manifest(manifest.machine, manifest.type)
+            adopt(own, manifest, range(first, commit))
+            shelf.put(*make_pack(shelf.slug, range(first, commit), Segment(own.part(own.logs)), rows))
+            done.update(range(first, commit))
+            rows = []
+        if not rows:
+            first, size = commit, 0
+        rows, size = rows + more, size + shelf.sizes.get(path, 0)
+    if not shelf.files(SEGMENTS):
+        segment = Segment(manifest)
+        commits = 1, len(paths) + 1
+        shelf.put(*numbered(SEGMENTS, shelf.slug, *commits, segment.counts, segment.encode()))
+    old = [f"summaries/{shelf.slug}.parquet", *(paths[n] for n in paths if n in done)]
+    for path in [*old, name] if done >= paths.keys() else old:
+        if path in shelf.sizes:
+            shelf.put(path, None)
+
+
+def _manifest(data: dict[str, Any]) -> tuple[Manifest, list[str]]:
+    """The manifest, where each old pack is a commit, and those packs in the order of counting."""
+    counts = [count for log in data["logs"].values() for count in log["counts"].values()]
+    counts.sort(key=lambda count: (count["counted_at"], count["pack"]))
+    commits: dict[str, int] = {}
+    for count in counts:
+        count["commit"] = commits.setdefault(count["pack"], len(commits) + 1)
+    return msgspec.convert(data, Manifest, str_keys=True), list(commits)
+
+
+def _live_rows(shelf: Shelf, path: str, commit: int, manifest: Manifest) -> list[TallyRow]:
+    with suppress(UnreadableError), shelf.reading(path):
+        rows = columns.decode_rows(columns.open_rows(shelf.read(path)))
+        counts = (
+            manifest.logs[row.log].counts.get(row.detail) if row.log in manifest.logs else None
+            for row in rows
+        )
+        return [row for row, one in zip(rows, counts, strict=True) if one and one.commit == commit]
+    return []
+
+
+def _refuse_strays(shelf: Shelf) -> None:
+    """Packs of format 1 say too little of their logs to do without their manifest."""
+    strays = [name for name in shelf.sizes if _OLD_PACK.fullmatch(name)]
+    if strays and not shelf.files(SEGMENTS) and not shelf.files(PACKS):
+        raise UnreadableError(
+            f"{SEGMENTS}/{shelf.slug}.json is missing, but its tallies are there. Restore it from a "
+            f"backup, or move {PACKS}/{shelf.slug} away to count again the logs that are left."
+        )

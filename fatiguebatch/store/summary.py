@@ -1,0 +1,118 @@
+"""A machine's summary: each detail's ledgers and result, and a window on its manifest.
+
+It spares a night from reading the years before. It is a working file: one that is missing,
+damaged or from another release is made again from the manifest and the packs.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import msgspec
+import numpy as np
+from xxhash import xxh3_64_digest
+
+from fatiguebatch.base.version import __version__
+from fatiguebatch.life.folding import Folded
+from fatiguebatch.life.ledger import Ledger
+from fatiguebatch.life.result import Assessment, Result
+from fatiguebatch.manifest.history import Past
+from fatiguebatch.manifest.window import Window
+from fatiguebatch.store.shelf import Shelf, UnreadableError
+
+
+@dataclass(frozen=True, eq=False)
+class SavedDetail:
+    """A detail as a night left it. Its ledgers stay encoded until they are asked for."""
+
+    result: Result
+    past: Past
+    paths: dict[int, str]
+    open_ledgers: bytes
+    closed_ledger: bytes
+
+    @classmethod
+    def of(cls, folded: Folded, past: Past) -> "SavedDetail":
+        """What to keep of a folding."""
+        one = folded.assessment
+        return cls(one.result, past, one.paths, _encode(folded.ledgers), _encode(one.ledger))
+
+    def ledgers(self) -> dict[str, Ledger]:
+        """The open ledger of each plane."""
+        ledgers: dict[str, Ledger] = _decoder(dict[str, Ledger]).decode(self.open_ledgers)
+        return ledgers
+
+    def assessment(self, result: Result) -> Assessment:
+        """Its result, as published, with its closed ledger."""
+        return Assessment(result, _decoder(Ledger | None).decode(self.closed_ledger), self.paths)
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """A machine as a night left it."""
+
+    machine: str
+    details: dict[str, SavedDetail]
+    files: dict[str, int]  # the sizes of the segments and packs that it was made from
+    window: Window | None  # None where a log or a detail is yet to be put right
+
+
+def summary_name(shelf: Shelf) -> str:
+    """Where a machine's summary is."""
+    return f"summaries/{shelf.slug}.msgpack"
+
+
+def record_of(shelf: Shelf) -> dict[str, int]:
+    """The files that a summary is made from."""
+    return {name: size for name, size in shelf.sizes.items() if not name.startswith("summaries/")}
+
+
+def read_summary(shelf: Shelf) -> Summary | None:
+    """A machine's summary, if it has one that can be used."""
+    with suppress(UnreadableError, msgspec.DecodeError):
+        data = memoryview(shelf.read(summary_name(shelf)) if summary_name(shelf) in shelf.sizes else b"")
+        if data[:8] == _checksum(data[8:]):
+            summary: Summary = _decoder(Summary).decode(data[8:])
+            return summary
+    return None
+
+
+def write_summary(shelf: Shelf, summary: Summary) -> None:
+    """Replace a machine's summary."""
+    data = _encode(summary)
+    shelf.put(summary_name(shelf), _checksum(data) + data)
+
+
+def _checksum(data: bytes | memoryview) -> bytes:
+    """It differs from release to release, whose records may differ."""
+    return xxh3_64_digest(xxh3_64_digest(data) + __version__.encode())
+
+
+def _encode(record: Any) -> bytes:
+    return msgspec.msgpack.encode(record, enc_hook=_plain)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return _layout(value.dtype), value.tobytes()
+    return value.item()  # one of NumPy's numbers
+
+
+@lru_cache(maxsize=64)
+def _layout(dtype: np.dtype[Any]) -> str:
+    return " ".join(f"{name}:{kind}" for name, kind in dtype.descr)  # type: ignore[misc]
+
+
+@lru_cache(maxsize=64)
+def _dtype(layout: str) -> np.dtype[Any]:
+    members = [tuple(member.split(":")) for member in layout.split()]
+    return np.dtype(members if members[0][0] else members[0][1])
+
+
+@lru_cache(maxsize=8)
+def _decoder(kind: Any) -> Any:
+    def array(_: type, value: Any) -> Any:
+        return np.frombuffer(bytearray(value[1]), _dtype(value[0]))
+
+    return msgspec.msgpack.Decoder(kind, dec_hook=array)

@@ -1,0 +1,1 @@
+"""The tally: recording a stretch of history, and merging and closing what was recorded."""

@@ -1,0 +1,143 @@
+"""The tally: a small summary of a stretch of history that merges exactly with its neighbours.
+
+Counting the joined residues of neighbouring stretches gives just the cycles that span their
+borders. So stretches can be counted apart, in any order, and the result is that of one count.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fatiguebatch.counting.cycles import Cycles
+from fatiguebatch.counting.detector import split
+from fatiguebatch.tally import histogram
+from fatiguebatch.tally.histogram import BIN, CELL, Floats, Records, concatenate
+from fatiguebatch.tally.rule import Rule
+
+WORST = 10  # cycles kept with their times
+
+# `period` is the day's number since 1970, or the log's own number where it has no dates.
+_PLACE = [("time", "f8"), ("row", "i8"), ("log", "i8")]
+POINT = np.dtype([("stress", "f8"), *_PLACE, ("period", "i8"), ("suspect", "?")])
+CYCLE = np.dtype(
+    [(name, "f8") for name in ("range", "mean", "count")]
+    + [(f"{side}_{name}", kind) for side in ("start", "end") for name, kind in _PLACE]
+    + [("suspect", "?")]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """What is kept of a stretch of one detail's history. Stresses are in MPa."""
+
+    samples: int = 0
+    missing: int = 0
+    seconds: float = 0.0  # that the samples cover; NaN without a clock
+    cycles: float = 0.0  # closed ones, as in all that follows but the residue
+    damage: float = 0.0
+    max_range: float = 0.0
+    residue: Records = field(default_factory=lambda: np.empty(0, POINT))
+    histogram: Records = field(default_factory=lambda: np.empty(0, BIN))
+    # The histogram of effective ranges, where there is a mean-stress correction.
+    corrected: Records = field(default_factory=lambda: np.empty(0, BIN))
+    matrix: Records = field(default_factory=lambda: np.empty(0, CELL))
+    worst: Records = field(default_factory=lambda: np.empty(0, CYCLE))
+    # For strain-life: the reversals left when the harmless cycles are taken out.
+    reversals: Floats = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True)
+class LoggedFinding:
+    """A health finding, with the channel and the log that it is about."""
+
+    channel: str
+    kind: str
+    count: int
+    message: str
+    log: int = 0
+
+
+Address = tuple[int, str, int, str]  # a log's number, the detail, the piece and the plane
+
+
+@dataclass(frozen=True, eq=False)
+class TallyRow:
+    """The tally of one plane of a detail in one piece of a log: a row of the store."""
+
+    log: int
+    detail: str
+    piece: int
+    plane: str
+    period: int
+    start: float
+    end: float
+    tally: Tally
+    turning: Floats  # sums that tell how much a rosette's principal direction turns
+    findings: tuple[LoggedFinding, ...] = ()  # on a log's first piece
+    flags: tuple[str, ...] = ()  # of a tally that stands in for other settings; never stored
+
+    @property
+    def address(self) -> Address:
+        """What the row is fetched by."""
+        return self.log, self.detail, self.piece, self.plane
+
+
+def join(tallies: Sequence[Tally], rule: Rule) -> tuple[Tally, Cycles, Records]:
+    """Merge the tallies of consecutive stretches.
+
+    Also returns the cycles that span their borders, and the points that those index.
+    """
+    points = concatenate([tally.residue for tally in tallies], POINT)
+    closed, left = split(points["stress"], rule.gate)
+    spanning = Cycles(closed.range, closed.mean, np.ones(len(closed.end)), closed.start, closed.end)
+    return _sum(tallies, spanning, points, points[left], rule), spanning, points
+
+
+def close(tally: Tally, rule: Rule) -> tuple[Tally, Cycles]:
+    """A tally with its residue closed, and the cycles that this added, which index the residue."""
+    stresses = tally.residue["stress"]
+    last = rule.close(stresses)
+    closed = _sum([tally], last, tally.residue, tally.residue[:0], rule)
+    if rule.strain_life is not None and len(stresses):
+        extra = rule.strain_life.history_damage(stresses, rule.residue)
+        closed = replace(closed, damage=tally.damage + extra)
+    return closed, last
+
+
+def describe(cycles: Cycles, points: Records) -> Records:
+    """Cycles with the time, row and log of the two points that each indexes."""
+    records = np.empty(len(cycles), CYCLE)
+    records["range"], records["mean"], records["count"] = cycles.range, cycles.mean, cycles.count
+    start, end = points[cycles.start], points[cycles.end]
+    for name, _ in _PLACE:
+        records[f"start_{name}"], records[f"end_{name}"] = start[name], end[name]
+    records["suspect"] = start["suspect"] | end["suspect"]
+    return records
+
+
+def _sum(
+    tallies: Sequence[Tally], more: Cycles, points: Records, residue: Records, rule: Rule
+) -> Tally:
+    effective = rule.effective(more.range, more.mean)
+    worst = concatenate([*(tally.worst for tally in tallies), describe(more, points)], CYCLE)
+    severity = rule.effective(worst["range"].copy(), worst["mean"].copy())
+    corrected = tallies[0].corrected[:0]
+    if rule.mean_stress is not None:
+        corrected = histogram.sum_histograms([t.corrected for t in tallies], effective, more.count)
+    return Tally(
+        samples=sum(tally.samples for tally in tallies),
+        missing=sum(tally.missing for tally in tallies),
+        seconds=sum(tally.seconds for tally in tallies),
+        cycles=sum(tally.cycles for tally in tallies) + float(more.count.sum()),
+        damage=sum(tally.damage for tally in tallies) + rule.miner(effective, more.count),
+        max_range=max(float(more.range.max(initial=0)), *(tally.max_range for tally in tallies)),
+        residue=residue,
+        histogram=histogram.sum_histograms([t.histogram for t in tallies], more.range, more.count),
+        corrected=corrected,
+        matrix=histogram.sum_matrices(
+            [tally.matrix for tally in tallies], more.range, more.mean, more.count
+        ),
+        worst=worst[np.lexsort((worst["start_row"], worst["start_time"], -severity))[:WORST]],
+        reversals=np.concatenate([tally.reversals for tally in tallies]),
+    )

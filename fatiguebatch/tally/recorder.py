@@ -1,0 +1,202 @@
+"""Recording the histories of some rows as tallies, all together."""
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguebatch.base.jit import kernel, part
+from fatiguebatch.base.vectors import add_powers
+from fatiguebatch.counting.detector import Closed, Detector
+from fatiguebatch.tally import histogram
+from fatiguebatch.tally.histogram import Floats, Records
+from fatiguebatch.tally.merge import CYCLE, POINT, WORST, Tally
+from fatiguebatch.tally.rule import Rule
+
+Rows = NDArray[np.int64]
+_CHUNK = 512  # cycles
+_NO_BINS, _NOTHING = np.empty(0, histogram.BIN), np.empty(0)
+
+
+class Rating(NamedTuple):
+    """How a history is rated. Its stress is ``scale * history + offset``."""
+
+    rule: Rule
+    scale: float
+    offset: float
+
+
+@dataclass(eq=False)
+class _Totals:
+    """One history's count so far."""
+
+    detector: Detector
+    cycles: int = 0
+    damage: float = 0.0
+    max_range: float = 0.0  # kept only where it may not be among the worst cycles
+    path: list[tuple[Rows, Floats]] = field(default_factory=list)  # for strain-life
+
+
+class _Spare(threading.local):
+    """The last recorder's emptied bins. Fresh pages would cost a small log more than its count."""
+
+    bins: tuple[Floats, Floats] | None = None
+
+
+_spare = _Spare()
+
+
+class Recorder:
+    """Counts histories that share their rows, block by block, and keeps only their tallies."""
+
+    def __init__(self, ratings: Sequence[Rating], first_row: int) -> None:
+        size = len(ratings)
+        self._ratings, self._row = ratings, first_row
+        self._totals = [_Totals(Detector(one.rule.gate, first_row, reuses=True)) for one in ratings]
+        bins, _spare.bins = _spare.bins, None
+        if bins is None or len(bins[0]) != size:
+            bins = histogram.dense_histograms(size), histogram.dense_matrices(size)
+        self._histograms, self._matrices = bins
+        is_corrected = any(one.rule.mean_stress for one in ratings)
+        self._corrected = histogram.dense_histograms(size * is_corrected)
+        self._worst = np.full((size, WORST, 3), -1.0)  # effective range, range, mean; worst first
+        self._worst_rows = np.full((size, WORST, 2), -1)
+        self._rows: list[Rows] = []  # of points whose times may be asked for
+        self._times: list[Floats] = []
+
+    def feed(self, histories: Iterable[NDArray[Any]], seconds: Callable[[Rows], Floats]) -> None:
+        """Count the next rows of each history. `seconds` gives the times of some, by row number."""
+        first = self._row
+        for at, history in enumerate(histories):
+            self._count(at, history)
+        self._row = self._totals[0].detector.row
+        # A point that matters later is open now, or belongs to one of the worst cycles so far.
+        still_open = [totals.detector.open_rows(first) for totals in self._totals]
+        rows = np.concatenate((self._worst_rows[self._worst_rows >= first], *still_open))
+        rows.sort()
+        self._rows.append(rows)
+        self._times.append(seconds(rows))
+
+    def finish(self, log: int, period: int) -> list[Tally]:
+        """The tallies, but for their seconds and suspects, which the whole log tells."""
+        rows, times = np.concatenate(self._rows), np.concatenate(self._times)
+        stresses, open_rows = zip(*(one.detector.residue() for one in self._totals), strict=True)
+        points = np.zeros(sum(map(len, stresses)), POINT)
+        points["stress"], points["row"] = np.concatenate(stresses), np.concatenate(open_rows)
+        points["log"], points["period"] = log, period
+        points["time"] = times[rows.searchsorted(points["row"])]
+        borders = pairwise(np.cumsum([0, *map(len, stresses)]).tolist())
+        histograms = histogram.take_histograms(self._histograms)
+        corrected = histogram.take_histograms(self._corrected) or [_NO_BINS] * len(histograms)
+        matrices = histogram.take_matrices(self._matrices)
+        _spare.bins = self._histograms, self._matrices
+        largest, worst = self._worst[:, :, 1].max(axis=1).tolist(), self._cycles(log, rows, times)
+        return [
+            Tally(
+                samples=totals.detector.samples,
+                missing=totals.detector.missing,
+                cycles=float(totals.cycles),
+                damage=totals.damage,
+                max_range=max(largest[at], totals.max_range),
+                residue=points[begin:end],
+                histogram=histograms[at],
+                corrected=corrected[at],
+                matrix=matrices[at],
+                worst=worst[at, : min(totals.cycles, WORST)],
+                reversals=_path(totals) if totals.path else _NOTHING,
+            )
+            for at, (totals, (begin, end)) in enumerate(zip(self._totals, borders, strict=True))
+        ]
+
+    def _count(self, at: int, history: NDArray[Any]) -> None:
+        (rule, scale, offset), totals = self._ratings[at], self._totals[at]
+        detector, model = totals.detector, rule.strain_life
+        if model is not None:
+            first, (open_stresses, open_rows) = detector.row, detector.residue()
+        corrected = self._corrected[at] if rule.mean_stress else _NOTHING
+        bins, worst = (self._histograms[at], corrected, self._matrices[at]), self._worst[at]
+        for closed in detector.feed(history, scale, offset):
+            effective = rule.effective(closed.range, closed.mean)
+            totals.cycles += len(effective)
+            totals.damage += rule.miner(effective)
+            _record(closed, effective, *bins, worst, self._worst_rows[at])
+            if rule.mean_stress:
+                totals.max_range = max(totals.max_range, float(closed.range.max(initial=0)))
+            elif model is None:  # A smaller cycle can no longer be one of the worst.
+                detector.locate_from = worst[-1, 0]
+            else:  # Keep the two reversals of each cycle that strain-life could find harmful.
+                keep = closed.range >= model.negligible_range
+                rows = np.concatenate((closed.start[keep], closed.end[keep]))
+                stresses = history[np.maximum(rows - first, 0)].astype(float) * scale + offset
+                earlier = rows < first
+                stresses[earlier] = open_stresses[np.searchsorted(open_rows, rows[earlier])]
+                totals.path.append((rows, stresses))
+
+    def _cycles(self, log: int, rows: Rows, times: Floats) -> Records:
+        """Each history's worst cycles. Places that no cycle has taken hold nothing of use."""
+        cycles = np.zeros(self._worst.shape[:2], CYCLE)
+        cycles["range"], cycles["mean"] = self._worst[:, :, 1], self._worst[:, :, 2]
+        cycles["count"], cycles["start_log"], cycles["end_log"] = 1, log, log
+        cycles["start_row"], cycles["end_row"] = self._worst_rows.transpose(2, 0, 1)
+        if len(rows):
+            moments = times[rows.searchsorted(self._worst_rows)]
+            cycles["start_time"], cycles["end_time"] = moments.transpose(2, 0, 1)
+        return cycles
+
+
+def _path(totals: _Totals) -> Floats:
+    stresses, rows = totals.detector.residue()
+    rows, stresses = map(np.concatenate, zip((rows, stresses), *totals.path, strict=True))
+    return stresses[np.argsort(rows)]
+
+
+@kernel
+def _record(
+    closed: Closed,
+    effective: Floats,
+    bins: Floats,
+    corrected: Floats,
+    matrix: Floats,
+    worst: Floats,
+    rows: Rows,
+) -> None:
+    """Add cycles to the histograms, the matrix and the worst few. `corrected` may be empty.
+
+    The places of a chunk's cycles are found first, in a loop that vectorises.
+    """
+    fine, cells = np.empty(_CHUNK, np.uint32), np.empty(_CHUNK, np.uint32)
+    for begin in range(0, len(effective), _CHUNK):
+        ranges, means = closed.range[begin : begin + _CHUNK], closed.mean[begin : begin + _CHUNK]
+        sizes, least, is_worse = effective[begin : begin + _CHUNK], worst[-1, 0], False
+        for at in range(len(ranges)):
+            fine[at] = histogram.fine_place(ranges[at])
+            cells[at] = histogram.cell_place(ranges[at], means[at])
+            is_worse |= sizes[at] >= least
+        for at in range(len(ranges)):
+            add_powers(ranges[at], bins, fine[at])
+            matrix[cells[at]] += 1
+        for at in range(len(sizes) if len(corrected) else 0):
+            add_powers(sizes[at], corrected, histogram.fine_place(sizes[at]))
+        for at in range(len(sizes) if is_worse else 0):
+            if sizes[at] >= worst[-1, 0]:
+                _rank(closed, begin + at, sizes[at], worst, rows)
+
+
+@part
+def _rank(closed: Closed, at: int, size: float, worst: Floats, rows: Rows) -> None:
+    """Put a cycle in its place among the worst, if it has one. The earlier wins a tie."""
+    for place in range(len(worst) - 1, -1, -1):
+        if size < worst[place, 0] or (
+            size == worst[place, 0] and closed.start[at] > rows[place, 0]
+        ):
+            break
+        if place + 1 < len(worst):
+            for column in range(3):
+                worst[place + 1, column] = worst[place, column]
+            rows[place + 1, 0], rows[place + 1, 1] = rows[place, 0], rows[place, 1]
+        worst[place, 0], worst[place, 1], worst[place, 2] = size, closed.range[at], closed.mean[at]
+        rows[place, 0], rows[place, 1] = closed.start[at], closed.end[at]
