@@ -17,8 +17,8 @@ from pathlib import Path
 
 from benchmarks._measure import best_time, hardware, print_table
 from fatiguebatch import fleet, simulate
-from fatiguebatch.fleet.store import Store
 from fatiguebatch.report import write_report
+from fatiguebatch.store.root import Store
 
 
 def make_store(folder: Path, machines: int, details: int, days: int) -> None:

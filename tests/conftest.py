@@ -5,7 +5,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from fatiguebatch.batch import reading, tasks
 from fatiguebatch.cli import main
+from tests.fleet_site import Site
 
 settings.register_profile(
     "seeded",
@@ -50,3 +52,29 @@ def cli_json(cli):
         return json.loads(cli(*arguments, "--json", status=status).stdout, parse_constant=refuse)
 
     return run
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Site(tmp_path / "site")
+
+
+@pytest.fixture
+def opened(monkeypatch):
+    """The names of the logs that tasks open."""
+    names, open_log = [], reading.open_log
+
+    def spy(location, *options):
+        names.append(location.rpartition("/")[2])
+        return open_log(location, *options)
+
+    monkeypatch.setattr(reading, "open_log", spy)
+    return names
+
+
+@pytest.fixture
+def small_tasks(monkeypatch):
+    """Split even a small Parquet file by its row groups, and batch no logs."""
+    monkeypatch.setattr(tasks, "LARGE", 0)
+    monkeypatch.setattr(tasks, "_TASK_SAMPLES", 1000)
+    monkeypatch.setattr(tasks, "_BATCH_BYTES", 0)

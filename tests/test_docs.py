@@ -18,9 +18,9 @@ import fatiguebatch
 from fatiguebatch.cli import _COMMANDS, main
 from fatiguebatch.design.case_file import check_tables
 from fatiguebatch.fleet import job
-from fatiguebatch.fleet.detail import Alerts
-from fatiguebatch.fleet.events import Event
-from fatiguebatch.fleet.results import COLUMNS
+from fatiguebatch.job.detail import Alerts
+from fatiguebatch.job.events import Event
+from fatiguebatch.life.result import COLUMNS
 from fatiguebatch.logs import ReadOptions
 
 ROOT = Path(__file__).resolve().parents[1]

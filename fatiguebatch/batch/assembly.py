@@ -100,7 +100,9 @@ def _join_pieces(run: list[Piece], rules: list[Rule]) -> Piece:
 
 def _add_lane(log: CountedLog, lane: LaneReading, wants: dict[str, Want]) -> None:
     if not lane.pieces:
-        log.problems.update((track.name, Problem("it has no rows.")) for track in lane.tracks)
+        log.problems.update(
+            (track.name, Problem("it has no rows.", is_empty=True)) for track in lane.tracks
+        )
         return
     clock, pieces = lane.clock, [piece for piece in lane.pieces if piece.tallies]
     spans = union(((piece.start, piece.end) for piece in lane.pieces), lane.pause)
@@ -169,7 +171,7 @@ def _add_rows(
 def _nothing_to_count(lane: LaneReading, track: Track, history: int) -> Problem | None:
     for channel, at in zip(track.channels, track.inputs, strict=True):
         if not lane.health[at].samples:
-            return Problem(f"channel {channel.name!r} holds no numbers.")
+            return Problem(f"channel {channel.name!r} holds no numbers.", is_empty=True)
     if any(not piece.tallies or piece.tallies[history].samples for piece in lane.pieces):
         return None
     if _repairs(lane, track)["excluded"]:

@@ -179,5 +179,7 @@ class Lane:
     def _end_piece(self) -> None:
         if self._recorder is not None:
             day = self.pieces[-1].slot.day
-            self.pieces[-1].tallies = self._recorder.finish(self._log, self._log if day is None else day)
+            self.pieces[-1].tallies = self._recorder.finish(
+                self._log, self._log if day is None else day
+            )
             self._recorder = None

@@ -116,7 +116,9 @@ def _processes(workers: int, weight: int) -> Executor | None:
     elif weight >= _WORTH_SPAWNING and not multiprocessing.current_process().daemon:
         import loky
 
-        pool: Executor = loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+        pool: Executor = loky.ProcessPoolExecutor(
+            workers, initializer=_serve, initargs=(os.getpid(),)
+        )
         return pool
     return None
 
@@ -173,7 +175,9 @@ class _Cluster(Spreader):
         while True:
             # Submitting only a little ahead keeps unclaimed results from piling up on the workers.
             if len(running) <= ahead // 2 and (some := dict(islice(waiting, ahead - len(running)))):
-                packed = [pickle.dumps(task) for task in some.values()]  # Dask need not look inside.
+                packed = [
+                    pickle.dumps(task) for task in some.values()
+                ]  # Dask need not look inside.
                 futures = client.map(_on_worker, packed, version=__version__, pure=False)
                 running |= zip(futures, some, strict=True)
                 finished.update(futures)

@@ -36,7 +36,6 @@ class Share:
     readings: list[Reading] = field(default_factory=list)  # of reads that were tasks of their own
 
 
-
 @dataclass(eq=False)
 class Batch:
     """What came of a `CountTask`."""

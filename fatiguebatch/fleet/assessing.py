@@ -98,7 +98,9 @@ def assess_machine(
             part = machine.manifest.part(machine.manifest.logs, names)
             histories = [replace(history, manifest=part) for history in histories]
         lent = shelf.lend([pack.name for pack in holding(packs, commits)], lend_data)
-        tasks.append(AssessTask(histories, {n: onto[n] for n in names if n in onto}, kind, own, lent))
+        tasks.append(
+            AssessTask(histories, {n: onto[n] for n in names if n in onto}, kind, own, lent)
+        )
     for done in (yield Round(tasks)):
         details |= {one.result.detail: one for one in done}
     return {detail.name: details[detail.name] for detail in machine.details}

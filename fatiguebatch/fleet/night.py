@@ -81,7 +81,7 @@ class Night:
         try:
             return (yield from self._steps())
         except UnreadableError as error:
-            name = self.name or (self.summary and self.summary.machine)
+            name = self.name or (self.summary.machine if self.summary else None)
             return Report(name, failures=[Remark(name, None, None, "failed", str(error))])
 
     def whole(self, journal: Journal, earlier: Machine | None = None) -> Machine | None:

@@ -134,7 +134,9 @@ def _spend(
             store.commit(done[1])
             reports.append(done[0])
             return
-    here = replace(night, lend_data=is_remote, flush=lambda shelf: store.commit(shelf.take_writes()))
+    here = replace(
+        night, lend_data=is_remote, flush=lambda shelf: store.commit(shelf.take_writes())
+    )
     reports.append((yield from here.steps()))
 
 

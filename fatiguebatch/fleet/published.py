@@ -131,7 +131,9 @@ def stored_results(summaries: Summaries) -> Results:
     record = store.read_json("run.json")
     record = record or {"failures": [], "notices": [], "previous_damage": {}, "files": {}}
     failures = [Remark(**one) for one in record["failures"]]
-    failures += [one for one in summaries.failures if one.message not in {f.message for f in failures}]
+    failures += [
+        one for one in summaries.failures if one.message not in {f.message for f in failures}
+    ]
     for machine in record.get("damage", {}).keys() - {result.machine for result in found}:
         message = "The last run had results for it, but the store has none now."
         failures.append(Remark(machine, None, None, "failed", message))

@@ -133,7 +133,9 @@ class Results:
             if one.ledger is not None:
                 columns = columns_of(one)
                 rows = len(next(iter(columns.values())))
-                parts.append({key: [getattr(one.result, key)] * rows for key in ("machine", "detail")})
+                parts.append(
+                    {key: [getattr(one.result, key)] * rows for key in ("machine", "detail")}
+                )
                 parts[-1] |= columns
         return pd.DataFrame({name: _chain([part[name] for part in parts]) for name in parts[0]})
 

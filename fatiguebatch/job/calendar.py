@@ -45,5 +45,3 @@ def zoned_periods(periods: Any, zone: str) -> Any:
         return iso_time(seconds_at(when, zone)) if isinstance(when, date) else periods
     except (ValueError, OverflowError):  # The repair's own check says what is wrong.
         return periods
-
-

@@ -9,9 +9,9 @@ import xxhash
 
 from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
-from fatiguebatch.tally.rule import Rule
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
+from fatiguebatch.tally.rule import Rule
 
 if TYPE_CHECKING:
     from fatiguebatch.fracture import Crack

@@ -18,9 +18,9 @@ from fatiguebatch.job.calendar import seconds_at, zoned_periods
 from fatiguebatch.job.detail import Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
-from fatiguebatch.tally.rule import Rule
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
+from fatiguebatch.tally.rule import Rule
 
 CLOCKS = ("auto", "shared", "restarts")
 

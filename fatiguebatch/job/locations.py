@@ -32,5 +32,3 @@ def check_pattern(pattern: str) -> None:
     for token in WILDCARD.findall(pattern):
         if token not in ("*", "?", "{machine}", "{type}"):
             raise InputError(f"{token} is no placeholder. Use {{machine}}, {{type}}, * or **.")
-
-

@@ -35,7 +35,9 @@ class Folded:
     ledgers: dict[str, Ledger] = field(default_factory=dict)
 
 
-def fold(history: History, steps: Sequence[Step | int], fetch: Fetch, onto: Folded | None) -> Folded:
+def fold(
+    history: History, steps: Sequence[Step | int], fetch: Fetch, onto: Folded | None
+) -> Folded:
     """Fold a history's last `steps` onto what came before them, and assess the worst plane.
 
     A detail that cannot be assessed has an `error`.
@@ -63,7 +65,9 @@ def fold(history: History, steps: Sequence[Step | int], fetch: Fetch, onto: Fold
         notes=(*result.notes, *(note for flag, note in _NOTES.items() if flag in result.flags)),
     )
     logs, before = history.manifest.logs, onto.assessment.paths if onto else {}
-    paths = {n: logs[n].path if n in logs else before[n] for n in closed[plane].logs() & {*logs, *before}}
+    paths = {
+        n: logs[n].path if n in logs else before[n] for n in closed[plane].logs() & {*logs, *before}
+    }
     return Folded(Assessment(_labelled(result, history), closed[plane], paths), ledgers)
 
 

@@ -8,10 +8,7 @@ from typing import Any, get_args, get_origin
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.tally.second_count import Verification
 
-
-def _extra(default: Any = None) -> Any:
-    """A field that is no column of the results."""
-    return field(default=default, metadata={"is_extra": True})
+_EXTRA = {"is_column": False}
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -81,10 +78,12 @@ class Result:
     basis: str = ""
     version: str = ""
 
-    worst_damages: tuple[float, ...] = _extra(())  # of the ledger's worst cycles
-    fit_curve: tuple[list[float], list[float]] | None = _extra()  # ranges, and cycles above each
-    crack_curve: tuple[list[float], list[float]] | None = _extra()  # hours, and depths
-    verify: Verification | None = _extra()
+    # The damage of each of the ledger's worst cycles; ranges with the fitted cycles above each;
+    # and hours with the crack's depths.
+    worst_damages: tuple[float, ...] = field(default=(), metadata=_EXTRA)
+    fit_curve: tuple[list[float], list[float]] | None = field(default=None, metadata=_EXTRA)
+    crack_curve: tuple[list[float], list[float]] | None = field(default=None, metadata=_EXTRA)
+    verify: Verification | None = field(default=None, metadata=_EXTRA)
 
     def flagged(self, flag: str, note: str) -> "Result":
         """With a flag, and a sentence that says why."""

@@ -68,5 +68,3 @@ def health_columns(one: Assessment) -> Columns:
         name: [getattr(finding, name) for finding in findings]
         for name in ("channel", "kind", "count", "message")
     }
-
-

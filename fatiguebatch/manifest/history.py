@@ -178,7 +178,9 @@ class History:
 
     def _basis(self, steps: Sequence[Step | int]) -> str:
         """A hash that is chained from step to step, so that it can go on from any of them."""
-        basis = self.past.basis if self.past else fingerprint([__version__, self.detail.settings_key])
+        basis = (
+            self.past.basis if self.past else fingerprint([__version__, self.detail.settings_key])
+        )
         for step in steps:
             mark = (
                 f"{step.log.digest.text} {step.counted.counted_at} {step.number}"

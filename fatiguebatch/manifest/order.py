@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from fatiguebatch.manifest.files import natural_order
 from fatiguebatch.manifest.entries import Count, LogEntry
+from fatiguebatch.manifest.files import natural_order
 from fatiguebatch.manifest.probes import agree
 from fatiguebatch.manifest.spans import Span, shared_time, union
 

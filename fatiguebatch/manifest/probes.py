@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.tally.histogram import Floats
-from fatiguebatch.manifest.spans import JITTER
 from fatiguebatch.logs.model import Clock
+from fatiguebatch.manifest.spans import JITTER
+from fatiguebatch.tally.histogram import Floats
 
 Probe = tuple[float, float]  # a time and a stress
 

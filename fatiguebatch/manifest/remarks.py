@@ -21,6 +21,7 @@ class Problem(NamedTuple):
 
     message: str
     is_usage: bool = False  # an option or the job file must change, not the log
+    is_empty: bool = False  # the log is sound, but has no samples for the detail
 
 
 def problem_of(error: BaseException, location: str) -> Problem:
@@ -31,5 +32,3 @@ def problem_of(error: BaseException, location: str) -> Problem:
     if isinstance(error, OSError):
         return Problem(error.strerror or str(error))
     return Problem(storable(f"{type(error).__name__}: {error}"))
-
-

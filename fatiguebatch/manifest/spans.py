@@ -35,5 +35,3 @@ def shared_time(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
                 shared.append((low, high))
             at += 1
     return shared
-
-

@@ -44,7 +44,7 @@ def sort_out(
 ) -> Sorted | None:
     """None if an older log was changed, renamed, copied or brought back."""
     stamps = np.array([_stamp_hash(file.path, file.stamp) for file in files], np.uint64)
-    rest = [files[at] for at in np.flatnonzero(~np.isin(stamps, older["stamp"]))]
+    rest = [files[at] for at in np.flatnonzero(~np.isin(stamps, older["stamp"])).tolist()]
     if np.isin(np.array([_hash(file.path) for file in rest], np.uint64), older["path"]).any():
         return None
     for at in np.flatnonzero(np.isin([file.stamp.size for file in rest], older["size"])):

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from fatiguebatch.base.names import counted
-from fatiguebatch.fleet import Results
-from fatiguebatch.fleet.machine import Remark
+from fatiguebatch.fleet.results import Results, failures_of, notices_of
+from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.report import _standing
 from fatiguebatch.report._text import Record, interval, number, signed
 
@@ -47,9 +47,9 @@ def overview(results: Results, findings: dict[int, Sequence[str]]) -> dict[str, 
         "has_limits": any(record["settings"]["alerts"] for record in records),
         "shortest": [_life(one) for one in assessed[:5]],
         "doubted": doubted,
-        "failure_count": len(results._failures),
-        "failures": _grouped(results._failures),
-        "notices": _grouped(results._notices),
+        "failure_count": len(failures_of(results)),
+        "failures": _grouped(failures_of(results)),
+        "notices": _grouped(notices_of(results)),
         "changes": _changes(assessed),
         "quiet": _quiet_machines(records),
         "is_first_run": all(record["previous_damage"] is None for record in records),

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fatiguebatch.fleet import histogram
-from fatiguebatch.fleet.assess import Assessment, Result
-from fatiguebatch.fleet.histogram import Floats, Records
-from fatiguebatch.fleet.results import daily_columns
-from fatiguebatch.fleet.rule import Rule
-from fatiguebatch.fleet.tally import Tally
+from fatiguebatch.life.result import Assessment, Result
+from fatiguebatch.life.tables import daily_columns
 from fatiguebatch.report._text import label
+from fatiguebatch.tally import histogram
+from fatiguebatch.tally.histogram import Floats, Records
+from fatiguebatch.tally.merge import Tally
+from fatiguebatch.tally.rule import Rule
 
 Series = dict[str, Any]
 
@@ -29,9 +29,9 @@ def detail_series(one: Assessment) -> Series:
     if one.ledger is None:
         return {}
     result, tally = one.result, one.ledger.tally
-    rule = rule_of(result["curve"], result["settings"]["mean_stress"])
+    rule = rule_of(result.curve, result.settings["mean_stress"])
     series = _crack(result)
-    if math.isfinite(result["damage"]):
+    if math.isfinite(result.damage):
         daily = daily_columns(one)
         series |= _daily(daily, result) | _forecast(daily, result)
     if 0 < tally.max_range < math.inf:
@@ -51,7 +51,7 @@ def _daily(daily: dict[str, Any], result: Result) -> Series:
     dates, done = daily["date"], daily["damage"]
     if len(done) < 2:
         return {}
-    series = {"period_damage": done, "total_damage": result["prior_damage"] + done.cumsum()}
+    series = {"period_damage": done, "total_damage": result.prior_damage + done.cumsum()}
     if not np.isnat(dates).any():
         if (days := int((dates[-1] - dates[0]).astype(int))) < 10:  # Plotly would mark hours.
             series["period_step"] = _DAY * math.ceil(days / 7)
@@ -67,9 +67,9 @@ def _daily(daily: dict[str, Any], result: Result) -> Series:
 
 
 def _forecast(daily: dict[str, Any], result: Result) -> Series:
-    if not result["hours"] > 0:
+    if not result.hours > 0:
         return {}
-    start, prior, damage = result["prior_hours"], result["prior_damage"], result["damage"]
+    start, prior, damage = result.prior_hours, result.prior_damage, result.damage
     hours = np.append(start, start + daily["hours"].cumsum())
     done = np.append(prior, prior + daily["damage"].cumsum())
     kept = np.arange(len(hours) - 1, 0, -math.ceil(len(hours) / _PAST_POINTS))[::-1]
@@ -79,13 +79,13 @@ def _forecast(daily: dict[str, Any], result: Result) -> Series:
     series |= {"now_hours": [now], "now_damage": [damage]}
     if start or prior:
         series |= {"prior_hours": [0, start], "prior_damage": [0, prior]}
-    if 0 < result.get("remaining_hours", 0) < math.inf:
-        end = now + result["remaining_hours"]
+    if 0 < result.remaining_hours < math.inf:
+        end = now + result.remaining_hours
         series |= {"ahead_hours": [now, end], "ahead_damage": [damage, 1]}
-        if result.get("remaining_hours_high", math.inf) < math.inf:
-            early, end = now + result["remaining_hours_low"], now + result["remaining_hours_high"]
+        if result.remaining_hours_high < math.inf:
+            early, end = now + result.remaining_hours_low, now + result.remaining_hours_high
             series |= {"band_hours": [now, early, end], "band_damage": [damage, 1, 1]}
-    if (limit := result["settings"]["alerts"].get("damage")) is not None:
+    if (limit := result.settings["alerts"].get("damage")) is not None:
         series["damage_limit"] = [limit, limit]
     return series | {"all_hours": [0, end]}
 
@@ -96,11 +96,11 @@ def _spectrum(tally: Tally, result: Result, rule: Rule) -> Series:
     series["ranges"][0] = tally.max_range  # and not the mean of its bin
     if rule.mean_stress and len(tally.corrected) and math.isfinite(tally.damage):
         series["corrected_ranges"], series["corrected_exceeded"] = _exceedance(tally.corrected)
-    if fit := result.get("fit_curve"):
-        ranges, exceeded = np.array(fit["range"]), np.array(fit["exceedance"])
-        poor = ", poor" if "poor-fit" in result["fit_flags"] else ""
+    if result.fit_curve:
+        ranges, exceeded = np.array(result.fit_curve)
+        poor = ", poor" if "poor-fit" in result.fit_flags else ""
         series |= {"fit_ranges": ranges[exceeded > 0], "fit_exceeded": exceeded[exceeded > 0]}
-        series["fit_name"] = f"Fit ({result['fit_model']}{poor})"
+        series["fit_name"] = f"Fit ({result.fit_model}{poor})"
     series["curve_lives"], series["curve_ranges"] = _curve(rule)
     series["curve_name"] = "S-N curve" if rule.sn_curve else "Strain-life curve, at zero mean"
     return series
@@ -190,14 +190,13 @@ def _merged(low: Floats, high: Floats) -> tuple[Floats, Records]:
 
 
 def _crack(result: Result) -> Series:
-    curve = result.get("crack_curve")
-    if not curve or not 0 < (result["crack_hours"] or 0) < math.inf:
+    if not result.crack_curve or not 0 < result.crack_hours < math.inf:
         return {}
-    critical, due = result["crack_critical_depth"], result["inspection_hours"]
+    critical, due = result.crack_critical_depth, result.inspection_hours
     return {
-        "crack_hours": np.array(curve["hours"], float),
-        "crack_depths": np.array(curve["depth"], float),
-        "crack_span": [0, result["crack_hours"]],
+        "crack_hours": np.array(result.crack_curve[0], float),
+        "crack_depths": np.array(result.crack_curve[1], float),
+        "crack_span": [0, result.crack_hours],
         "critical_depth": [critical, critical],
         "inspection_hours": [due, due],
         "inspection_depths": [0, critical],

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.base.names import counted
-from fatiguebatch.fleet.assess import Assessment
-from fatiguebatch.fleet.histogram import Records
-from fatiguebatch.fleet.results import health_columns
+from fatiguebatch.life.result import Assessment
+from fatiguebatch.life.tables import health_columns
 from fatiguebatch.report import _standing
 from fatiguebatch.report._series import rule_of
 from fatiguebatch.report._text import UNKNOWN, Record, interval, moment, number, signed
+from fatiguebatch.tally.histogram import Records
 
 Pairs = list[tuple[str, str]]
 
@@ -114,8 +114,8 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
 def _worst(one: Assessment) -> list[list[Any]]:
     """Range, mean, count, share of the damage, the two reversals, and whether it is suspect."""
     assert one.ledger is not None
-    worst, total = one.ledger.tally.worst, one.result["logged_damage"]
-    damages = one.result["worst_damages"]
+    worst, total = one.ledger.tally.worst, one.result.logged_damage
+    damages = one.result.worst_damages
     shares = [
         round(100 * damage / total, 2) if 0 < total < math.inf else None for damage in damages
     ]
@@ -136,7 +136,7 @@ def _worst(one: Assessment) -> list[list[Any]]:
 def _reversals(one: Assessment, worst: Records, side: str) -> Iterator[tuple[str, str, int]]:
     """The time, log and row at which each cycle starts, or ends."""
     seconds = worst[f"{side}_time"]
-    if one.result.get("last_time") and np.isfinite(seconds).all():
+    if one.result.last_time and np.isfinite(seconds).all():
         moments = np.datetime_as_string(np.rint(seconds * 1000).astype("datetime64[ms]"))
         times = [f"{moment.replace('T', ' ')} UTC" for moment in moments.tolist()]
     else:

@@ -1,6 +1,6 @@
 """How a detail stands: its life, its alerts, and whether its number can be trusted."""
 
-from fatiguebatch.fleet.forecast import within_horizon
+from fatiguebatch.life.forecast import within_horizon
 from fatiguebatch.report._text import UNKNOWN, Record, number
 
 _TOLERATED_MISSING = 0.01  # of the samples

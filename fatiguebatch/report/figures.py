@@ -5,7 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.fleet import Results
+from fatiguebatch.fleet.results import Results, assessments_of
 from fatiguebatch.report._assets import templates
 from fatiguebatch.report._map import map_series
 from fatiguebatch.report._series import Series, detail_series
@@ -17,9 +17,9 @@ def detail_figures(results: Results, machine: str, detail: str) -> dict[str, go.
 
     One that has nothing to show is left out, such as `crack` for a detail without a crack.
     """
-    (one,) = results.select([machine]).select(details=[detail])._assessments()
+    (one,) = assessments_of(results.select([machine]).select(details=[detail]))
     if one.ledger is None:
-        raise InputError(f"{machine} {detail} has no result: {one.result['error']}")
+        raise InputError(f"{machine} {detail} has no result: {one.result.error}")
     series, subject = detail_series(one), label(f"{machine} {detail}".strip())
     figures = {name: _figure(name, series, f"{subject}: ") for name in templates()["figures"]}
     return {name: figure for name, figure in figures.items() if figure is not None}

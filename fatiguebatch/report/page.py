@@ -12,9 +12,8 @@ import jinja2
 from fatiguebatch.base.names import counted
 from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import InputError
-from fatiguebatch.fleet import Results
-from fatiguebatch.fleet.files import is_url
-from fatiguebatch.fleet.folder import Folder
+from fatiguebatch.fleet.results import Results, assessments_of
+from fatiguebatch.job.locations import is_url
 from fatiguebatch.report import _text
 from fatiguebatch.report._assets import asset, plotly_script, templates
 from fatiguebatch.report._map import map_series
@@ -24,6 +23,7 @@ from fatiguebatch.report._series import detail_series
 from fatiguebatch.report._sheet import sheet
 from fatiguebatch.report._standing import MEANINGS
 from fatiguebatch.report._table import table
+from fatiguebatch.store.folder import Folder
 
 _SCRIPTS = ("dom.js", "data.js", "plots.js", "table.js", "sheet.js", "main.js")
 _PACK_SIZE = 32  # sheets: enough to compress well, and few enough to unpack at a click
@@ -72,8 +72,8 @@ def _sheets(results: Results) -> _Sheets:
     records, sheets = results.records, _Sheets()
     places = {(record["machine"], record["detail"]): at for at, record in enumerate(records)}
     waiting: list[dict[str, Any]] = []
-    for slot, one in enumerate(results._assessments()):
-        place = places[one.result["machine"], one.result["detail"]]
+    for slot, one in enumerate(assessments_of(results)):
+        place = places[one.result.machine, one.result.detail]
         words = sheet(records[place], one)
         waiting.append(words | {"series": detail_series(one)})
         sheets.slots[place] = slot

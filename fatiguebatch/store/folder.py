@@ -55,17 +55,19 @@ class Folder:
         return []
 
     def sizes(self, below: str) -> dict[str, int]:
-        """The size of every file below a folder, which need not exist, by its name from the root."""
+        """The size of every file below a folder, if that exists, by its name from the root."""
         with self.naming("list", below), suppress(FileNotFoundError):
             if self.fs is not None:
                 found = self.fs.find(f"{self.base}/{below}", detail=True).items()
                 return {path[len(self.base.rstrip("/")) + 1 :]: one["size"] for path, one in found}
-            sizes = {}
+            sizes: dict[str, int] = {}
             with os.scandir(self.locate(below)) as entries:
                 for entry in entries:
                     name = f"{below}/{entry.name}"
                     with suppress(FileNotFoundError):  # A run has just merged it.
-                        sizes |= self.sizes(name) if entry.is_dir() else {name: entry.stat().st_size}
+                        sizes |= (
+                            self.sizes(name) if entry.is_dir() else {name: entry.stat().st_size}
+                        )
             return sizes
         return {}
 

@@ -39,7 +39,9 @@ def migrate(shelf: Shelf) -> None:
         if rows and (not more or size > _PACK_BYTES):
             own = Manifest(manifest.machine, manifest.type)
             adopt(own, manifest, range(first, commit))
-            shelf.put(*make_pack(shelf.slug, range(first, commit), Segment(own.part(own.logs)), rows))
+            shelf.put(
+                *make_pack(shelf.slug, range(first, commit), Segment(own.part(own.logs)), rows)
+            )
             done.update(range(first, commit))
             rows = []
         if not rows:
@@ -81,6 +83,6 @@ def _refuse_strays(shelf: Shelf) -> None:
     strays = [name for name in shelf.sizes if _OLD_PACK.fullmatch(name)]
     if strays and not shelf.files(SEGMENTS) and not shelf.files(PACKS):
         raise UnreadableError(
-            f"{SEGMENTS}/{shelf.slug}.json is missing, but its tallies are there. Restore it from a "
-            f"backup, or move {PACKS}/{shelf.slug} away to count again the logs that are left."
+            f"{SEGMENTS}/{shelf.slug}.json is missing, but its tallies are there. Restore it from "
+            f"a backup, or move {PACKS}/{shelf.slug} away to count again the logs that are left."
         )

@@ -51,10 +51,7 @@ class Journal:
         """The whole manifest, or None for a new machine. Clears what a stopped run left."""
         format_1.migrate(self.shelf)
         self._last = self._committed = self._highest()
-        self._since, segments = 0, {}
-        for file in self.shelf.files(SEGMENTS):
-            with suppress(UnreadableError), self.shelf.reading(file.name):
-                segments[file] = Segment.decode(self.shelf.read(file.name))
+        self._since, segments = 0, self._sound_segments()
         self._clear(segments)
         whole, reached, is_whole = Segment(Manifest("")), 0, True
         for file in (*uncovered(list(segments)), None):
@@ -125,6 +122,13 @@ class Journal:
         for run in to_merge(SEGMENTS, uncovered(self.shelf.files(SEGMENTS))):
             with suppress(UnreadableError):  # They stay, for a whole reading to make good.
                 self._merge(run)
+
+    def _sound_segments(self) -> dict[Numbered, Segment]:
+        segments = {}
+        for file in self.shelf.files(SEGMENTS):
+            with suppress(UnreadableError), self.shelf.reading(file.name):
+                segments[file] = Segment.decode(self.shelf.read(file.name))
+        return segments
 
     def _merge(self, run: Sequence[Numbered]) -> None:
         merged = Segment(Manifest(""), replaces=[file.name for file in run])

@@ -70,7 +70,10 @@ class Shelf:
         """The segments or the packs, by their first commits, and the widest first."""
         files = []
         for name, size in self.sizes.items():
-            if (match := _NUMBERED.fullmatch(name)) and match.group(1, 6) == (kind, _SUFFIXES[kind]):
+            if (match := _NUMBERED.fullmatch(name)) and match.group(1, 6) == (
+                kind,
+                _SUFFIXES[kind],
+            ):
                 first, last, counts = map(int, match.group(2, 3, 4))
                 files.append(Numbered(first, last, counts, match.group(5), name, size))
         return sorted(files, key=lambda file: (file.first, -file.last, file.counts))

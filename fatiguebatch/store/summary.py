@@ -71,7 +71,9 @@ def record_of(shelf: Shelf) -> dict[str, int]:
 def read_summary(shelf: Shelf) -> Summary | None:
     """A machine's summary, if it has one that can be used."""
     with suppress(UnreadableError, msgspec.DecodeError):
-        data = memoryview(shelf.read(summary_name(shelf)) if summary_name(shelf) in shelf.sizes else b"")
+        data = memoryview(
+            shelf.read(summary_name(shelf)) if summary_name(shelf) in shelf.sizes else b""
+        )
         if data[:8] == _checksum(data[8:]):
             summary: Summary = _decoder(Summary).decode(data[8:])
             return summary

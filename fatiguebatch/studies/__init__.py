@@ -6,6 +6,7 @@ from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.studies.case_file import check_case
+    from fatiguebatch.studies.count.study import count_cycles
     from fatiguebatch.studies.crack.growth_tests import fit_growth_test
     from fatiguebatch.studies.crack.study import study_crack
     from fatiguebatch.studies.curves.study import study_curves
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = [
     "check_case",
     "convert_logs",
+    "count_cycles",
     "fit_growth_test",
     "inspect_log",
     "study_crack",
@@ -30,6 +32,7 @@ __getattr__ = lazy_exports(
     {
         "check_case": "case_file",
         "convert_logs": "log_conversion",
+        "count_cycles": "count.study",
         "fit_growth_test": "crack.growth_tests",
         "inspect_log": "log_survey",
         "study_crack": "crack.study",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.fleet.detail import Assessing
+from fatiguebatch.job.detail import Assessing
 from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, open_log
 from fatiguebatch.signals import Finding, Health, Monitor, TimeMonitor, Timing, mpa_per_unit
 from fatiguebatch.studies.inputs.channels import chosen_groups

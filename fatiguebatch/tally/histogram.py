@@ -165,7 +165,9 @@ def sum_matrices(
 
 
 @kernel
-def _add_cells(cells: Records, ranges: Floats, means: Floats, counts: Floats, dense: Floats) -> None:
+def _add_cells(
+    cells: Records, ranges: Floats, means: Floats, counts: Floats, dense: Floats
+) -> None:
     for one in cells:
         at = one["range_bin"] * _COLUMNS + one["mean_bin"] + _HALF_WIDTH
         dense[min(max(at, 0), len(dense) - 1)] += one["count"]

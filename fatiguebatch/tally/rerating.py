@@ -67,5 +67,3 @@ def needs_matrix(old: Rule, new: Rule, factor: float, shift: float = 0.0) -> boo
     """Whether `reassess` must take the cycles' means from the matrix."""
     same = (old.mean_stress, factor, shift) == (new.mean_stress, 1, 0)
     return new.mean_stress is not None and not same
-
-

@@ -11,8 +11,8 @@ from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import check_gate
 from fatiguebatch.counting.residue import check_rule, close_residue
 from fatiguebatch.errors import InputError
-from fatiguebatch.tally.histogram import Floats
 from fatiguebatch.strength.miner import segment_table, sum_damage
+from fatiguebatch.tally.histogram import Floats
 
 
 @lru_cache(maxsize=1024)
@@ -68,7 +68,9 @@ class Rule:
         """The ranges with which the curve is entered."""
         if self.mean_stress is None:
             return ranges
-        effective: Floats = _resolve(self.curve, self.mean_stress)[1].equivalent_range(ranges, means)
+        effective: Floats = _resolve(self.curve, self.mean_stress)[1].equivalent_range(
+            ranges, means
+        )
         return effective
 
     def miner(self, effective: Floats, counts: Floats | None = None) -> float:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fatiguebatch.tally.histogram import Floats
-from fatiguebatch.tally.trail import turning_rows
-from fatiguebatch.tally.rule import Rule
 from fatiguebatch.tally.merge import Tally
+from fatiguebatch.tally.rule import Rule
+from fatiguebatch.tally.trail import turning_rows
 
 _TOLERANCE = 1e-9
 

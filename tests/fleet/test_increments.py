@@ -8,7 +8,7 @@ import pyarrow.csv
 import pytest
 
 from fatiguebatch import fleet
-from tests.fleet.site import (
+from tests.fleet_site import (
     BOTH,
     JOB,
     RATE,

@@ -13,9 +13,9 @@ import pytest
 
 import fatiguebatch as fb
 from fatiguebatch import fleet
-from fatiguebatch.fleet import lock
-from fatiguebatch.fleet.store import Store
-from tests.fleet.site import BOTH, JOB, assert_counts, day, history, only, same_numbers
+from fatiguebatch.store import lock
+from fatiguebatch.store.root import Store
+from tests.fleet_site import BOTH, JOB, assert_counts, day, history, only, same_numbers
 
 
 def free_port():
@@ -144,16 +144,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_same(site, small_tasks, tmp_pat
 def test_only_tallies_travel(site):
     import pickle
 
-    from fatiguebatch.fleet.files import LogFile, stamp_of
-    from fatiguebatch.fleet.job import Job
-    from fatiguebatch.fleet.lane import Want
-    from fatiguebatch.fleet.task import Task
+    from fatiguebatch.batch.lane import Want
+    from fatiguebatch.batch.reading import ReadTask
+    from fatiguebatch.job.file import Job
+    from fatiguebatch.manifest.files import LogFile, stamp_of
 
     path = str(site.log("M/long.parquet", day(0), a=history(0, 500_000)))
     (detail,) = Job.load(site.job).details("M", None)
-    task = Task(LogFile(path, path, stamp_of(path)), (Want(detail),))
+    task = ReadTask(LogFile(path, path, stamp_of(path)), (Want(detail),))
     assert len(pickle.dumps(task)) < 10_000
-    assert task().problem is None
+    assert not task().problems
     assert len(pickle.dumps(task())) < 400_000  # The samples take 4 MB.
 
 

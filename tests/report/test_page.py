@@ -26,7 +26,7 @@ def top_of(results, tmp_path):
 def altered(results, **values):
     """One healthy detail's results, with other values."""
     one = results.select(["EX-2"], ["middle"])
-    return replace(one, _found=[one._found[0] | values])
+    return replace(one, _found=[replace(one._found[0], **values)])
 
 
 def test_the_top_names_each_trouble(troubled, hostile, tmp_path):

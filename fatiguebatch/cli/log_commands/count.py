@@ -1,11 +1,11 @@
 """``fatiguebatch count``: the cycles of logs, with no curve."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from fatiguebatch.cli.options.reading import channel_option, pop_read_options, reading_options
+from fatiguebatch.cli.options.reading import channel_option, reading_options
 from fatiguebatch.cli.printing.output import (
     PARTIAL,
     cell,
@@ -15,6 +15,10 @@ from fatiguebatch.cli.printing.output import (
     say,
     warn,
 )
+from fatiguebatch.cli.printing.results import rows_of
+
+if TYPE_CHECKING:
+    from fatiguebatch.studies.count.study import ChannelCount
 
 _MOST_ROWS = 200  # of a table of counts, on the screen
 
@@ -79,22 +83,31 @@ def command(
       fatiguebatch count logs/*.parquet --channel sg_boom_1 --gate 10 -o cycles.parquet
       fatiguebatch count monday.csv --matrix range-mean --bin-width 50
     """
-    from dataclasses import asdict
+    from fatiguebatch.studies import count_cycles
 
-    from fatiguebatch.fleet.cycle_list.logs import count_logs
-    from fatiguebatch.fleet.cycle_list.request import Request
-
-    reading = pop_read_options(rest)
-    request = Request(**rest)
-    summary = count_logs(logs, channel, request, reading, output)
+    study = count_cycles(logs, channel, output, **rest)
+    results = [_as_json(one, study.request.gives_cycles) for one in study.results]
+    failures = [{"channel": name, "message": str(error)} for name, error in study.failures.items()]
+    summary = {"logs": study.logs, "results": results, "failures": failures, "notes": study.notes}
     if as_json:
-        print_json({**summary, "settings": asdict(request), "output": output})
+        print_json({**summary, "settings": vars(study.request), "output": output})
     else:
-        _print(summary, request.method, output)
-    for failure in summary["failures"]:
-        warn(f"Not counted: {failure['message']}")
-    if summary["failures"]:
+        _print(summary, study.request.method, output)
+    for error in study.failures.values():
+        warn(f"Not counted: {error}")
+    if failures:
         sys.exit(PARTIAL)
+
+
+def _as_json(one: "ChannelCount", gives_cycles: bool) -> dict[str, Any]:
+    totals = {"cycles": one.total, "max_range": one.max_range}
+    return {
+        **{key: getattr(one, key) for key in ("channel", "unit", "modulus", "samples")},
+        **(totals if gives_cycles else {"total": one.total}),
+        "flags": list(dict.fromkeys(kind for _, kind, _ in one.findings)),
+        "findings": [dict(zip(("log", "kind", "message"), f, strict=True)) for f in one.findings],
+        "counts": rows_of(one.counts),
+    }
 
 
 def _print(summary: dict[str, Any], method: str, output: str | None) -> None:

@@ -1,6 +1,7 @@
 """``fatiguebatch damage``: the fatigue damage in some logs."""
 
 import sys
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -65,25 +66,22 @@ def command(
       fatiguebatch damage monday.csv --curve bsk:71
       fatiguebatch damage *.parquet --curve ec3:80 --channel sg_1 --unit microstrain
     """
-    from fatiguebatch.fleet.detail import Assessing
     from fatiguebatch.fleet.one_off import count_logs
-    from fatiguebatch.fleet.rule import Rule
+    from fatiguebatch.job.detail import Assessing
     from fatiguebatch.studies.inputs.channels import details_for
+    from fatiguebatch.tally.rule import Rule
 
     rule = Rule(curve, mean_stress, method, residue, options["gate"])
     given = {key: options[key] for key in vars(Assessing()) if options.get(key) is not None}
     assessing = Assessing(spectrum="kappa" if report else "none", **given)
     details = details_for(logs, options, rule, assessing)
-    with _results.progress_bar() as progress:
-        counted = count_logs(
-            logs,
-            details,
-            clock=options["clock"],
-            workers=workers,
-            progress=progress,
-            witness=verify,
-        )
-    results = counted.results()
+    with (
+        _results.progress_bar() as progress,
+        count_logs(
+            logs, details, clock=options["clock"], workers=workers, progress=progress, trails=verify
+        ) as counted,
+    ):
+        results = counted.results()
     units = counted.file_units()
     if len(units) > 1 and (options["unit"] or options["scale"]):
         warn(
@@ -111,15 +109,16 @@ def command(
 
 
 def _rows(results: "Results") -> dict[str, dict[str, Any]]:
-    from fatiguebatch.fleet.results import health_columns, worst_columns
+    from fatiguebatch.fleet.results import assessments_of
+    from fatiguebatch.life.tables import health_columns, worst_columns
 
     rows = {}
-    for record, one in zip(results.records, results._assessments(), strict=True):
+    for record, one in zip(results.records, assessments_of(results), strict=True):
         if one.ledger is not None:
             rows[record["detail"]] = {key: record[key] for key in _KEYS} | {
                 "health": _results.rows_of(health_columns(one)),
                 "worst": _results.rows_of(worst_columns(one)),
-                "verify": one.result.get("verify"),
+                "verify": one.result.verify and asdict(one.result.verify),
             }
     return rows
 

@@ -10,7 +10,7 @@ from fatiguebatch.errors import InputError
 
 if TYPE_CHECKING:
     from fatiguebatch.fleet import Results
-    from fatiguebatch.fleet.machine import Remark
+    from fatiguebatch.manifest.remarks import Remark
 
 _MOST_LINES = 40  # of one kind; --json has them all
 
@@ -39,11 +39,13 @@ def remark_line(remark: "Remark") -> str:
 
 def as_json(results: "Results") -> dict[str, Any]:
     """The JSON object of a set of results."""
+    from fatiguebatch.fleet.results import failures_of, notices_of
+
     return {
         "results": results.records,
         "files": results.files,
-        "failures": [failure._asdict() for failure in results._failures],
-        "notices": [notice._asdict() for notice in results._notices],
+        "failures": [failure._asdict() for failure in failures_of(results)],
+        "notices": [notice._asdict() for notice in notices_of(results)],
         "store": results.store,
         "finished_at": results.finished_at,
     }
@@ -65,13 +67,15 @@ def print_lines(label: str, lines: Sequence[str], put: Callable[[str], None] = w
 
 def print_remarks(results: "Results") -> None:
     """Print the notices and the failures on standard error."""
-    print_lines("Note", [remark_line(notice) for notice in results._notices])
-    print_lines("Failed", [remark_line(failure) for failure in results._failures])
+    from fatiguebatch.fleet.results import failures_of, notices_of
+
+    print_lines("Note", [remark_line(notice) for notice in notices_of(results)])
+    print_lines("Failed", [remark_line(failure) for failure in failures_of(results)])
 
 
 def print_fleet(results: "Results", top: int | None) -> None:
     """Print the ranked table, then the alerts and what makes a number doubtful."""
-    from fatiguebatch.fleet.forecast import within_horizon
+    from fatiguebatch.life.forecast import within_horizon
 
     records = results.records
     shown = records[:top] if top else records

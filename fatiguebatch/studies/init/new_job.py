@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from fatiguebatch.errors import FatigueError, InputError, LogError
-from fatiguebatch.fleet.discovery import find_logs
-from fatiguebatch.fleet.files import LogFile
-from fatiguebatch.fleet.rule import Rule
 from fatiguebatch.logs import ReadOptions, open_log
 from fatiguebatch.logs.files import replacing
+from fatiguebatch.manifest.files import LogFile
+from fatiguebatch.manifest.listing import find_logs
 from fatiguebatch.signals import mpa_per_unit
 from fatiguebatch.studies.init.job_text import Choice, Draft, Source
 from fatiguebatch.studies.init.log_pattern import literal, log_suffix, pattern_for
 from fatiguebatch.studies.keywords import given
+from fatiguebatch.tally.rule import Rule
 
 _TRIES = 5  # logs of a machine, before it is given up
 _MOST_NAMES = 8

@@ -7,8 +7,8 @@ from fatiguebatch.logs import Channel, Log, ReadOptions, find_channel
 from fatiguebatch.studies.keywords import keys_of, several, take
 
 if TYPE_CHECKING:
-    from fatiguebatch.fleet.detail import Assessing, Detail
-    from fatiguebatch.fleet.rule import Rule
+    from fatiguebatch.job.detail import Assessing, Detail
+    from fatiguebatch.tally.rule import Rule
 
 
 def chosen_groups(log: Log, asked: Sequence[str]) -> list[list[Channel]]:
@@ -23,9 +23,9 @@ def details_for(
     paths: Sequence[str], options: Mapping[str, Any], rule: "Rule", assessing: "Assessing"
 ) -> list["Detail"]:
     """A detail for each channel, or one for all of them where the options combine them."""
-    from fatiguebatch.fleet.detail import Detail
     from fatiguebatch.fleet.one_off import channel_names
-    from fatiguebatch.fleet.timeline import zoned_periods
+    from fatiguebatch.job.calendar import zoned_periods
+    from fatiguebatch.job.detail import Detail
     from fatiguebatch.signals import Repair, Stress
 
     def given(model: Any) -> dict[str, Any]:

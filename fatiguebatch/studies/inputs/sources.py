@@ -16,8 +16,8 @@ from fatiguebatch.studies.inputs.cycle_tables import Layout, Rows, is_table, rea
 from fatiguebatch.studies.keywords import keys_of, pop, refuse, several, take
 
 if TYPE_CHECKING:
-    from fatiguebatch.fleet.machine import Remark
     from fatiguebatch.fleet.sources import DetailSpectrum
+    from fatiguebatch.manifest.remarks import Remark
 
 _CONVERSION = ("unit", "scale", "modulus", "scf")
 
@@ -59,8 +59,8 @@ def counted_spectra(
 ) -> tuple[list["DetailSpectrum"], list[str]]:
     """The spectrum of each channel of logs, or detail of a store, and a line for each failure."""
     from fatiguebatch.fleet import sources
-    from fatiguebatch.fleet.detail import Assessing
-    from fatiguebatch.fleet.rule import Rule
+    from fatiguebatch.job.detail import Assessing
+    from fatiguebatch.tally.rule import Rule
 
     rest, gate = _in_force(options), gate_of(options)
     refuse(pop(keys_of(Layout), rest), "is for a table of ranges")

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from fatiguebatch.fleet.job import Job
+from fatiguebatch.job.file import Job
 
 LOG = "boom (MPa),stick,oil (bar)\n0,0,1\n200,900,2\n0,0,1\n"
 

@@ -6,7 +6,7 @@ import pytest
 
 from fatiguebatch.fleet import verify
 from tests.counting.textbook import ASTM_EXAMPLE
-from tests.fleet.site import CURVE, cycles_of, damage_of, history
+from tests.fleet_site import CURVE, cycles_of, damage_of, history
 
 CUBES = "basquin:range=1,cycles=1,m=3"
 
@@ -143,7 +143,7 @@ def test_verify_says_when_the_counts_differ(cli, log, monkeypatch):
 def test_a_parquet_log_loads_no_heavy_library(tmp_path):
     import pyarrow.parquet as pq
 
-    from tests.fleet.site import day, table
+    from tests.fleet_site import day, table
 
     pq.write_table(table(day(0), a=history(0)), tmp_path / "day.parquet")
     script = (

@@ -1,13 +1,17 @@
 """A store and a job file of format version 1 open whole. Their logs have gone."""
 
+import itertools
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from fatiguebatch import fleet
-from tests.fleet.site import assert_counts, cycles_of, damage_of, day, only
+from fatiguebatch.store.root import Store
+from tests.fleet_site import assert_counts, cycles_of, damage_of, day, only
 
 
 def logged(number):
@@ -59,3 +63,53 @@ def test_the_job_goes_on(old_site, from_tallies):
     assert_whole(old_site.run(), 3)
     upload(old_site, 3)
     assert_whole(old_site.run(), 4)
+
+
+def test_reading_writes_nothing(old_site, cli):
+    before = old_site.stored_bytes()
+    assert_whole(fleet.status(old_site.store), 3)
+    fleet.whatif(old_site.store, factor=2)
+    fleet.stored_logs(old_site.store)
+    assert fleet.plan(old_site.job) == []
+    cli("fit", old_site.store, "--machine", "EX-1")
+    assert old_site.stored_bytes() == before
+
+
+def test_the_migration_survives_a_stop_at_any_write(old_site, monkeypatch):
+    write = Store.write
+    for fatal in itertools.count():
+        store, writes = old_site.folder / f"store{fatal}", itertools.count()
+        shutil.copytree(old_site.store, store)
+
+        def stopping(*arguments, fatal=fatal, writes=writes):
+            if next(writes) == fatal:
+                raise KeyboardInterrupt
+            write(*arguments)
+
+        with monkeypatch.context() as patch, suppress(KeyboardInterrupt):
+            patch.setattr(Store, "write", stopping)
+            old_site.run(store=store)
+            break
+        assert_whole(fleet.status(store), 3)
+        assert_whole(old_site.run(store=store), 3)
+        assert not [*store.glob("manifests/*.json"), *store.glob("summaries/*.parquet")]
+        assert len(pd.read_parquet(store / "tallies")) == 9
+    assert fatal > 15
+
+
+def test_a_pack_that_is_restored_after_the_migration_is_taken_in(old_site):
+    pack = sorted(old_site.store.glob("tallies/m-EX*/*"))[1]
+    whole = pack.read_bytes()
+    pack.write_bytes(whole[:100])
+    assert old_site.run().failed
+    pack.write_bytes(whole)
+    assert_whole(old_site.run(), 3)
+    assert not pack.exists()
+
+
+def test_tallies_without_their_manifest_are_left_alone(old_site):
+    (manifest,) = old_site.store.glob("manifests/m-EX*")
+    manifest.unlink()
+    upload(old_site, 3)
+    assert manifest.name in "".join(old_site.run().failures["message"])
+    assert len(list(old_site.store.glob("tallies/m-EX*/*"))) == 3

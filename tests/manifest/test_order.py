@@ -9,7 +9,7 @@ import pytest
 
 import fatiguebatch as fb
 from fatiguebatch import fleet
-from tests.fleet.site import CURVE, JOB, RATE, assert_counts, day, history, kinds, only
+from tests.fleet_site import CURVE, JOB, RATE, assert_counts, day, history, kinds, only
 
 WHOLE = history(1, 6000)
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import fatiguebatch as fb
-from fatiguebatch.fleet.job import Job
-from tests.fleet.site import JOB, RATE, assert_counts, day, history, only
+from fatiguebatch.job.file import Job
+from tests.fleet_site import JOB, RATE, assert_counts, day, history, only
 
 FULL = (
     JOB

@@ -13,47 +13,46 @@ import pyarrow.parquet
 
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
-from fatiguebatch.fleet.cycle_list.plan import Plan, Wanted
-from fatiguebatch.fleet.cycle_list.stream import Locate
+from fatiguebatch.studies.count.stream import Locate
 
+Labels = tuple[str, str | None]  # a channel and its unit
 _GROUP = 1 << 20  # cycles that are held, sorted and written together
 
 
 class Export:
     """An output file. Every row starts with its channel and unit."""
 
-    def __init__(self, path: Path, is_csv: bool, plan: Plan) -> None:
-        self._path, self._is_csv, self._plan = path, is_csv, plan
+    def __init__(self, path: Path, is_csv: bool) -> None:
+        self._path, self._is_csv = path, is_csv
         self._writer: Any = None
         self._held: list[pa.Table] = []
-        self._keys: list[Any] = []
+        self._starts: list[Any] = []
 
     def add_cycles(
-        self, channel: Wanted, cycles: Cycles, locate: Locate, first_rows: Sequence[int]
+        self, labels: Labels, cycles: Cycles, locate: Locate, logs: Sequence[str], dated: bool
     ) -> None:
-        """Add cycles. `first_rows` are the rows of the history at which its logs so far begin."""
+        """Add cycles, whose points name their `logs` by number."""
         columns: dict[str, Any] = {"range": cycles.range, "mean": cycles.mean}
         columns["count"] = cycles.count
-        for side, rows in (("start", cycles.start), ("end", cycles.end)):
-            points = locate(rows)
-            logs = np.searchsorted(first_rows, rows, "right") - 1
-            columns[f"{side}_value"] = points.values
-            columns[f"{side}_log"] = self._texts(self._plan.paths, logs)
-            columns[f"{side}_row"] = rows - np.asarray(first_rows)[logs]
-            columns[f"{side}_time"] = self._times(points.seconds)
-        self._add(channel, columns, cycles.start)
+        for side, points in (("start", locate(cycles.start)), ("end", locate(cycles.end))):
+            columns[f"{side}_value"] = points["stress"].copy()
+            columns[f"{side}_log"] = self._texts(logs, points["log"])
+            columns[f"{side}_row"] = points["row"].copy()
+            columns[f"{side}_time"] = _times(points["time"].copy(), dated)
+        self._add(labels, columns, cycles.start)
 
-    def add_counts(self, channel: Wanted, table: Mapping[str, Any]) -> None:
+    def add_counts(self, labels: Labels, table: Mapping[str, Any]) -> None:
         """Add a table of counts."""
-        self._add(channel, table, np.arange(len(table["count"])))
+        self._add(labels, table, np.arange(len(table["count"])))
 
     def flush(self) -> None:
-        """Write what is held, in the order of channels and then of starts."""
+        """Write what is held of a channel, in the order of the starts."""
         if not self._held:
             return
-        channels, starts = np.concatenate(self._keys, axis=1)
-        table = pa.concat_tables(self._held).take(np.lexsort((starts, channels)))
-        self._held, self._keys = [], []
+        table = pa.concat_tables(self._held).take(
+            np.concatenate(self._starts).argsort(kind="stable")
+        )
+        self._held, self._starts = [], []
         if self._writer is None:
             make = pyarrow.csv.CSVWriter if self._is_csv else pyarrow.parquet.ParquetWriter
             self._writer = make(str(self._path), table.schema)
@@ -64,12 +63,10 @@ class Export:
         if self._writer is not None:
             self._writer.close()
 
-    def _add(self, channel: Wanted, columns: Mapping[str, Any], order: Any) -> None:
-        same = np.zeros(len(order), np.int32)
-        labels = {"channel": channel.name, "unit": channel.unit or ""}
-        texts = {name: self._texts([label], same) for name, label in labels.items()}
-        self._held.append(pa.table({**texts, **columns}))
-        self._keys.append(np.stack((same + self._plan.channels.index(channel), order)))
+    def _add(self, labels: Labels, columns: Mapping[str, Any], order: Any) -> None:
+        channel, unit = (self._texts([text or ""], np.zeros(len(order))) for text in labels)
+        self._held.append(pa.table({"channel": channel, "unit": unit, **columns}))
+        self._starts.append(order)
         if sum(map(len, self._held)) >= _GROUP:
             self.flush()
 
@@ -79,28 +76,28 @@ class Export:
         readable = [text.encode(errors="replace").decode() for text in texts]
         return pa.DictionaryArray.from_arrays(which.astype(np.int32), readable)
 
-    def _times(self, seconds: Any) -> pa.Array:
-        if self._plan.dated:
-            return pa.array(np.rint(seconds * 1e6).astype(np.int64), pa.timestamp("us", "UTC"))
-        return pa.array(seconds, mask=np.isnan(seconds))
+
+def _times(seconds: Any, dated: bool) -> pa.Array:
+    if dated:
+        return pa.array(np.rint(seconds * 1e6).astype(np.int64), pa.timestamp("us", "UTC"))
+    return pa.array(seconds, mask=np.isnan(seconds))
 
 
 @contextmanager
-def exporting(output: str, plan: Plan) -> Iterator[Export]:
+def exporting(output: str, logs: Sequence[str]) -> Iterator[Export]:
     """An export whose file appears only when it is whole."""
     path = Path(output)
     if path.suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"{output}: the output's name must end in .parquet or .csv.")
     if not path.parent.is_dir():
         raise InputError(f"{output}: there is no folder {path.parent}.")
-    if path.exists() and any(os.path.exists(log) and path.samefile(log) for log in plan.paths):
+    if path.exists() and any(os.path.exists(log) and path.samefile(log) for log in logs):
         raise InputError(f"{output} is one of the logs, and would be overwritten.")
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    export = Export(partial, path.suffix.lower() == ".csv", plan)
+    export = Export(partial, path.suffix.lower() == ".csv")
     try:
         try:
             yield export
-            export.flush()
         finally:
             export.close()
         partial.replace(path)

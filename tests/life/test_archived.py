@@ -7,7 +7,7 @@ import pytest
 
 import fatiguebatch as fb
 from fatiguebatch import fleet, simulate
-from tests.fleet.site import BOTH, JOB, assert_counts, damage_of, day, history, only
+from tests.fleet_site import BOTH, JOB, assert_counts, damage_of, day, history, only
 
 
 def test_damage_stays_when_a_log_goes(site):

@@ -8,7 +8,7 @@ from scipy import stats
 
 import fatiguebatch as fb
 from fatiguebatch import fleet, strength
-from tests.fleet.site import (
+from tests.fleet_site import (
     BOTH,
     CURVE,
     JOB,

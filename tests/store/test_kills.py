@@ -1,4 +1,4 @@
-"""Bad logs, kills, full disks, second runs and damaged stores."""
+"""Kills, full disks, second runs and damaged files."""
 
 import errno
 import itertools
@@ -10,105 +10,16 @@ import subprocess
 import sys
 import time
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import fatiguebatch as fb
 from fatiguebatch import fleet
-from fatiguebatch.fleet import nightly, task
-from fatiguebatch.fleet.folder import Folder
-from fatiguebatch.fleet.store import Store
-from tests.fleet.site import BOTH, JOB, assert_counts, day, history, only, same_numbers
+from fatiguebatch.store.folder import Folder
+from fatiguebatch.store.root import Store
+from tests.fleet_site import BOTH, assert_counts, day, history, only, same_numbers
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and POSIX signals")
-
-
-@pytest.mark.parametrize("keep", [0, 3, 0.5, -9])
-def test_a_truncated_log_is_named_and_tried_again(site, cli_json, keep):
-    first, middle, last = site.days(3)
-    path = site.path("M/1.parquet")
-    whole = path.read_bytes()
-    path.write_bytes(whole[: int(len(whole) * keep) if isinstance(keep, float) else keep])
-    for _ in range(2):
-        printed = cli_json("run", site.job, "--no-report", status=3)
-        assert printed["files"]["failed"] == 1
-        assert [failure["path"] for failure in printed["failures"]] == ["logs/M/1.parquet"]
-        assert_counts(printed["results"][0], first, last)
-        assert "log-failed" in printed["results"][0]["flags"]
-    path.write_bytes(whole)
-    printed = cli_json("run", site.job, "--no-report")
-    assert_counts(printed["results"][0], first, middle, last)
-    assert printed["results"][0]["flags"] == []
-
-
-def test_a_log_with_one_corrupt_row_group_contributes_nothing(site, small_tasks):
-    (first,) = site.days(1)
-    path = site.log("M/1.parquet", day(1), a=history(1, 7000))
-    data = bytearray(path.read_bytes())
-    data[len(data) // 2 : len(data) // 2 + 9000] = bytes(9000)
-    path.write_bytes(data)
-    results = site.run()
-    assert_counts(only(results), first)
-    assert results.files["failed"] == 1
-
-
-def test_a_counted_log_that_is_being_uploaded_again_keeps_its_damage(site):
-    histories = site.days(2)
-    site.run()
-    site.path("M/1.parquet").write_bytes(b"PAR1 and no more yet")
-    results = site.run()
-    assert_counts(only(results), *histories)
-    assert results.files["failed"] == 1
-
-
-def test_a_log_that_changes_while_it_is_read_waits(site, monkeypatch):
-    path = site.path("M/live.csv")
-    path.parent.mkdir(parents=True)
-    path.write_text("a\n0\n50\n0\n")
-    open_log = task.open_log
-
-    def open_and_append(*arguments):
-        path.write_text(path.read_text() + "70\n")
-        return open_log(*arguments)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(task, "open_log", open_and_append)
-        assert "uploading" in only(site.run())["error"]
-    assert only(site.run())["max_range"] == 70
-
-
-def test_a_fresh_log_waits_until_it_has_settled(site):
-    first, _ = site.days(2)
-    os.utime(site.path("M/0.parquet"), (1e9, 1e9))
-    results = site.run(JOB.replace("[logs]", "[logs]\nsettle = 600"))
-    assert_counts(only(results), first)
-    assert results.files["waiting"] == 1
-
-
-def test_a_missing_channel_is_named_and_never_zero(site, cli):
-    site.log("M/0.parquet", day(0), a=history(0), bb=history(1))
-    site.log("N/0.parquet", day(0), a=history(2), b=np.full(2000, np.nan))
-    results = site.run(BOTH)
-    assert_counts(only(results, machine="M", detail="foot"), history(0))
-    for machine in "MN":
-        assert only(results, machine=machine, detail="tip")["damage"] is None
-    printed = cli("run", site.job, "--no-report", status=3).stderr
-    assert "logs/M/0.parquet" in printed
-    assert "'bb'" in printed
-    assert "holds no numbers" in printed
-
-
-def test_a_unit_is_never_guessed(site):
-    site.days(1)
-    result = only(site.run(JOB.replace('unit = "MPa"', "")))
-    assert result["damage"] is None
-    assert "unit" in result["error"]
-
-
-def test_no_logs_at_all_is_an_error(site, cli):
-    assert "logs/{machine}/*" in cli("run", site.job, status=1).stderr
-    assert not site.store.exists()
 
 
 def test_a_second_run_is_refused_at_once(site, cli):
@@ -121,11 +32,11 @@ def test_a_second_run_is_refused_at_once(site, cli):
 def test_a_newer_store_is_refused_untouched(site, cli):
     site.days(1)
     site.run()
-    (site.store / "store.json").write_text(json.dumps({"format": "fatiguebatch", "version": 2}))
+    (site.store / "store.json").write_text(json.dumps({"format": "fatiguebatch", "version": 3}))
     before = site.stored_bytes()
     for command in (["run"], ["status"], ["whatif"], ["forget", site.job]):
         last = "0.parquet" if command[0] == "forget" else site.job
-        assert "version 2" in cli(*command, last, status=1).stderr
+        assert "version 3" in cli(*command, last, status=1).stderr
     assert site.stored_bytes() == before
 
 
@@ -147,13 +58,12 @@ def test_a_damaged_summary_is_made_again(site, opened):
     assert opened == []
 
 
-@pytest.mark.parametrize("pattern", ["manifests/m-M-*", "tallies/m-M-*/*"])
-def test_a_damaged_file_of_one_machine_is_named_and_the_others_go_on(site, pattern):
+def test_a_damaged_pack_of_one_machine_is_named_and_the_others_go_on(site):
     site.days(2, "M")
     site.days(1, "N")
     site.run()
     shutil.rmtree(site.store / "summaries")
-    (path,) = site.store.glob(pattern)
+    (path,) = site.store.glob("tallies/m-M-*/*")
     whole = path.read_bytes()
     path.write_bytes(whole[:200] + bytes(200) + whole[400:])
     histories = site.days(2, "N")
@@ -191,7 +101,6 @@ def busy_night(site):
 @pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
 def test_a_fault_at_any_write_leaves_the_store_whole(site, cli, monkeypatch, fault):
     expected = busy_night(site)
-    monkeypatch.setattr(nightly, "_COMMIT_SECONDS", 0)
     replace = os.replace
     for fatal in itertools.count(0, 2):
         store, writes = site.folder / f"store{fatal}", itertools.count()
@@ -246,10 +155,8 @@ def test_finished_work_is_kept(site, opened, monkeypatch):
 KILLER = """
 import os, random, shutil, signal, sys, time
 from fatiguebatch import fleet
-from fatiguebatch.fleet import nightly
 
 job, store, kills = sys.argv[1], sys.argv[2], int(sys.argv[3])
-nightly._COMMIT_SECONDS = 0
 
 def run(name, seconds=None):
     shutil.copytree(store, store + name)
@@ -286,8 +193,9 @@ def test_runs_killed_at_random_moments_end_the_same(site):
 def test_ctrl_c_ends_without_a_traceback(site):
     histories = site.days(2)
     slow = (
-        "import time; from fatiguebatch.fleet.task import Task; from fatiguebatch.cli import main;"
-        "Task.__call__ = lambda self: print(flush=True) or time.sleep(1); main()"
+        "import time; from fatiguebatch.batch.reading import ReadTask;"
+        "from fatiguebatch.cli import main;"
+        "ReadTask.__call__ = lambda self: print(flush=True) or time.sleep(1); main()"
     )
     with subprocess.Popen(
         [sys.executable, "-c", slow, "run", site.job],

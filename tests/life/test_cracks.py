@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from fatiguebatch.fracture import Crack, Loading, grow_by_cycle
-from tests.fleet.site import JOB, RATE, cycles_of, day, history, only
+from tests.fleet_site import JOB, RATE, cycles_of, day, history, only
 
 # So fast a law that a few short logs double the depth.
 LAW = "paris:C=8e-11,n=3,units=m,threshold=3"

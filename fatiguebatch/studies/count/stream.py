@@ -1,7 +1,6 @@
-"""One channel's samples → batches of cycles, and the table of counts that they add up to."""
+"""One channel's reversals → batches of cycles, and the table of counts that they add up to."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +8,10 @@ from numpy.typing import NDArray
 from fatiguebatch.counting import Counts, Cycles, Matrix, astm, histogram, matrices
 from fatiguebatch.counting.detector import Detector
 from fatiguebatch.counting.residue import METHODS, close_residue
-from fatiguebatch.fleet.cycle_list.request import Request
+from fatiguebatch.studies.count.request import Request
+from fatiguebatch.tally.histogram import Floats, Records, concatenate
+from fatiguebatch.tally.trail import REVERSAL
 
-Floats = NDArray[np.float64]
 Rows = NDArray[np.int64]
 
 # The bins where no width is given: 1, 2, 5, 10, ... either side of zero.
@@ -19,66 +19,54 @@ _STEPS = np.array([float(f"{digit}e{power}") for power in range(-30, 39) for dig
 _ROUND_EDGES = np.concatenate(([-np.inf], -_STEPS[::-1], [0], _STEPS, [np.inf]))
 
 
-class Points(NamedTuple):
-    """Samples of a history. Their rows run on from log to log."""
+PLACED = np.dtype([*REVERSAL.descr, ("log", "i8")])  # with its log's place in the history
 
-    rows: Rows
-    values: Floats
-    seconds: Floats
-
-
-# Finds the points at some rows. It is good only until the stream is fed again.
-Locate = Callable[[Rows], Points]
+# Finds some points by their numbers in the stream. It is good only until the stream is fed again.
+Locate = Callable[[Rows], Records]
 
 
 class Stream:
-    """Counts by any method, and keeps the value and time of each point that is still open."""
+    """Counts by any method, and keeps each point that is still open."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
         self._detector = Detector(request.gate) if request.method in METHODS else None
         self._tracker = astm.Tracker()
-        self._open = Points(np.empty(0, np.int64), np.empty(0), np.empty(0))
+        self._open, self._open_numbers = np.empty(0, PLACED), np.empty(0, np.int64)
         self._counts = astm.no_counts()
         self._matrix: Matrix | None = None
-        self.rows = 0
+        self._fed = 0
         self.max_range = 0.0
 
-    def feed(
-        self, samples: NDArray[Any], seconds: Callable[[Rows], Floats]
-    ) -> Iterator[tuple[Cycles, Locate]]:
-        """Count a block. `seconds` gives the times of indices into it."""
-        first, older = self.rows, self._open
-        self.rows += len(samples)
+    def feed(self, points: Records) -> Iterator[tuple[Cycles, Locate]]:
+        """Count the next `PLACED` points."""
+        first, numbers = self._fed, self._open_numbers
+        known = concatenate([self._open, points], PLACED)
+        self._fed += len(points)
 
-        def locate(rows: Rows) -> Points:
-            inside = np.maximum(rows - first, 0)
-            points = Points(rows, samples[inside].astype(np.float64), seconds(inside))
-            before = np.flatnonzero(rows < first)
-            at = older.rows.searchsorted(rows[before])
-            points.values[before], points.seconds[before] = older.values[at], older.seconds[at]
-            return points
+        def locate(at: Rows) -> Records:
+            return known[np.where(at < first, numbers.searchsorted(at), at - first + len(numbers))]
 
         if self._detector:
-            for size, mean, start, end in self._detector.feed(samples):
+            for size, mean, start, end in self._detector.feed(points["stress"]):
                 yield self._add(Cycles(size, mean, np.ones(len(size)), start, end), locate)
-            self._open = locate(self._detector.residue()[1])
+            self._open_numbers = self._detector.residue()[1]
         else:
-            for path in self._tracker.feed(samples):
+            for path in self._tracker.feed(points["stress"]):
                 yield from self._follow(path, locate)
-            self._open = locate(self._tracker.open.rows)
+            self._open_numbers = self._tracker.open.rows
+        self._open = locate(self._open_numbers)
 
     def finish(self) -> Iterator[tuple[Cycles, Locate]]:
         """End the history, and count what is still open."""
-        request, left = self._request, self._open
+        request, numbers, values = self._request, self._open_numbers, self._open["stress"].copy()
 
-        def locate(rows: Rows) -> Points:
-            at = left.rows.searchsorted(rows)
-            return Points(rows, left.values[at], left.seconds[at])
+        def locate(at: Rows) -> Records:
+            return self._open[numbers.searchsorted(at)]
 
         if self._detector:
-            last = close_residue(left.values, request.method, request.residue, request.gate)
-            start, end = left.rows[last.start], left.rows[last.end]
+            last = close_residue(values, request.method, request.residue, request.gate)
+            start, end = numbers[last.start], numbers[last.end]
             yield self._add(Cycles(last.range, last.mean, last.count, start, end), locate)
         elif request.method != "peak":  # The last sample is no peak.
             yield from self._follow(self._tracker.open, locate)
@@ -118,7 +106,7 @@ class Stream:
             if kind == "range-mean":
                 matrix = matrices.range_mean_matrix(cycles, width)
             else:
-                ends = locate(cycles.start).values, locate(cycles.end).values
+                ends = locate(cycles.start)["stress"], locate(cycles.end)["stress"]
                 matrix = matrices.tabulate(("from", "to"), *ends, cycles.count, width)
             self._matrix = self._matrix + matrix if self._matrix else matrix
         else:

@@ -58,7 +58,7 @@ class Request:
         """Whether the method finds cycles, each with a start and an end."""
         return self.method not in LEVEL_METHODS
 
-    def stress(self, channel: str) -> Stress | None:
+    def stress(self, channel: str | int) -> Stress | None:
         """How a channel becomes MPa; None if it is counted in its own unit."""
         if (self.unit, self.scale, self.modulus) == (None, None, None):
             return None

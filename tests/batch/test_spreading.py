@@ -1,0 +1,38 @@
+"""Results are the same on threads and on processes, however many."""
+
+import subprocess
+import sys
+
+import pytest
+
+from fatiguebatch import fleet
+from tests.fleet_site import BOTH, assert_counts, only
+
+# It has no guard for __main__, which a worker must therefore never run.
+SCRIPT = """
+import os, sys, threading, time
+from fatiguebatch import fleet
+from fatiguebatch.batch import spreading, tasks
+
+spreading._WORTH_FORKING = spreading._WORTH_SPAWNING = 0
+tasks._BATCH_COUNTS = 4
+make = spreading._processes
+spreading._processes = lambda *given: print(type(pool := make(*given)).__module__) or pool
+if sys.argv[2] == "loky":  # Another thread rules a fork out.
+    threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
+fleet.run(sys.argv[1], workers=2)
+"""
+
+
+@pytest.mark.parametrize("kind", ["concurrent", "loky"] if sys.platform == "linux" else ["loky"])
+def test_processes_give_the_same_as_one_thread(site, tmp_path, kind):
+    histories = {"M": site.days(7, "M"), "N": site.days(1, "N", seed=1)}
+    alone = site.run(BOTH, workers=1, store=tmp_path / "alone")
+    (tmp_path / "script.py").write_text(SCRIPT)
+    command = [sys.executable, tmp_path / "script.py", site.job, kind]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert [line.partition(".")[0] for line in printed.split()] == [kind]
+    results = fleet.status(site.job)
+    for machine, own in histories.items():
+        assert_counts(only(results, machine=machine, detail="foot"), *own)
+    assert list(results.results["damage"]) == list(alone.results["damage"])
