@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
-NAMES = "counting job nightly shapes text_reading health_cost fit_speed crack_growth report_size"
+NAMES = """
+    counting job engine nightly shapes
+    text_reading health_cost fit_speed crack_growth report_size
+"""
 
 for name in NAMES.split():
     print(f"## {name}\n", flush=True)

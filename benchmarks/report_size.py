@@ -7,7 +7,6 @@ copy's stresses are scaled differently, so that the page cannot compress one cop
 """
 
 import argparse
-import json
 import shutil
 import tempfile
 import time
@@ -17,8 +16,12 @@ from pathlib import Path
 
 from benchmarks._measure import best_time, hardware, print_table
 from fatiguebatch import fleet, simulate
+from fatiguebatch.fleet.results import assessments_of
+from fatiguebatch.life.folding import Folded
 from fatiguebatch.report import write_report
-from fatiguebatch.store.root import Store
+from fatiguebatch.store.root import Store, slug
+from fatiguebatch.store.shelf import Shelf
+from fatiguebatch.store.summary import SavedDetail, read_summary, write_summary
 
 
 def make_store(folder: Path, machines: int, details: int, days: int) -> None:
@@ -30,32 +33,31 @@ def make_store(folder: Path, machines: int, details: int, days: int) -> None:
     (folder / "fleet.toml").write_text("\n".join(job))
     fleet.run(folder / "fleet.toml")
     store = Store(str(folder / "store"))
-    manifest = store.manifest(store.manifest_names().pop())
-    rows = store.summary(manifest.machine)
+    (summary,) = map(read_summary, store.shelves().values())
     with store.writing():
         for number in range(2, machines + 1):
             name = f"EX-{number:03}"
-            store.commit(replace(manifest, machine=name))
-            store.write_summary(name, [_copy(row, name, 1 + number / 997) for row in rows])
+            copies = {
+                key: _copy(one, name, 1 + number / 997) for key, one in summary.details.items()
+            }
+            shelf = Shelf(store.folder.root, slug(name))
+            write_summary(shelf, replace(summary, machine=name, details=copies))
+            store.commit(shelf.take_writes())
 
 
-def _copy(row: dict, machine: str, factor: float) -> dict:
-    result = json.loads(row["result"]) | {"machine": machine}
-    for key in ("remaining_hours", "remaining_hours_low", "remaining_hours_high"):
-        result[key] = result[key] / factor if key in result else None
-    result["damage"] *= factor
-    result = {key: value for key, value in result.items() if value is not None}
-    copy = row | {"machine": machine, "result": json.dumps(result)}
+def _copy(saved: SavedDetail, machine: str, factor: float) -> SavedDetail:
+    result = replace(saved.result, machine=machine, damage=saved.result.damage * factor)
+    keys = "remaining_hours", "remaining_hours_low", "remaining_hours_high"
+    one = saved.assessment(replace(result, **{key: getattr(result, key) / factor for key in keys}))
+    one.ledger.periods["damage"] *= factor
     for name, keys in (
-        ("periods", ["damage"]),
         ("histogram", ["count", "sum", "squares"]),
         ("matrix", ["count"]),
         ("worst", ["range", "mean"]),
     ):
-        column = copy[f"closed_{name}"] = row[f"closed_{name}"].copy()
         for key in keys:
-            column[key] *= factor
-    return copy
+            getattr(one.ledger.tally, name)[key] *= factor
+    return SavedDetail.of(Folded(one, saved.ledgers()), saved.past)
 
 
 def browser_times(page_path: str) -> list[tuple[str, float]]:
@@ -94,7 +96,7 @@ def main() -> None:
         store = folder / "store"
         if not store.exists():
             make_store(folder, given.machines, given.details, given.days)
-        reading = best_time(lambda: sum(1 for _ in fleet.status(store)._assessments()), 1)
+        reading = best_time(lambda: sum(1 for _ in assessments_of(fleet.status(store))), 1)
         building = best_time(lambda: write_report(fleet.status(store)), 1)
         page = store / "report.html"
         times = [("Build from the store", building), ("of which reading the store", reading)]

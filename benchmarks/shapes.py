@@ -25,10 +25,6 @@ def one_row_group(folder: Path) -> Path:
 def print_shapes(root: Path) -> None:
     start, decode_start = _jobs.start_up(root)
     shapes = {
-        "10,000 logs of 2 × 2,000": _jobs.make_fleet(
-            root / "small", 100, 2, days=100, samples=2000
-        ),
-        "One log of 500 × 400,000": _jobs.make_fleet(root / "wide", 1, 500, samples=400_000),
         "One row group of 2 × 50,000,000": one_row_group(root / "group"),
         "int16, 10 logs of 8 × 5,000,000": _jobs.make_fleet(
             root / "int16", 10, 8, samples=5_000_000, dtype="int16"

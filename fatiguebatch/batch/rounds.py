@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from fatiguebatch.batch.spreading import Spreader, Task
 
+_ROUND = 32  # tasks for each worker
+
 T = TypeVar("T")
 Progress = Callable[[int, int], None]  # told the tasks done and the tasks known so far
 
@@ -57,10 +59,14 @@ class Runner:
         """A plan is started only when there is room, so that few hold their tallies at once."""
         for plan in plans:
             self._advance(plan, None)
-            while sum(len(one.round.tasks) for one in self._ready) >= 32 * self.spreader.workers:
+            while self._is_full():
                 self._spread()
         while self._ready:
             self._spread()
+
+    def _is_full(self) -> bool:
+        ready = sum(len(one.round.tasks) for one in self._ready)
+        return ready >= _ROUND and ready >= _ROUND * self.spreader.workers
 
     def _advance(self, plan: Plan[None], results: Any) -> None:
         try:

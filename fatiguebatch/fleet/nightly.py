@@ -54,8 +54,9 @@ def run(
         save_job(where, loaded)
         nights = _nights(loaded, where, listing)
         reports: list[Report] = []
-        limit = _AMONG_MANY if len(nights) >= _MANY * spread.workers else _AMONG_FEW
-        alone = limit if len(nights) > 1 else None
+        alone = None
+        if len(nights) > 1:
+            alone = _AMONG_MANY if len(nights) >= _MANY * spread.workers else _AMONG_FEW
         plans = (_spend(night, alone, where, spread.is_remote, reports) for night in nights)
         Runner(spread, progress).run(plans)
         reports.sort(key=lambda report: report.machine or "")

@@ -91,6 +91,7 @@ class Journal:
             (number, name, count.commit)
             for number, log in manifest.logs.items()
             for name, count in log.counts.items()
+            if count.pieces
         ]
         live.sort(key=lambda count: count[2])
 

@@ -19,8 +19,9 @@ class Segment:
 
     @property
     def counts(self) -> int:
-        """How many counts it holds."""
-        return sum(len(log.counts) for log in self.manifest.logs.values())
+        """How many counts with tallies it holds. A log that others cover wholly has none."""
+        logs = self.manifest.logs.values()
+        return sum(bool(count.pieces) for log in logs for count in log.counts.values())
 
     def absorb(self, later: "Segment") -> None:
         """Take in the next change."""

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from fatiguebatch.fleet import verify
+from fatiguebatch.tally import second_count
 from tests.counting.textbook import ASTM_EXAMPLE
 from tests.fleet_site import CURVE, cycles_of, damage_of, history
 
@@ -135,8 +135,8 @@ def test_a_weighted_sum(cli_json, log):
 def test_verify_says_when_the_counts_differ(cli, log, monkeypatch):
     arguments = "damage", log(a=history(0)), "--curve", CURVE, "--unit", "MPa", "--verify"
     assert "fatpack agrees" in cli(*arguments).stdout
-    reversals = verify.plain_reversals
-    monkeypatch.setattr(verify, "plain_reversals", lambda values: reversals(values[:-100]))
+    reversals = second_count.turning_rows
+    monkeypatch.setattr(second_count, "turning_rows", lambda values: reversals(values[:-100]))
     assert "DIFFERS" in cli(*arguments, status=1).stdout
 
 
