@@ -9,7 +9,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
-from fatiguebatch.base.jit_cache import KernelCache
+from fatiguebatch.base.jit_cache import KernelCache, note_source
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,12 +33,18 @@ class _FirstCompilation(event.Listener):
 
 
 event.register("numba:compile", _FirstCompilation())
+note_source(__name__)
+
+
+def _noted(function: F) -> F:
+    note_source(function.__module__)
+    return function
 
 
 def _compile(function: F, **options: Any) -> F:
     # NumPy's error model drops the test for a zero divisor, which would stop loops vectorising.
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    compiled: Any = numba.njit(**options)(function)
+    compiled: Any = numba.njit(**options)(_noted(function))
     with suppress(RuntimeError, OSError):  # No folder is writable: compile in each process instead.
         compiled._cache = KernelCache(function)
     return cast(F, compiled)
@@ -55,12 +61,12 @@ def part(function: F) -> F:
     Without an entry from Python it compiles in half the time. It counts no references, so it must
     neither make an array nor return one.
     """
-    return register_jitable(**PART_OPTIONS)(function)
+    return register_jitable(**PART_OPTIONS)(_noted(function))
 
 
 def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
     """Numba's `intrinsic`. Kernels call it without the definition's first argument."""
-    return intrinsic(definition)
+    return intrinsic(_noted(definition))
 
 
 def summing_kernel(function: F) -> F:
@@ -71,4 +77,4 @@ def summing_kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """Like `part`, for a small function that must be inside its caller's loop to vectorise."""
     options: Any = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
-    return register_jitable(**options)(function)
+    return register_jitable(**options)(_noted(function))

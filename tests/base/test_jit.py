@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 KERNEL = """
 from fatiguebatch.base.jit import kernel
 from own_part import factor
@@ -15,7 +17,10 @@ print(scaled(1), sum(scaled.stats.cache_hits.values()))
 PART = "from fatiguebatch.base.jit import part\n\n@part\ndef factor():\n    return {}\n"
 
 
-def test_a_cached_kernel_is_compiled_again_when_one_of_its_parts_changes(tmp_path):
+@pytest.fixture
+def run(tmp_path):
+    """Give a kernel's answer and its cache hits, in a new process whose part has some factor."""
+
     def run(factor):
         (tmp_path / "own_part.py").write_text(PART.format(factor))
         command = [sys.executable, "-B", tmp_path / "own_kernel.py"]
@@ -23,4 +28,25 @@ def test_a_cached_kernel_is_compiled_again_when_one_of_its_parts_changes(tmp_pat
         return subprocess.check_output(command, env=environment, text=True).split()
 
     (tmp_path / "own_kernel.py").write_text(KERNEL)
+    return run
+
+
+def test_a_cached_kernel_is_compiled_again_when_one_of_its_parts_changes(run):
     assert [run(2), run(2), run(3)] == [["2", "0"], ["2", "1"], ["3", "0"]]
+
+
+def test_old_code_under_the_new_codes_name_is_never_run(run, tmp_path):
+    run(2)
+    (old,) = (tmp_path / "cache").glob("*.nbc")
+    run(3)
+    (new,) = set((tmp_path / "cache").glob("*.nbc")) - {old}
+    new.write_bytes(old.read_bytes())
+    assert run(3) == ["3", "0"]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_file_that_a_power_cut_left_empty_costs_one_compilation(run, tmp_path, suffix):
+    run(2)
+    (path,) = (tmp_path / "cache").glob(f"*.{suffix}")
+    path.write_bytes(b"")
+    assert [run(2), run(2)] == [["2", "0"], ["2", "1"]]
