@@ -17,7 +17,7 @@ from markdown_it import MarkdownIt
 import fatiguebatch
 from fatiguebatch.cli import _COMMANDS, main
 from fatiguebatch.design.case_file import check_tables
-from fatiguebatch.fleet import job
+from fatiguebatch.job import file as job
 from fatiguebatch.job.detail import Alerts
 from fatiguebatch.job.events import Event
 from fatiguebatch.life.result import COLUMNS
