@@ -61,7 +61,7 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
         flags=tuple(sorted(ledger.flags)),
         worst_damages=tuple(worst_damages.tolist()),
     )
-    result = forecast(result, ledger.periods, given.recent_days, last_time)
+    result = forecast(result, ledger.periods, given.recent_days, last_time, ledger.faulty)
     result = _judged(result, ledger, detail)
     if given.spectrum != "none":
         result = with_fit(result, ledger, detail)

@@ -15,13 +15,17 @@ CONFIDENCE = 0.95
 _HORIZON = 100  # years
 
 
-def forecast(result: Result, periods: Records, recent: int, last_time: float) -> Result:
+def forecast(
+    result: Result, periods: Records, recent: int, last_time: float, faulty: tuple[int, ...] = ()
+) -> Result:
     """With the hours and dates until the damage reaches 1, as far as they can be known.
 
     The rate is Σ damage / Σ hours over the last `recent` periods. Its standard error is that of a
     ratio estimator, and the interval is Student's, on a log scale so that it stays above zero.
     """
     logged = np.flatnonzero(periods["seconds"] > 0)
+    if faulty and len(sound := logged[~np.isin(periods["period"][logged], faulty)]):
+        logged = sound
     if dated := is_day(periods)[logged].all():
         logged = logged[periods["period"][logged].argsort(kind="stable")]
     if not len(periods := periods[logged[-recent:]]):
@@ -40,6 +44,7 @@ def forecast(result: Result, periods: Records, recent: int, last_time: float) ->
         factors |= {"_low": 1 / spread, "_high": spread}
     # Days without a log are days without work, so the calendar runs at the recent use.
     days = float(periods["period"][-1] - periods["period"][0] + 1)
+    days -= sum(periods["period"][0] < day < periods["period"][-1] for day in faulty)
     for suffix, factor in factors.items():
         found[f"remaining_hours{suffix}"] = remaining * factor
         if dated:

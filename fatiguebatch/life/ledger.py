@@ -42,6 +42,7 @@ class Ledger:
     repaired: float | None = None  # when
     crack: list[Any] | None = None  # the fields of its state; None for the initial one
     inspected: float = 0.0  # the logged seconds at the last inspection
+    faulty: tuple[int, ...] = ()  # periods whose samples or dates are in doubt: they give no rate
 
     def add(self, rows: Sequence[TallyRow], detail: Detail) -> None:
         """Fold in the next stored tallies."""
