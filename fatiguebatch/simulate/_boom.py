@@ -17,8 +17,11 @@ _PARKING_SECONDS = 5.0
 
 def loads(
     duty: Duty, samples: int, sample_rate: float, random: np.random.Generator
-) -> Iterator[NDArray[np.float32]]:
-    """Blocks of two rows, bending and side load. They start and end at rest."""
+) -> Iterator[tuple[NDArray[np.float32], Plan]]:
+    """Blocks of two rows, bending and side load, each with its phases.
+
+    They start and end at rest.
+    """
     period = max(sample_rate / duty.frequency, _SAMPLES_TO_A_PERIOD)
     pole = cmath.exp(2 * math.pi / period * complex(-duty.damping, 1))
     ringing, left = 0j, samples
@@ -28,7 +31,7 @@ def loads(
         ringing = _respond(phases, pole, round(period / 2), ringing, block)
         left -= block.shape[1]
         _park(block, left, _PARKING_SECONDS * sample_rate)
-        yield block
+        yield block, phases
 
 
 @kernel

@@ -14,7 +14,10 @@ class Phase(NamedTuple):
     seconds: float
     bending: float  # in the plane of the boom
     side: float  # from slewing
-    impact: float = 0.0  # the amplitude of the ringing that the phase begins with
+    impact: float  # the amplitude of the ringing that the phase begins with
+    angle: float  # of the boom, in degrees above the horizontal
+    mode: str
+    hook: float = 0.0  # tonnes
 
 
 @dataclass(frozen=True)
@@ -32,19 +35,19 @@ class Duty:
 DUTIES = {
     "excavator": Duty(
         phases=(
-            Phase("lower the bucket", 2.0, -20, 0),
-            Phase("strike the ground", 1.5, -110, 10, impact=35),
-            Phase("drag", 2.0, 120, -15),
-            Phase("slip", 1.0, 70, 10, impact=15),
-            Phase("break out", 1.8, 210, 20),
-            Phase("lift", 2.0, 120, 0, impact=20),
-            Phase("slew", 2.0, 130, 55),
-            Phase("brake", 2.0, 150, -60),
-            Phase("dump", 1.8, 15, 0, impact=25),
-            Phase("slew back", 2.0, 5, -35),
-            Phase("brake", 2.0, 0, 30),
-            Phase("settle", 1.2, 0, 0),
-            Phase("wait", 1.0, 0, 0),
+            Phase("lower the bucket", 2.0, -20, 0, 0, -5, "dig"),
+            Phase("strike the ground", 1.5, -110, 10, 35, -12, "dig"),
+            Phase("drag", 2.0, 120, -15, 0, -8, "dig"),
+            Phase("slip", 1.0, 70, 10, 15, -5, "dig"),
+            Phase("break out", 1.8, 210, 20, 0, 2, "dig"),
+            Phase("lift", 2.0, 120, 0, 20, 35, "load"),
+            Phase("slew", 2.0, 130, 55, 0, 42, "load"),
+            Phase("brake", 2.0, 150, -60, 0, 42, "load"),
+            Phase("dump", 1.8, 15, 0, 25, 40, "load"),
+            Phase("slew back", 2.0, 5, -35, 0, 30, "load"),
+            Phase("brake", 2.0, 0, 30, 0, 22, "load"),
+            Phase("settle", 1.2, 0, 0, 0, 20, "load"),
+            Phase("wait", 1.0, 0, 0, 0, 20, "idle"),
         ),
         load_scatter=0.25,
         idle_chance=0.12,
@@ -54,18 +57,18 @@ DUTIES = {
     ),
     "crane": Duty(
         phases=(
-            Phase("take up the slack", 4.0, 25, 0),
-            Phase("lift off", 3.0, 300, 0),
-            Phase("hoist", 9.0, 300, 0, impact=35),
-            Phase("slew and luff out", 8.0, 350, 40, impact=12),
-            Phase("brake", 6.0, 370, -40),
-            Phase("lower", 9.0, 370, 0, impact=15),
-            Phase("set down", 3.0, 25, 0, impact=25),
-            Phase("unhook", 8.0, 20, 0),
-            Phase("slew back", 7.0, 10, -15),
-            Phase("brake", 5.0, 0, 12),
-            Phase("settle", 3.0, 0, 0),
-            Phase("wait", 8.0, 0, 0),
+            Phase("take up the slack", 4.0, 25, 0, 0, 60, "lift", hook=0.3),
+            Phase("lift off", 3.0, 300, 0, 0, 60, "lift", hook=8),
+            Phase("hoist", 9.0, 300, 0, 35, 60, "lift", hook=8),
+            Phase("slew and luff out", 8.0, 350, 40, 12, 54, "lift", hook=8),
+            Phase("brake", 6.0, 370, -40, 0, 52, "lift", hook=8),
+            Phase("lower", 9.0, 370, 0, 15, 52, "lift", hook=8),
+            Phase("set down", 3.0, 25, 0, 25, 52, "lift", hook=0.3),
+            Phase("unhook", 8.0, 20, 0, 0, 52, "return"),
+            Phase("slew back", 7.0, 10, -15, 0, 58, "return"),
+            Phase("brake", 5.0, 0, 12, 0, 60, "return"),
+            Phase("settle", 3.0, 0, 0, 0, 60, "return"),
+            Phase("wait", 8.0, 0, 0, 0, 60, "idle"),
         ),
         load_scatter=0.35,
         idle_chance=0.2,
@@ -83,11 +86,12 @@ class Plan(NamedTuple):
     bending: NDArray[np.float64]
     side: NDArray[np.float64]
     impact: NDArray[np.float64]
+    load: NDArray[np.float64]  # of its cycle, over that of an average one
 
 
 def plan(duty: Duty, cycles: int, sample_rate: float, random: np.random.Generator) -> Plan:
     """Draw some cycles. Each has its own load, and each phase its own pace, load and impact."""
-    seconds, bending, side, impact = np.array([phase[1:] for phase in duty.phases]).T
+    seconds, bending, side, impact = np.array([phase[1:5] for phase in duty.phases]).T
     shape = (cycles, len(duty.phases))
 
     def scatter(deviation: float, shape: tuple[int, int]) -> NDArray[np.float64]:
@@ -103,4 +107,5 @@ def plan(duty: Duty, cycles: int, sample_rate: float, random: np.random.Generato
         bending=(bending * load * scatter(0.08, shape)).ravel(),
         side=(side * load * scatter(0.25, shape)).ravel(),
         impact=(impact * load * scatter(0.4, shape)).ravel(),
+        load=np.repeat(load, len(duty.phases)),
     )

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.simulate import gauges
+from fatiguebatch.simulate._duty import DUTIES
+from fatiguebatch.simulate._linkage import UNITS, modes
 
 FIRST_DAY = date(2025, 3, 3)
 SHIFT_START = time(7, tzinfo=UTC)
@@ -24,11 +26,18 @@ _ROW_GROUP = 1 << 20  # as pyarrow's write_table makes them
 
 @dataclass(frozen=True)
 class Machine:
-    """A machine to simulate. Its name becomes a folder's."""
+    """A machine to simulate. Its name becomes a folder's.
+
+    One with `transducers` logs them too. Its hour meter reads `hours` on the simulator's first day,
+    and gains `hours_per_day`, however little of that is logged.
+    """
 
     name: str
     kind: str = "excavator"
     severity: float = 1.0
+    transducers: bool = False
+    hours: float = 0.0
+    hours_per_day: float = 8.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not re.fullmatch(r"\w[\w .-]*", self.name):
@@ -75,6 +84,8 @@ def write_fleet(
                 severity=machine.severity,
                 start=datetime.combine(day, SHIFT_START),
                 compact=compact,
+                transducers=machine.transducers,
+                hours=machine.hours + machine.hours_per_day * (day - FIRST_DAY).days,
             )
     return paths
 
@@ -91,32 +102,56 @@ def write_log(
     severity: float = 1.0,
     start: datetime | None = datetime.combine(FIRST_DAY, SHIFT_START),  # noqa: B008
     compact: bool = False,
+    transducers: bool = False,
+    hours: float = 0.0,
 ) -> None:
     """Write one Parquet log: a timestamp column ``time``, and gauges whose field has a ``unit``.
 
     `dtype` is "float32" or "int16", both in microstrain. A `start` of None leaves the time column
     out, and one with no time zone is UTC. The file has pyarrow's default encoding, or if `compact`
     one that takes about a third of the space.
+
+    `transducers` adds what a production machine logs: ``p_head``, ``p_rod``, ``p_slew``,
+    ``boom_angle``, a crane's ``hook``, the work ``mode``, and ``engine_hours`` from `hours` on.
+    There may then be no gauge at all.
     """
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     dtype = choose("sample type", dtype, ("float32", "int16"))
-    blocks = gauges.blocks(kind, samples, channels, sample_rate, seed, severity)
-    names = gauges.channel_names(channels)
-    fields = [pa.field(name, dtype, metadata={"unit": "microstrain"}) for name in names]
+    blocks = gauges.blocks(kind, samples, channels, sample_rate, seed, severity, transducers)
+    duty = DUTIES[choose("kind of machine", kind, DUTIES)]
+    fields = [_field(name, dtype, "microstrain") for name in gauges.channel_names(channels)]
+    if transducers:
+        has_hook = any(phase.hook for phase in duty.phases)
+        fields += [_field(n, "float32", u) for n, u in UNITS.items() if has_hook or n != "hook"]
+        fields += [pa.field("mode", pa.string()), _field("engine_hours", "float64", "h")]
+    options = compact_encoding([field.name for field in fields]) if compact else {}
     if start is not None:
         fields.insert(0, pa.field("time", pa.timestamp("us", "UTC")))
     schema = pa.schema(fields, metadata={"origin": "synthetic, from fatiguebatch.simulate"})
 
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    with pq.ParquetWriter(path, schema, **(compact_encoding(names) if compact else {})) as writer:
-        for number, strains in enumerate(_row_groups(blocks)):
-            columns = list(_as_int16(strains) if dtype == "int16" else strains)
+    with pq.ParquetWriter(path, schema, **options) as writer:
+        for number, group in enumerate(_row_groups(map(np.concatenate, blocks))):
+            rows, strains = number * _ROW_GROUP + np.arange(group.shape[1]), group[:channels]
+            strains = _as_int16(strains) if dtype == "int16" else strains
+            columns: dict[str, Any] = dict(
+                zip(gauges.channel_names(channels), strains, strict=True)
+            )
+            if transducers:
+                columns |= zip(UNITS, group[channels:], strict=False)
+                columns["mode"] = pa.array(modes(duty)).take(group[-1].astype(np.int32))
+                columns["engine_hours"] = np.floor(20 * (hours + rows / sample_rate / 3600)) / 20
             if start is not None:
-                rows = number * _ROW_GROUP + np.arange(strains.shape[1])
-                columns.insert(0, _microseconds(start, rows, sample_rate))
-            writer.write_table(pa.table(columns, schema=schema))
+                columns["time"] = _microseconds(start, rows, sample_rate)
+            writer.write_table(pa.table([columns[name] for name in schema.names], schema=schema))
+
+
+def _field(name: str, dtype: str, unit: str) -> Any:
+    import pyarrow as pa
+
+    return pa.field(name, dtype, metadata={"unit": unit})
 
 
 def compact_encoding(names: list[str]) -> dict[str, Any]:
@@ -153,7 +188,7 @@ def _row_groups(blocks: Iterable[NDArray[np.float32]]) -> Iterator[NDArray[np.fl
 
 
 def _as_int16(strains: NDArray[np.float32]) -> NDArray[np.int16]:
-    if np.abs(strains).max() > np.iinfo(np.int16).max:
+    if np.abs(strains).max(initial=0) > np.iinfo(np.int16).max:
         raise InputError("The strains do not fit int16: lower the severity, or use float32.")
     return np.rint(strains).astype(np.int16)
 

@@ -11,6 +11,7 @@ from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
 from fatiguebatch.simulate._boom import loads
 from fatiguebatch.simulate._duty import DUTIES
+from fatiguebatch.simulate._linkage import readings
 
 NOISE = 0.8  # standard deviation, in microstrain
 RESOLUTION = 0.5  # of the logger, in microstrain
@@ -55,7 +56,7 @@ def channels(
     stream = blocks(kind, samples, count, sample_rate, seed, severity)
     strains = np.empty((count, samples), np.float32)
     at = 0
-    for block in stream:
+    for block, _ in stream:
         strains[:, at : at + block.shape[1]] = block
         at += block.shape[1]
     return dict(zip(channel_names(count), strains, strict=True))
@@ -67,17 +68,29 @@ def channel_names(count: int) -> list[str]:
 
 
 def blocks(
-    kind: str, samples: int, count: int, sample_rate: float, seed: int, severity: float
-) -> Iterator[NDArray[np.float32]]:
-    """Check the arguments, and stream blocks of any length with one row for each gauge."""
+    kind: str,
+    samples: int,
+    count: int,
+    sample_rate: float,
+    seed: int,
+    severity: float,
+    transducers: bool = False,
+) -> Iterator[tuple[NDArray[np.float32], NDArray[np.float32]]]:
+    """Check the arguments, and stream blocks of any length: the gauges, and the transducers."""
     duty = DUTIES[choose("kind of machine", kind, DUTIES)]
     check_whole("number of samples", samples, 0)
-    check_whole("number of channels", count, 1)
+    check_whole("number of channels", count, 0 if transducers else 1)
     check_whole("seed", seed, 0)
     check_positive("sample rate", sample_rate)
     check_positive("severity", severity)
-    work, *noises = np.random.default_rng(seed).spawn(1 + count)
-    return (_record(block, severity, noises) for block in loads(duty, samples, sample_rate, work))
+    work, *noises, noise = np.random.default_rng(seed).spawn(2 + count)
+    return (
+        (
+            _record(block, severity, noises),
+            readings(duty, block, phases, severity, noise) if transducers else block[:0],
+        )
+        for block, phases in loads(duty, samples, sample_rate, work)
+    )
 
 
 def _record(

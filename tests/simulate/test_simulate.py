@@ -111,3 +111,28 @@ def test_logs_longer_than_a_day_do_not_overlap(tmp_path):
 def test_bad_input_is_refused(tmp_path, call, message):
     with pytest.raises(fb.InputError, match=message):
         call(tmp_path)
+
+
+@pytest.mark.parametrize("kind", ["excavator", "crane"])
+def test_the_transducers_agree_with_the_gauges(tmp_path, kind):
+    machine = simulate.Machine("M", kind, 1.2, transducers=True, hours=1000, hours_per_day=6)
+    _, path = simulate.write_fleet(tmp_path, [machine], days=2, samples=72_000, sample_rate=20)
+    log = pq.read_table(path).to_pandas()
+    force = (log.p_head * 11310 - log.p_rod * 6283) / 1e4
+    moment = force * 0.62 * np.sin(np.radians(log.boom_angle + 35))
+    error = log.sg_boom_1 - (moment / 0.2 + 0.2 * log.p_slew / 1.5)
+    assert np.sqrt(np.mean(error**2)) < 0.05 * log.sg_boom_1.std()
+    assert min(log.p_head.min(), log.p_rod.min()) > 0
+    assert list(log.engine_hours.iloc[[0, -1]]) == [1006, 1006.95]
+    spread = log.groupby("mode").sg_boom_1.std()
+    assert spread.idxmin() == "idle"
+    assert ("hook" in log) == (kind == "crane")
+
+
+def test_transducers_leave_the_gauges_as_they_were(tmp_path):
+    for name, channels in (("both", 2), ("none", 0)):
+        simulate.write_log(tmp_path / name, "crane", 5000, channels=channels, transducers=True)
+    assert np.array_equal(
+        pq.read_table(tmp_path / "both")["sg_boom_1"], simulate.history("crane", 5000)
+    )
+    assert pq.read_table(tmp_path / "none").column_names[:2] == ["time", "p_head"]
