@@ -1,0 +1,1 @@
+"""A log's channels and formulas of them, on one time base."""
