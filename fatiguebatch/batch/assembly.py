@@ -15,6 +15,7 @@ from fatiguebatch.base.names import counted
 from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.lane import Piece, Track, Want
 from fatiguebatch.batch.reading import LaneReading, Reading
+from fatiguebatch.channels.watching import source_findings
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.manifest import probes
@@ -81,6 +82,7 @@ def _join_lane(stretches: list[LaneReading], wants: dict[str, Want]) -> LaneRead
             for at in first.health
         },
         timing=reduce(signals.Timing.join, timings) if timings else None,
+        lost=sum((stretch.lost for stretch in stretches), Counter[int]()),
     )
 
 
@@ -133,7 +135,7 @@ def _add_lane(log: CountedLog, lane: LaneReading, wants: dict[str, Want]) -> Non
                 probes=probed[at],
                 has_unusable_times=clock.problem is not None,
             )
-            found = list(_findings(lane, track, want.detail, timing))
+            found = list(dict.fromkeys(_findings(lane, track, want.detail, timing)))
             _add_rows(log, want.detail, pieces, at, first, found, step)
         first += len(conversion.labels)
 
@@ -191,7 +193,11 @@ def _findings(
     for channel, at, own in zip(track.channels, track.inputs, weights, strict=True):
         scale = abs(conversion.scale) * max(map(abs, own))
         scale = scale if detail.is_stress else _mpa_per_unit(channel.unit)
-        yield from ((channel.name, one) for one in lane.health[at].findings(scale or None))
+        if at in lane.sources:
+            behind = lane.sources[at], lane.health, lane.lost[at], scale or None
+            yield from source_findings(channel.name, lane.health[at], *behind)
+        else:
+            yield from ((channel.name, one) for one in lane.health[at].findings(scale or None))
     yield from ((name, finding) for finding in timing)
     for kind, count in _repairs(lane, track).items() if lane.repaired else ():
         yield name, signals.Finding("repaired", count, f"{counted(count, 'sample')} {kind}.")

@@ -1,17 +1,22 @@
 """Reading some details in some rows of one log. Only tallies and health come back from it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from fatiguebatch.batch.lane import Lane, Piece, Track, Want
+from fatiguebatch.channels.formulas import Formulas
+from fatiguebatch.channels.streaming import Signal, find_signal
+from fatiguebatch.channels.watching import Source, WatchedStream
 from fatiguebatch.errors import FatigueError, InputError, LogError
-from fatiguebatch.logs import find_channel, open_log
-from fatiguebatch.logs.model import Channel, Clock, Log
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.logs import open_log
+from fatiguebatch.logs.model import Clock, Log
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, stamp_of
 from fatiguebatch.manifest.remarks import Problem, problem_of
-from fatiguebatch.signals import Conversion, Health, Monitor, Stress, TimeMonitor, Timing
+from fatiguebatch.signals import Conversion, Health, Stress, TimeMonitor, Timing
 
 
 @dataclass(eq=False)
@@ -25,6 +30,8 @@ class LaneReading:
     health: dict[int, Health]  # by the tracks' inputs
     repaired: dict[int, dict[str, int]]  # the same; how many samples, by what was done to them
     timing: Timing | None  # None where the rows are evenly spaced by definition
+    sources: dict[int, tuple[Source, ...]]  # of inputs that are formulas, or were interpolated
+    lost: Counter[int]  # rows in which such a formula has no value
 
 
 @dataclass(eq=False)
@@ -66,38 +73,43 @@ class ReadTask:
         return Reading(problems={None: problem_of(error, self.file.location)})
 
     def _read(self, log: Log, number: int, reading: Reading) -> None:
-        by_time_base: dict[int, list[tuple[Want, list[Channel], Conversion]]] = {}
+        groups: dict[frozenset[int], list[tuple[Want, list[Signal], Conversion]]] = {}
+        finder = SignalFinder(log)
         for want in self.wants:
             stress = want.detail.stress
             try:
-                channels = [find_channel(log, name) for name in stress.inputs]
-                if len({log.time_base(channel) for channel in channels}) > 1:
-                    names = ", ".join(repr(channel.name) for channel in channels)
-                    raise LogError(f"the channels {names} are not sampled at the same times.")
-                conversion = _conversion(stress, tuple(channel.unit for channel in channels))
+                signals, units, bases = finder.find(want.detail)
+                conversion = _conversion(stress, units)
             except FatigueError as error:
                 reading.problems[want.detail.name] = problem_of(error, self.file.location)
             else:
-                group = by_time_base.setdefault(log.time_base(channels[0]), [])
-                group.append((want, channels, conversion))
-        for group in by_time_base.values():
-            self._stream(log, number, group, reading)
+                groups.setdefault(bases, []).append((want, signals, conversion))
+        for bases, group in groups.items():
+            try:
+                self._stream(log, number, group, reading)
+            except LogError as error:
+                if len(bases) == 1:
+                    raise
+                for want, _, _ in group:  # Their times cannot be matched, which harms no other.
+                    reading.problems[want.detail.name] = problem_of(error, self.file.location)
 
     def _stream(
         self,
         log: Log,
         number: int,
-        group: Sequence[tuple[Want, list[Channel], Conversion]],
+        group: Sequence[tuple[Want, list[Signal], Conversion]],
         reading: Reading,
     ) -> None:
-        clock = log.clock(group[0][1][0])
-        places: dict[Channel, int] = {}
+        every = dict.fromkeys(signal for _, signals, _ in group for signal in signals)
+        places = {signal: at for at, signal in enumerate(every)}
+        watched = WatchedStream(log, list(places), self.parts)
+        clock = watched.stream.clock
         lanes: dict[Any, Lane] = {}
-        for want, channels, conversion in group:
+        for want, signals, conversion in group:
             key = (want.detail.repair, want.cuts, want.skip)
             if (lane := lanes.get(key)) is None:
                 lane = lanes[key] = Lane(want, clock, number, self.trails)
-            inputs = [places.setdefault(channel, len(places)) for channel in channels]
+            channels, inputs = [one.channel for one in signals], [places[one] for one in signals]
             lane.add(Track(want.detail.name, conversion, channels, inputs), want.detail)
 
         def drive(step: Any, *arguments: Any) -> None:
@@ -108,27 +120,50 @@ class ReadTask:
                     for track in lanes.pop(key).tracks:
                         reading.problems[track.name] = problem_of(error, self.file.location)
 
-        first_row = sum(log.part_rows[: self.parts.start]) if self.parts else 0
-        monitors, time_monitor = [Monitor(first_row) for _ in places], None
-        for block in log.blocks(list(places), self.parts):
+        time_monitor = None
+        for block in watched:
             rows = range(block.row, block.row + len(block.columns[0]))
-            if not rows:
-                continue
             if block.ticks is not None:
-                time_monitor = time_monitor or TimeMonitor(first_row)
+                time_monitor = time_monitor or TimeMonitor(watched.first_row)
                 time_monitor.feed(block.ticks)
-            for monitor, column in zip(monitors, block.columns, strict=True):
-                monitor.feed(column)
             drive(Lane.feed, block.row, block.columns, rows if block.ticks is None else block.ticks)
         drive(Lane.finish)
 
-        health = [monitor.summary() for monitor in monitors]
+        health = watched.health()
         timing = time_monitor.summary() if time_monitor else None
         for lane in lanes.values():
             own = {at: health[at] for track in lane.tracks for at in track.inputs}
+            sources = {at: some for at, some in watched.sources.items() if at in own}
+            own |= {one.place: health[one.place] for some in sources.values() for one in some}
             repaired = {at: dict(repairer.changed) for at, repairer in lane.repairers.items()}
             found = lane.tracks, clock, lane.pieces, lane.cutter.pause, own, repaired, timing
-            reading.lanes.append(LaneReading(*found))
+            reading.lanes.append(LaneReading(*found, sources, watched.stream.lost))
+
+
+class _Inputs(NamedTuple):
+    signals: list[Signal]
+    units: tuple[str | None, ...]
+    time_bases: frozenset[int]
+
+
+class SignalFinder:
+    """Finds details' channels and formulas in one log, once for all that share them."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._found: dict[tuple[tuple[str | int, ...], Formulas], _Inputs] = {}
+        self._signals: dict[Any, Signal] = {}
+
+    def find(self, detail: Detail) -> _Inputs:
+        """A detail's signals, their units, and the time bases of the channels behind them."""
+        key = names, formulas = detail.stress.inputs, detail.formulas
+        if (found := self._found.get(key)) is None:
+            signals = [find_signal(self._log, name, formulas) for name in names]
+            signals = [self._signals.setdefault((s.channel, s.inputs, s.steps), s) for s in signals]
+            bases = frozenset(self._log.time_base(raw) for s in signals for raw, _ in s.inputs)
+            units = tuple(signal.channel.unit for signal in signals)
+            found = self._found[key] = _Inputs(signals, units, bases)
+        return found
 
 
 @lru_cache(maxsize=4096)

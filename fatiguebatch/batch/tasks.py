@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from fatiguebatch.batch.assembly import CountedLog, assemble
 from fatiguebatch.batch.lane import Want
-from fatiguebatch.batch.reading import Reading, ReadTask
+from fatiguebatch.batch.reading import Reading, ReadTask, SignalFinder
+from fatiguebatch.errors import FatigueError
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.logs import open_log
 from fatiguebatch.manifest.files import LARGE, Digest, LogFile, digest_of
@@ -103,10 +104,12 @@ def _shares(order: Order, trails: str | None) -> Iterator[Share]:
     """A large Parquet file is split by details and by row groups. Any other log is parsed once."""
     file, wants, digest, _ = order
     part_rows: Sequence[int] = ()
+    needs_all: list[bool] = []
     if file.stamp.size > LARGE and file.location.lower().endswith((".parquet", ".parq", ".pq")):
         try:
             with open_log(file.location, wants[0].detail.reading) as log:
-                part_rows = log.part_rows
+                part_rows, finder = log.part_rows, SignalFinder(log)
+                needs_all = [_needs_all_rows(want, finder) for want in wants]
             digest = digest or digest_of(file)
         except Exception:  # The task will meet the same fault, and report it.
             part_rows = ()
@@ -116,13 +119,21 @@ def _shares(order: Order, trails: str | None) -> Iterator[Share]:
         return
     # Each group decodes the time column again, so groups shrink only to share out long parts.
     size = min(max(_TASK_SAMPLES // max(*part_rows, 1), 4), _TASK_DETAILS)
-    for is_whole in (False, True):  # A repair carries its state through the whole log.
-        some = [want for want in wants if bool(want.detail.repair) == is_whole]
+    for is_whole in (False, True):
+        some = [want for want, needs in zip(wants, needs_all, strict=True) if needs == is_whole]
         for first in range(0, len(some), size):
             group = tuple(some[first : first + size])
             runs = [None] if is_whole else _runs(part_rows, _TASK_SAMPLES // len(group))
             reads = [replace(whole, wants=group, parts=parts) for parts in runs]
             yield Share(order._replace(wants=group), reads)
+
+
+def _needs_all_rows(want: Want, finder: SignalFinder) -> bool:
+    """A repair carries its state through the whole log, and so does matching two rates."""
+    try:
+        return bool(want.detail.repair) or len(finder.find(want.detail).time_bases) > 1
+    except FatigueError:  # The task will report it.
+        return False
 
 
 def _runs(part_rows: Sequence[int], most_rows: int) -> list[range]:

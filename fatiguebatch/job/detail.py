@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import xxhash
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
@@ -69,6 +70,7 @@ class Detail:
     alerts: Alerts = field(default_factory=Alerts)
     crack: "Crack | None" = None
     is_stress: bool = True  # False where a load is counted in its own unit
+    formulas: Formulas = NO_FORMULAS  # those that its channels need
 
     @property
     def zone(self) -> str:
@@ -87,6 +89,7 @@ class Detail:
             "curve": self.rule.curve,
             "segments": curve and [list(map(float, segment)) for segment in curve.segments],
             "mean_stress": self.rule.mean_stress,
+            **({"formulas": self.formulas.settings()} if self.formulas else {}),
         }
 
     @cached_property

@@ -13,8 +13,10 @@ from typing import Any
 
 from fatiguebatch.base.names import choose, nearest
 from fatiguebatch.base.toml import read_toml, validate
+from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calendar import seconds_at, zoned_periods
+from fatiguebatch.job.channels import check_overrides, formulas_of
 from fatiguebatch.job.detail import Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
@@ -65,6 +67,7 @@ class Logs:
 @dataclass(frozen=True)
 class _Type:
     machines: tuple[str, ...] = ()
+    channels: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
 
 
@@ -73,6 +76,7 @@ class _Machine:
     type: str | None = None
     prior_damage: float | None = None
     prior_hours: float | None = None
+    channels: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
 
 
@@ -81,6 +85,7 @@ class _File:
     logs: Table
     store: str = "store"
     defaults: Table = field(default_factory=dict)
+    channels: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
     types: dict[str, _Type] = field(default_factory=dict)
     machines: dict[str, _Machine] = field(default_factory=dict)
@@ -143,14 +148,24 @@ class Job:
         )
         return self._file.machines.get(machine, _Machine()).type or next(listing, from_path)
 
+    def formulas(self, machine: str | None, kind: str | None) -> Formulas:
+        """A machine's ``[channels]``."""
+        layers = [(level, one.channels) for level, one in self._levels(machine, kind)]
+        return formulas_of(layers, self._source)
+
+    def _levels(self, machine: str | None, kind: str | None) -> list[tuple[_Key, Any]]:
+        """The fleet's tables, the type's and the machine's, each with its keys."""
+        return [
+            ((), self._file),
+            (("types", str(kind)), self._file.types.get(kind or "", _Type())),
+            (("machines", str(machine)), self._file.machines.get(machine or "", _Machine())),
+        ]
+
     def details(self, machine: str | None, kind: str | None) -> list[Detail]:
         """A machine's details: the fleet's, then its type's, then its own, each over the last."""
         own = self._file.machines.get(machine or "", _Machine())
-        layers: list[tuple[_Key, dict[str, Table]]] = [
-            ((), self._file.details),
-            (("types", str(kind)), self._file.types.get(kind or "", _Type()).details),
-            (("machines", str(machine)), own.details),
-        ]
+        layers = [(level, one.details) for level, one in self._levels(machine, kind)]
+        formulas = self.formulas(machine, kind)
         prior = {"prior_damage": own.prior_damage, "prior_hours": own.prior_hours}
         details = []
         for name in dict.fromkeys(name for _, tables in layers for name in tables):
@@ -162,7 +177,7 @@ class Job:
                 if name in tables:
                     table, where = _override(table, tables[name]), (*level, "details", name)
             if not validate(bool, table.pop("skip", False), self._source, (*where, "skip")):
-                details.append(self._detail(name, table, where))
+                details.append(_with_formulas(self._detail(name, table, where), formulas))
         return details
 
     def events(self, machine: str, detail: str) -> list[Event]:
@@ -201,9 +216,11 @@ class Job:
     def _check(self) -> None:
         file = self._file
         self._known_keys(file.defaults, _DETAIL_KEYS, ("defaults",))
-        layers: list[tuple[_Key, dict[str, Table]]] = [((), file.details)]
-        layers += [(("types", name), kind.details) for name, kind in file.types.items()]
-        layers += [(("machines", name), own.details) for name, own in file.machines.items()]
+        levels: list[tuple[_Key, Any]] = [((), file)]
+        levels += [(("types", name), kind) for name, kind in file.types.items()]
+        levels += [(("machines", name), own) for name, own in file.machines.items()]
+        check_overrides([(at, one.channels) for at, one in levels], self.data, self._source)
+        layers = [(at, one.details) for at, one in levels]
         shared = [name for at, tables in layers if at[:1] != ("machines",) for name in tables]
         if not any(tables for _, tables in layers):
             raise self._error((), "there is no detail. Add a table such as [details.boom_foot].")
@@ -248,6 +265,11 @@ class Job:
 @lru_cache(maxsize=4)
 def _received(text: str, path: str, now: float) -> Job:
     return Job(json.loads(text), path, now)
+
+
+def _with_formulas(detail: Detail, formulas: Formulas) -> Detail:
+    used = formulas.used_by(detail.stress.inputs)
+    return replace(detail, formulas=used) if used else detail
 
 
 def _dated(value: Any) -> str:

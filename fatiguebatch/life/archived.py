@@ -28,6 +28,8 @@ def bring_up_to_date(
         for key in sorted({*then[group], *now[group]} - _LINEAR)
         if _setting(then[group], key, count) != _setting(now[group], key, count)
     ]
+    if now.get("formulas") != then.get("formulas"):
+        changed.append("a formula")
     if now["gate"] < then["gate"]:
         changed.append("gate")
     if changed and not detail.assessing.keep_archived:
