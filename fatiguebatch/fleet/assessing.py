@@ -109,6 +109,8 @@ def assess_machine(
 def _stands(saved: SavedDetail, history: History, kind: str | None) -> bool:
     then, now = saved.past, history.as_past
     same = (then.origin, then.cautions, then.order) == (now.origin, now.cautions, now.order)
+    operation = saved.result.operation
+    same = same and operation is not None and operation.readings == hash(history.detail.readings)
     return same and saved.result.type == kind
 
 

@@ -72,10 +72,15 @@ def _whatif(
     except (RefusedError, InputError) as error:
         return row | {"error": str(error)}
     tally = max(tallies, key=lambda tally: tally.damage)
-    damage = tally.damage + result.prior_damage
+    assert result.operation is not None
+    mean = tally.damage / (result.operation.running or math.nan)
+    estimated = result.estimated_damage / (result.logged_damage or math.nan) * tally.damage
+    if not estimated > 0:
+        estimated = mean * result.operation.estimated if mean > 0 else 0.0
+    damage = tally.damage + estimated + result.prior_damage
     # The recent rate changes as the whole does. Where there was none, the mean rate serves.
     rate = result.damage_rate / (result.logged_damage or math.nan)
-    rate = tally.damage * (rate if rate > 0 else 1 / (result.hours or math.nan))
+    rate = tally.damage * rate if rate > 0 else mean
     source = "from-matrix" if needs_matrix(old, new, factor) else "from-histogram"
     return row | {
         "samples": tally.samples,

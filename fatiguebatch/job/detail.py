@@ -10,6 +10,7 @@ import xxhash
 from fatiguebatch.base.names import choose
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
+from fatiguebatch.job.usage import Usage
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.tally.rule import Rule
@@ -37,7 +38,7 @@ class Alerts:
 class Assessing:
     """Settings that need no recount when they change."""
 
-    prior_damage: float = 0.0
+    prior_damage: float | None = None  # unless given, the prior hours do damage at the logged rate
     prior_hours: float = 0.0
     plausible_stress: float = 1500.0  # MPa, either way
     recent_days: int = 30  # logged days that give the damage rate
@@ -69,6 +70,9 @@ class Detail:
     assessing: Assessing = field(default_factory=Assessing)
     alerts: Alerts = field(default_factory=Alerts)
     crack: "Crack | None" = None
+    usage: Usage | None = None
+    # The machine's rows of the table of readings. They are no settings: a new one folds nothing.
+    readings: tuple[tuple[float, float], ...] = ()
     is_stress: bool = True  # False where a load is counted in its own unit
     formulas: Formulas = NO_FORMULAS  # those that its channels need
 
@@ -104,6 +108,9 @@ class Detail:
             "method": self.rule.method,
             "residue": self.rule.residue,
             **vars(self.assessing),
+            "prior_damage": self.assessing.prior_damage or 0.0,
+            "prior_damage_given": self.assessing.prior_damage is not None,
+            "usage": self.usage and plain(self.usage),
             "alerts": plain(self.alerts),
             "crack": self.crack and plain(self.crack),
         }

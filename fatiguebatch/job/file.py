@@ -20,6 +20,7 @@ from fatiguebatch.job.channels import check_overrides, formulas_of
 from fatiguebatch.job.detail import Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
+from fatiguebatch.job.usages import HELD, Usages
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.tally.rule import Rule
@@ -68,6 +69,7 @@ class Logs:
 class _Type:
     machines: tuple[str, ...] = ()
     channels: Table = field(default_factory=dict)
+    usage: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
 
 
@@ -77,6 +79,7 @@ class _Machine:
     prior_damage: float | None = None
     prior_hours: float | None = None
     channels: Table = field(default_factory=dict)
+    usage: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
 
 
@@ -86,6 +89,7 @@ class _File:
     store: str = "store"
     defaults: Table = field(default_factory=dict)
     channels: Table = field(default_factory=dict)
+    usage: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
     types: dict[str, _Type] = field(default_factory=dict)
     machines: dict[str, _Machine] = field(default_factory=dict)
@@ -101,13 +105,16 @@ class Job:
         self._now = time.time() if now is None else now
         self.path = os.path.abspath(path)
         self.folder = os.path.dirname(self.path)
-        self._file = validate(_File, data, path)
+        self._file = validate(_File, {k: v for k, v in data.items() if k != HELD}, path)
         given = self._file.logs
         self._known_keys(given, [k.name for k in (*fields(Logs), *fields(ReadOptions))], ("logs",))
         self.logs = validate(Logs, _pick(given, Logs), path, ("logs",))
         self.reading = validate(ReadOptions, _pick(given, ReadOptions), path, ("logs",))
         self._details: dict[str, Detail] = {}
+        self.usages = Usages(path, self.folder, self.reading, data.get(HELD, {}))
         self._check()
+        if self.usages.readings:  # Workers and the store have no other way to the tables.
+            self.data = data | {HELD: self.usages.readings}
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Job":
@@ -178,7 +185,8 @@ class Job:
                     table, where = _override(table, tables[name]), (*level, "details", name)
             if not validate(bool, table.pop("skip", False), self._source, (*where, "skip")):
                 details.append(_with_formulas(self._detail(name, table, where), formulas))
-        return details
+        layers = [(level, one.usage) for level, one in self._levels(machine, kind) if one.usage]
+        return self.usages.given_to(details, machine, layers) if layers else details
 
     def events(self, machine: str, detail: str) -> list[Event]:
         """The events that befell a detail, in the order of time."""

@@ -11,6 +11,7 @@ from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.crack_outlook import with_crack
 from fatiguebatch.life.forecast import forecast
 from fatiguebatch.life.ledger import Ledger
+from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import Result
 from fatiguebatch.life.spectrum_fit import with_fit
 from fatiguebatch.strength.miner import equivalent_range
@@ -34,7 +35,10 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
     """The numbers of a closed ledger."""
     tally, given, worst = ledger.tally, detail.assessing, ledger.tally.worst
     is_original = ledger.repaired is None
-    prior_damage = given.prior_damage * is_original
+    prior_damage = (given.prior_damage or 0.0) * is_original
+    hours = worked(ledger, detail, last_time)
+    operation = hours.operation
+    operating = operation.running + operation.prior + operation.unlogged
     slope = given.equivalent_slope or _first_slope(detail)
     repeats = 1 / tally.damage if tally.damage else math.inf
     worst_damages = worst["count"] * detail.rule.each(worst["range"].copy(), worst["mean"].copy())
@@ -47,11 +51,15 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
         max_stress=ledger.highest,
         damage=tally.damage + prior_damage,
         logged_damage=tally.damage,
+        estimated_damage=0.0,
         prior_damage=prior_damage,
         hours=tally.seconds / 3600,
-        prior_hours=given.prior_hours * is_original,
+        prior_hours=operation.prior,
+        operating_hours=operating,
+        coverage=operation.running / operating if operating else math.nan,
+        operation=operation,
         life_repeats=repeats,
-        life_hours=tally.seconds / 3600 * repeats,
+        life_hours=operation.running * repeats,
         equivalent_range=equivalent_range(
             *histogram.spread_ranges(tally.histogram, 2), slope, given.equivalent_cycles
         ),
@@ -61,12 +69,14 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
         flags=tuple(sorted(ledger.flags)),
         worst_damages=tuple(worst_damages.tolist()),
     )
-    result = forecast(result, ledger.periods, given.recent_days, last_time, ledger.faulty)
+    for flag, note in hours.cautions:
+        result = result.flagged(flag, note)
+    result = forecast(result, hours.periods, given.recent_days, ledger.faulty)
     result = _judged(result, ledger, detail)
     if given.spectrum != "none":
         result = with_fit(result, ledger, detail)
     if detail.crack is not None:
-        result = with_crack(result, ledger, detail, last_time)
+        result = with_crack(result, ledger, detail)
     return replace(result, alerts=_alerts(result, detail))
 
 

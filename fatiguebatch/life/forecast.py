@@ -1,4 +1,4 @@
-"""Remaining life at the recent rate of damage, with an interval from the day-to-day scatter."""
+"""Damage in the hours that were not logged, and the life left, with its interval."""
 
 import math
 from dataclasses import replace
@@ -6,52 +6,105 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch.base.names import counted
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.life.ledger import is_day
-from fatiguebatch.life.result import Result
+from fatiguebatch.life.result import Rates, Result
 from fatiguebatch.tally.histogram import Records
 
 CONFIDENCE = 0.95
+ENOUGH_DAYS = 3  # logged ones, to speak for the hours that were not
 _HORIZON = 100  # years
+_WIDEST = 50.0  # the logarithm of a spread
 
 
-def forecast(
-    result: Result, periods: Records, recent: int, last_time: float, faulty: tuple[int, ...] = ()
-) -> Result:
-    """With the hours and dates until the damage reaches 1, as far as they can be known.
+def forecast(result: Result, periods: Records, recent: int, faulty: tuple[int, ...] = ()) -> Result:
+    """With the estimated damage, and the hours and dates left, as far as they can be known.
 
-    The rate is Σ damage / Σ hours over the last `recent` periods. Its standard error is that of a
-    ratio estimator, and the interval is Student's, on a log scale so that it stays above zero.
+    The hours to come do damage at the rate of the last `recent` periods, and the hours that were
+    not logged at the rate of all. Periods that are `faulty` give neither.
     """
+    operation = result.operation
+    assert operation is not None
     logged = np.flatnonzero(periods["seconds"] > 0)
     if faulty and len(sound := logged[~np.isin(periods["period"][logged], faulty)]):
         logged = sound
     if dated := is_day(periods)[logged].all():
         logged = logged[periods["period"][logged].argsort(kind="stable")]
-    if not len(periods := periods[logged[-recent:]]):
-        return result
-    done, hours = periods["damage"], periods["seconds"] / 3600
-    rate = float(done.sum() / hours.sum())
-    remaining = hours_left(result.damage, rate)
-    found: dict[str, Any] = {"damage_rate": rate, "remaining_hours": remaining}
-    factors = {"": 1.0}
-    if len(periods) > 1 and 0 < rate < math.inf:
-        from scipy.special import stdtrit
+    per_day = operation.per_day
+    if len(last := periods[logged[-recent:]]):
+        now = _rate(last, math.inf)
+        mean = _rate(periods[logged], operation.estimated) if operation.estimated > 0 else None
+        if mean is None:
+            done, seconds = periods["damage"][logged].sum(), periods["seconds"][logged].sum()
+            mean = float(done / seconds * 3600), 1.0
+        if dated and operation.share is not None:
+            # Days without a log are days without work, so the calendar runs at the recent use.
+            first, end = last["period"][0], last["period"][-1]
+            days = float(end - first + 1) - sum(first < day < end for day in faulty)
+            per_day = float(last["seconds"].sum() / 3600 / days) / operation.share
+        result = project(result, Rates(*now, *mean, len(logged)), per_day)
+    elif operation.share is None:
+        result = replace(result, hours_per_day=per_day)
+    if len(logged) < ENOUGH_DAYS and operation.estimated > np.fmax(operation.running, 0.0):
+        result = result.flagged("few-logs", few_logs(operation.estimated, len(logged)))
+    return result
 
-        n = len(periods)
-        error = math.sqrt(n / (n - 1) * np.sum((done - rate * hours) ** 2)) / hours.sum()
-        spread = math.exp(stdtrit(n - 1, (1 + CONFIDENCE) / 2) * error / rate)
-        factors |= {"_low": 1 / spread, "_high": spread}
-    # Days without a log are days without work, so the calendar runs at the recent use.
-    days = float(periods["period"][-1] - periods["period"][0] + 1)
-    days -= sum(periods["period"][0] < day < periods["period"][-1] for day in faulty)
-    for suffix, factor in factors.items():
-        found[f"remaining_hours{suffix}"] = remaining * factor
-        if dated:
-            found["hours_per_day"] = float(hours.sum() / days)
-            ahead = remaining * factor / found["hours_per_day"]
-            found[f"expected_date{suffix}"] = date_after(last_time, ahead)
+
+def few_logs(hours: float, days: int) -> str:
+    """The note of a detail whose logs are too few to speak for its other `hours`."""
+    if not days:
+        return (
+            f"No logged hour gives a rate for the {hours:,.0f} h that were not logged, so their "
+            "damage is missing. Add logs with times, or give `prior_damage`."
+        )
+    return (
+        f"The damage of {hours:,.0f} h rests on the logs of only {counted(days, 'day')}, so it may "
+        "be far off either way. Log more days."
+    )
+
+
+def project(result: Result, rates: Rates, per_day: float) -> Result:
+    """With all that follows from some rates, and from the operating hours a calendar day."""
+    operation = result.operation
+    assert operation is not None
+    known = result.logged_damage + result.prior_damage
+    estimated = rates.mean * operation.estimated if operation.estimated > 0 else 0.0
+    found: dict[str, Any] = {"estimated_damage": estimated, "damage": known + estimated}
+    found |= {"damage_rate": rates.recent, "hours_per_day": per_day, "rates": rates}
+    sides = {"": 0}
+    if rates.recent_spread >= 1 and rates.mean_spread >= 1:
+        sides |= {"_low": 1, "_high": -1}
+    for suffix, side in sides.items():
+        # Both rates come from the same logs, so they are taken to err together.
+        damage = known + estimated * rates.mean_spread**side
+        left = hours_left(damage, rates.recent * rates.recent_spread**side)
+        found[f"remaining_hours{suffix}"] = left
+        found[f"expected_date{suffix}"] = date_after(operation.until, days_for(left, per_day))
     return replace(result, **found)
+
+
+def _rate(periods: Records, hours_ahead: float) -> tuple[float, float]:
+    """Σ damage / Σ hours, and the spread of the mean rate in some other hours.
+
+    The standard error is that of a ratio estimator, and the interval is Student's, on a log scale
+    so that it stays above zero.
+    """
+    done, hours = periods["damage"], periods["seconds"] / 3600
+    n, total = len(periods), float(hours.sum())
+    rate = float(done.sum()) / total
+    if n < 2 or not 0 < rate < math.inf:
+        return rate, math.nan
+    from scipy.special import stdtrit
+
+    error = math.sqrt(n / (n - 1) * np.sum((done - rate * hours) ** 2)) / total
+    error *= math.sqrt(1 + total / max(hours_ahead, total / n))
+    return rate, math.exp(min(stdtrit(n - 1, (1 + CONFIDENCE) / 2) * error / rate, _WIDEST))
+
+
+def days_for(hours: float, per_day: float) -> float:
+    """The calendar days in which a machine works some hours."""
+    return hours / per_day if per_day else math.inf if hours else 0.0
 
 
 def hours_left(damage: float, rate: float) -> float:

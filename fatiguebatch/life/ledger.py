@@ -15,7 +15,7 @@ from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.tally import histogram
 from fatiguebatch.tally.histogram import Floats, Records
-from fatiguebatch.tally.merge import LoggedFinding, Tally, TallyRow, close, join
+from fatiguebatch.tally.merge import POINT, LoggedFinding, Tally, TallyRow, close, join
 
 _SUMMED = ("damage", "cycles", "seconds")
 PERIOD = np.dtype([("period", "i8"), *((name, "f8") for name in _SUMMED)])
@@ -42,6 +42,7 @@ class Ledger:
     repaired: float | None = None  # when
     crack: list[Any] | None = None  # the fields of its state; None for the initial one
     inspected: float = 0.0  # the logged seconds at the last inspection
+    inspected_at: float | None = None  # when that was
     faulty: tuple[int, ...] = ()  # periods whose samples or dates are in doubt: they give no rate
 
     def add(self, rows: Sequence[TallyRow], detail: Detail) -> None:
@@ -59,7 +60,7 @@ class Ledger:
             self.close(detail)
         elif detail.crack is not None:
             self.crack = list(vars(detail.crack.start(event.depth, event.length)).values())
-            self.inspected = self.tally.seconds
+            self.inspected, self.inspected_at = self.tally.seconds, seconds
 
     def close(self, detail: Detail) -> None:
         """End the history: close its residue, so that no cycle spans what comes next."""
@@ -87,7 +88,9 @@ class Ledger:
             # The residue so far is all that the material remembers.
             path = np.concatenate((self.tally.residue["stress"], tallies[0].reversals))
             tallies[0] = replace(tallies[0], damage=model.history_damage(path, "none"))
-        joined, spanning, points = join([self.tally, *tallies], detail.rule)
+        points = histogram.concatenate([one.residue for one in (self.tally, *tallies)], POINT)
+        _mark_reach(points[len(self.tally.residue) :], [len(one.residue) for one in tallies])
+        joined, spanning, points = join([self.tally, *tallies], detail.rule, points)
         self.tally = replace(joined, reversals=joined.reversals[:0])
         if len(points):
             extremes = [points["stress"].min(), points["stress"].max()]
@@ -108,12 +111,14 @@ class Ledger:
         self.flags = dict(flags)
 
     def _book_cycles(self, cycles: Cycles, points: Records, total: float, detail: Detail) -> None:
-        """Book each cycle to the period of its later reversal.
+        """Book each cycle to the period of the reversal that stands out most, or else the later.
 
         Strain-life gives only their `total` damage, which is shared as their lone damages are.
         """
         booked = np.zeros(len(cycles), PERIOD)
-        booked["period"] = points["period"][np.maximum(cycles.start, cycles.end)]
+        early, late = np.minimum(cycles.start, cycles.end), np.maximum(cycles.start, cycles.end)
+        reach = points["reach"]
+        booked["period"] = points["period"][np.where(reach[early] > reach[late], early, late)]
         booked["cycles"] = cycles.count
         if detail.rule.strain_life is None or total:
             booked["damage"] = cycles.count * detail.rule.each(cycles.range, cycles.mean)
@@ -149,6 +154,17 @@ class Ledger:
             peak = max(self.highest or 0.0, 0.0)
             state = detail.crack.advance(self.crack_state(detail), ranges, counts, means, peak)
             self.crack = list(vars(state).values())
+
+
+def _mark_reach(points: Records, sizes: Sequence[int]) -> None:
+    """Note how far the points of some residues are from the level of their own stretch.
+
+    That level lies between a stretch's first and last sample, which a residue always keeps.
+    """
+    lengths = np.array([size for size in sizes if size], np.intp)
+    ends, stress = lengths.cumsum(), points["stress"]
+    levels = (stress[ends - lengths] + stress[ends - 1]) / 2
+    points["reach"] = np.abs(stress - levels.repeat(lengths))
 
 
 def crack_spectrum(tally: Tally, detail: Detail) -> tuple[Floats, Floats, Floats | None]:

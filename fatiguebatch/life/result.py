@@ -11,6 +11,33 @@ from fatiguebatch.tally.second_count import Verification
 _EXTRA = {"is_column": False}
 
 
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """A detail's operating hours: `running` + `prior` + `unlogged`."""
+
+    running: float  # logged, with the engine on
+    prior: float  # before logging began
+    unlogged: float  # since then
+    estimated: float  # those whose damage is estimated
+    uninspected: float  # those of them since the crack's size was last known
+    since_inspection: float  # the same, with the logged ones
+    until: float  # the time to which they are known, in seconds since 1970; NaN without dates
+    share: float | None = None  # that is logged, where no meter is read
+    per_day: float = math.nan  # by the meter
+    readings: int = hash(())  # a hash of the rows from the table of readings
+
+
+@dataclass(frozen=True, slots=True)
+class Rates:
+    """Damage an operating hour. A spread multiplies and divides a rate to give its 95% interval."""
+
+    recent: float  # for the hours to come
+    recent_spread: float  # NaN where one day gives no scatter
+    mean: float  # over all sound days, for the hours that were not logged
+    mean_spread: float  # with the scatter of those hours themselves
+    days: int  # that give the mean
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Result:
     """What is known of one detail of one machine. None or NaN is unknown.
@@ -32,10 +59,13 @@ class Result:
     max_stress: float | None = None
     damage: float = math.nan
     logged_damage: float = math.nan
+    estimated_damage: float = math.nan
     prior_damage: float = math.nan
     previous_damage: float | None = None
     hours: float = math.nan
     prior_hours: float = math.nan
+    operating_hours: float = math.nan
+    coverage: float = math.nan
     life_hours: float = math.nan
     life_repeats: float = math.nan
     damage_rate: float = math.nan
@@ -83,6 +113,8 @@ class Result:
     worst_damages: tuple[float, ...] = field(default=(), metadata=_EXTRA)
     fit_curve: tuple[list[float], list[float]] | None = field(default=None, metadata=_EXTRA)
     crack_curve: tuple[list[float], list[float]] | None = field(default=None, metadata=_EXTRA)
+    operation: Operation | None = field(default=None, metadata=_EXTRA)
+    rates: Rates | None = field(default=None, metadata=_EXTRA)
     verify: Verification | None = field(default=None, metadata=_EXTRA)
 
     def flagged(self, flag: str, note: str) -> "Result":

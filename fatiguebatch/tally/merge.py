@@ -18,8 +18,9 @@ from fatiguebatch.tally.rule import Rule
 WORST = 10  # cycles kept with their times
 
 # `period` is the day's number since 1970, or the log's own number where it has no dates.
+# `reach` is how far a point stands out from its stretch. The ledger fills it in.
 _PLACE = [("time", "f8"), ("row", "i8"), ("log", "i8")]
-POINT = np.dtype([("stress", "f8"), *_PLACE, ("period", "i8"), ("suspect", "?")])
+POINT = np.dtype([("stress", "f8"), *_PLACE, ("period", "i8"), ("suspect", "?"), ("reach", "f8")])
 CYCLE = np.dtype(
     [(name, "f8") for name in ("range", "mean", "count")]
     + [(f"{side}_{name}", kind) for side in ("start", "end") for name, kind in _PLACE]
@@ -83,12 +84,15 @@ class TallyRow:
         return self.log, self.detail, self.piece, self.plane
 
 
-def join(tallies: Sequence[Tally], rule: Rule) -> tuple[Tally, Cycles, Records]:
-    """Merge the tallies of consecutive stretches.
+def join(
+    tallies: Sequence[Tally], rule: Rule, points: Records | None = None
+) -> tuple[Tally, Cycles, Records]:
+    """Merge the tallies of consecutive stretches, whose residues may be given as `points`.
 
     Also returns the cycles that span their borders, and the points that those index.
     """
-    points = concatenate([tally.residue for tally in tallies], POINT)
+    if points is None:
+        points = concatenate([tally.residue for tally in tallies], POINT)
     closed, left = split(points["stress"], rule.gate)
     spanning = Cycles(closed.range, closed.mean, np.ones(len(closed.end)), closed.start, closed.end)
     return _sum(tallies, spanning, points, points[left], rule), spanning, points
