@@ -10,6 +10,7 @@ from fatiguebatch.batch.counting import Counting
 from fatiguebatch.batch.machine import Machine
 from fatiguebatch.batch.rounds import Progress, Runner
 from fatiguebatch.batch.spreading import spreader
+from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fleet.results import Results, with_failures
 from fatiguebatch.job.detail import Detail
@@ -77,12 +78,17 @@ def _key(step: Step, detail: str, plane: str) -> tuple[int, Address]:
 
 
 def channel_names(
-    paths: Sequence[str], asked: Sequence[str], reading: ReadOptions
+    paths: Sequence[str],
+    asked: Sequence[str],
+    reading: ReadOptions,
+    formulas: Formulas = NO_FORMULAS,
 ) -> list[str | int]:
     """The channels asked for, or else all that are numeric, as the first readable log names them.
 
     A column number becomes a name, so that other logs may have their columns in another order.
+    Where there are formulas, their results stand for "all".
     """
+    asked = asked or formulas.results
     problems = []
     for path in paths:
         try:
@@ -90,6 +96,9 @@ def channel_names(
                 names: list[str | int] = []
                 every: Sequence[str | int] = [channel.column for channel in log.channels]
                 for name in asked or every:
+                    if name in formulas:
+                        names.append(name)
+                        continue
                     try:
                         channel = find_channel(log, name)
                     except LogError:  # Counting will report it, for each log that lacks it.

@@ -1,7 +1,7 @@
 """A detail: an assessed point, with its channels, conversion, curve and limits."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -75,6 +75,11 @@ class Detail:
     readings: tuple[tuple[float, float], ...] = ()
     is_stress: bool = True  # False where a load is counted in its own unit
     formulas: Formulas = NO_FORMULAS  # those that its channels need
+
+    def using(self, formulas: Formulas) -> "Detail":
+        """With those of the formulas that its channels need."""
+        used = formulas.used_by(self.stress.inputs)
+        return self if used == self.formulas else replace(self, formulas=used)
 
     @property
     def zone(self) -> str:

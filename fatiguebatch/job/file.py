@@ -184,7 +184,7 @@ class Job:
                 if name in tables:
                     table, where = _override(table, tables[name]), (*level, "details", name)
             if not validate(bool, table.pop("skip", False), self._source, (*where, "skip")):
-                details.append(_with_formulas(self._detail(name, table, where), formulas))
+                details.append(self._detail(name, table, where).using(formulas))
         layers = [(level, one.usage) for level, one in self._levels(machine, kind) if one.usage]
         return self.usages.given_to(details, machine, layers) if layers else details
 
@@ -273,11 +273,6 @@ class Job:
 @lru_cache(maxsize=4)
 def _received(text: str, path: str, now: float) -> Job:
     return Job(json.loads(text), path, now)
-
-
-def _with_formulas(detail: Detail, formulas: Formulas) -> Detail:
-    used = formulas.used_by(detail.stress.inputs)
-    return replace(detail, formulas=used) if used else detail
 
 
 def _dated(value: Any) -> str:

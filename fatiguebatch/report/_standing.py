@@ -39,6 +39,7 @@ MEANINGS = _SYMPTOMS | {
     "meter-jump": "The hour meter ran faster than the clock, so the hours may be too high.",
     "meter-replaced": "The hour meter was replaced. The hours of both are added.",
     "meter-stuck": "The hour meter stood still during work, so the damage may be too low.",
+    "no-value": "A formula has no value in some rows, so their load is left out.",
     "older-settings": "Logs that have gone were counted under older settings.",
     "overlap": "Logs overlap in time, which is counted once.",
     "unordered": "The logs' times cannot be used, so their order may be wrong.",

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from fatiguebatch.channels.extended_log import with_formulas
+from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.logs import ReadOptions, convert_log, open_log
 from fatiguebatch.studies.inputs.channels import chosen_groups
@@ -51,6 +53,7 @@ def convert_logs(
     **options: Any,
 ) -> Converted:
     """Do as ``fatiguebatch convert``, and tell `progress` of each file once it is written."""
+    formulas = Formulas.from_options(options.pop("formula", ()))
     reading = ReadOptions(**given(options))
     logs = list(dict.fromkeys(os.fspath(path) for path in paths))
     output = None if output is None else os.fspath(output)
@@ -64,7 +67,7 @@ def convert_logs(
     written, failures = [], []
     for log, target in targets.items():
         try:
-            for one in _convert(log, target, several(channel), reading, taken, force):
+            for one in _convert(log, target, several(channel), formulas, reading, taken, force):
                 written.append(one)
                 if progress:
                     progress(one)
@@ -98,11 +101,13 @@ def _convert(
     path: str,
     target: Path,
     asked: Sequence[str],
+    formulas: Formulas,
     reading: ReadOptions,
     taken: set[str],
     force: bool,
 ) -> Iterator[Written]:
-    with open_log(path, reading) as log:
+    with open_log(path, reading) as raw:
+        log = with_formulas(raw, formulas)
         groups = chosen_groups(log, asked)
         files = [target.with_stem(f"{target.stem}-{at + 1}") for at in range(len(groups))]
         files = files if len(files) > 1 else [target]

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch.channels.extended_log import with_formulas
+from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Assessing
 from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, open_log
@@ -51,7 +53,9 @@ class LogSurvey:
 
 def inspect_log(log: str | os.PathLike[str], *, channel: Any = (), **options: Any) -> LogSurvey:
     """Read one `channel`, several, or all to their end. Other keywords are `ReadOptions`."""
-    with open_log(log, ReadOptions(**given(options))) as opened:
+    formulas = Formulas.from_options(options.pop("formula", ()))
+    with open_log(log, ReadOptions(**given(options))) as raw:
+        opened = with_formulas(raw, formulas)
         groups = chosen_groups(opened, several(channel))
         found = [one for group in groups for one in _survey(opened, group)]
     found.sort(key=lambda one: one.channel.column)

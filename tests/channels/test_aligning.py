@@ -43,8 +43,10 @@ def aligned(times, values, size=100, name="slow", **options):
 @pytest.mark.parametrize("lag", [0, 7, 310, -130])
 def test_a_slow_channel_is_interpolated_alike_in_any_chunks(lag):
     whole = aligned(SLOW + lag, VALUES, 10**6)
-    inside = FAST <= SLOW[-1] + lag + 500
-    np.testing.assert_allclose(whole[inside], np.interp(FAST, SLOW + lag, VALUES)[inside], atol=1e-9)
+    inside = SLOW[-1] + lag + 500 >= FAST
+    np.testing.assert_allclose(
+        whole[inside], np.interp(FAST, SLOW + lag, VALUES)[inside], atol=1e-9
+    )
     assert np.isnan(whole[~inside]).all()
     for size in (1, 7, 256, 1000):
         np.testing.assert_array_equal(aligned(SLOW + lag, VALUES, size), whole)

@@ -87,5 +87,5 @@ def test_refusals(table, message):
 
 
 def test_a_misspelt_name_is_told_with_its_formula(worked_out):
-    with pytest.raises(LogError, match="no channel 'forse'. Did you mean 'force'.*'it' needs"):
+    with pytest.raises(LogError, match=r"no channel 'forse'. Did you mean 'force'.*'it' needs"):
         worked_out("forse * 2", force="a * 2")

@@ -5,11 +5,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from click.testing import CliRunner
-from fleet_site import CURVE, JOB, Site, assert_counts, damage_of, day, history, only
 
 import fatiguebatch as fb
 from fatiguebatch.cli import main
 from fatiguebatch.fleet import plan
+from tests.fleet_site import CURVE, JOB, Site, assert_counts, damage_of, day, history, only
 
 FORMULAS = (
     JOB

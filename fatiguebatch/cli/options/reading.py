@@ -10,11 +10,19 @@ from fatiguebatch.studies.keywords import take
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-channel_option = click.option(
-    "--channel",
-    multiple=True,
-    metavar="NAME",
-    help="A name or a column number; may be repeated.  [default: every numeric channel]",
+_CHANNEL_OPTIONS = (
+    click.option(
+        "--channel",
+        multiple=True,
+        metavar="NAME",
+        help="A name or a column number; may be repeated.  [default: every numeric channel]",
+    ),
+    click.option(
+        "--formula",
+        multiple=True,
+        metavar="NAME=TEXT",
+        help="Define a channel or a constant, such as 'force=p*1.13'; may be repeated.",
+    ),
 )
 
 _OPTIONS = (
@@ -42,6 +50,11 @@ def add_options(options: Sequence[Callable[[F], F]], command: F) -> F:
     for add in reversed(options):
         command = add(command)
     return command
+
+
+def channel_option(command: F) -> F:
+    """Add ``--channel`` and ``--formula``."""
+    return add_options(_CHANNEL_OPTIONS, command)
 
 
 def reading_options(command: F) -> F:

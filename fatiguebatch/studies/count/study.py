@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.fleet.one_off import Counted, channel_names, count_logs
@@ -55,12 +56,13 @@ def count_cycles(
 
     A channel may fail alone, and a log that fails is an error.
     """
+    formulas = Formulas.from_options(options.pop("formula", ()))
     paths, reading, request = several(logs), take(ReadOptions, options), Request(**options)
     for path in (path for path in paths if paths.count(path) > 1):
         raise InputError(f"{path} is given twice.")
     details = [
-        _detail(name, paths, request, reading)
-        for name in channel_names(paths, several(channel), reading)
+        _detail(name, paths, request, reading).using(formulas)
+        for name in channel_names(paths, several(channel), reading, formulas)
     ]
     if not details:
         raise LogError(f"{paths[0]} has no numeric channel.")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.logs import Channel, Log, ReadOptions, find_channel
 from fatiguebatch.studies.keywords import keys_of, several, take
 
@@ -35,12 +36,15 @@ def details_for(
     reading = take(ReadOptions, dict(options))
     periods = zoned_periods(options.get("exclude", ()), reading.timezone)
     repair, stress = Repair(**given(Repair) | {"exclude": periods}), given(Stress)
-    names = channel_names(paths, several(stress.pop("channel", ())), reading)
+    formulas = Formulas.from_options(options.get("formula"))
+    names = channel_names(paths, several(stress.pop("channel", ())), reading, formulas)
     if stress.keys() & {"weights", "hot_spot", "rosette"}:
         stresses = [Stress(channels=tuple(names), **stress)]
     else:
         stresses = [Stress(channel=name, **stress) for name in names]
     return [
-        Detail(", ".join(map(str, one.inputs)), one, rule, repair, reading, assessing)
+        Detail(", ".join(map(str, one.inputs)), one, rule, repair, reading, assessing).using(
+            formulas
+        )
         for one in stresses
     ]

@@ -28,7 +28,7 @@ def kind_of(paths: Sequence[str], options: Mapping[str, Any], hours: float | Non
         raise InputError("Name some logs, a table or a store.")
     rest = dict(options)
     layout, reading = take(Layout, rest), take(ReadOptions, rest)
-    known = {"gate", "clock", "machine", "detail", *keys_of(Stress), *keys_of(Repair)}
+    known = {"gate", "clock", "formula", "machine", "detail", *keys_of(Stress), *keys_of(Repair)}
     if unknown := rest.keys() - (known - {"channels"}):
         raise TypeError(f"Unexpected keyword argument {min(unknown)!r}.")
     if any(map(_is_store, paths)):
@@ -38,7 +38,8 @@ def kind_of(paths: Sequence[str], options: Mapping[str, Any], hours: float | Non
         return "store"
     if hours is not None:
         positive("value of --hours", hours)
-    tables = [path for path in paths if is_table(path, layout, reading, bool(rest.get("channel")))]
+    is_named = bool(rest.get("channel") or rest.get("formula"))
+    tables = [path for path in paths if is_table(path, layout, reading, is_named)]
     if tables and (logs := [path for path in paths if path not in tables]):
         raise InputError(f"{tables[0]} is a table of cycles, and {logs[0]} is not.")
     return "table" if tables else "logs"
