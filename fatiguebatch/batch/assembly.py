@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from fatiguebatch.batch.reading import LaneReading, Reading
 from fatiguebatch.channels.watching import source_findings
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
+from fatiguebatch.logs.times.disorder import FAR
 from fatiguebatch.manifest import probes
 from fatiguebatch.manifest.entries import Count
 from fatiguebatch.manifest.files import Digest
@@ -41,6 +43,16 @@ class CountedLog:
     rows: list[TallyRow] = field(default_factory=list)
     problems: dict[str | None, Problem] = field(default_factory=dict)  # None: the whole log
     trails: dict[Address, list[str]] = field(default_factory=dict)
+
+
+def parts_join_up(parts: Sequence[Reading]) -> bool:
+    """Whether each part could be read alone, and its times go on from those of the one before."""
+    for part, following in pairwise(parts):
+        for lane, later in zip(part.lanes, following.lanes, strict=False):
+            step = later.timing.first - lane.timing.last if lane.timing and later.timing else 0
+            if not 0 <= step * lane.clock.tick <= FAR:
+                return False
+    return not any(part.needs_whole for part in parts)
 
 
 def assemble(wants: Sequence[Want], parts: Sequence[Reading]) -> CountedLog:

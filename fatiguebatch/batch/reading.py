@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, ClassVar, NamedTuple
 
 from fatiguebatch.batch.lane import Lane, Piece, Track, Want
@@ -14,6 +14,7 @@ from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.logs import open_log
 from fatiguebatch.logs.model import Clock, Log
+from fatiguebatch.logs.times.mended import NeedsWholeError, read_mended
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, stamp_of
 from fatiguebatch.manifest.remarks import Problem, problem_of
 from fatiguebatch.signals import Conversion, Health, Stress, TimeMonitor, Timing
@@ -42,6 +43,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     lanes: list[LaneReading] = field(default_factory=list)
     problems: dict[str | None, Problem] = field(default_factory=dict)  # None: the whole log
+    needs_whole: bool = False  # these rows cannot be read apart from the others
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,11 @@ class ReadTask:
         try:
             digest = self.digest or digest_of(self.file)
             with open_log(self.file.location, self.wants[0].detail.reading) as log:
-                reading = Reading(digest)
-                self._read(log, digest.number, reading)
-                reading.notes = list(log.notes)
+                reading = read_mended(log, partial(self._read, digest))
             if stamp_of(self.file.location) != self.file.stamp:
                 raise LogError("it changed while it was read, so it may still be uploading.")
+        except NeedsWholeError:
+            return Reading(needs_whole=True)
         except Exception as error:  # One log, however strange, must not stop a fleet's run.
             return self.failed(error)
         return reading
@@ -72,7 +74,8 @@ class ReadTask:
         """What comes of a log that cannot be read."""
         return Reading(problems={None: problem_of(error, self.file.location)})
 
-    def _read(self, log: Log, number: int, reading: Reading) -> None:
+    def _read(self, digest: Digest, log: Log) -> Reading:
+        reading, number = Reading(digest), digest.number
         groups: dict[frozenset[int], list[tuple[Want, list[Signal], Conversion]]] = {}
         finder = SignalFinder(log)
         for want in self.wants:
@@ -92,6 +95,8 @@ class ReadTask:
                     raise
                 for want, _, _ in group:  # Their times cannot be matched, which harms no other.
                     reading.problems[want.detail.name] = problem_of(error, self.file.location)
+        reading.notes = list(log.notes)
+        return reading
 
     def _stream(
         self,

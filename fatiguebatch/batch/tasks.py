@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from fatiguebatch.batch.assembly import CountedLog, assemble
+from fatiguebatch.batch.assembly import CountedLog, assemble, parts_join_up
 from fatiguebatch.batch.lane import Want
 from fatiguebatch.batch.reading import Reading, ReadTask, SignalFinder
 from fatiguebatch.errors import FatigueError
@@ -35,6 +35,11 @@ class Share:
     order: Order
     reads: list[ReadTask]
     readings: list[Reading] = field(default_factory=list)  # of reads that were tasks of their own
+
+    def read(self) -> list[Reading]:
+        """Do what is left. Where parts show that the times need mending, read the log whole."""
+        readings = self.readings or [read() for read in self.reads]
+        return readings if parts_join_up(readings) else [replace(self.reads[0], parts=None)()]
 
 
 @dataclass(eq=False)
@@ -69,7 +74,7 @@ class CountTask:
     def __call__(self) -> Batch:
         counted = []
         for share in self.shares:
-            log = assemble(share.order.wants, share.readings or [read() for read in share.reads])
+            log = assemble(share.order.wants, share.read())
             now = str(iso_time(time.time()))
             for count in log.counts.values():
                 count.counted_at, count.commit = now, self.commit

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+import xxhash
 from numpy.typing import NDArray
 
 from fatiguebatch.errors import InputError, LogError
+from fatiguebatch.logs import _arrays
 from fatiguebatch.logs._table import Table, Values
 from fatiguebatch.logs.files import reading
 from fatiguebatch.logs.headers import with_distinct_names
@@ -16,6 +19,7 @@ from fatiguebatch.logs.model import Block, Channel, Clock, Indexes, Log
 from fatiguebatch.logs.options import ReadOptions
 from fatiguebatch.logs.times.clocks import Timing, UnusableTime, read_timing, steady_clock
 from fatiguebatch.logs.times.column_roles import find_time_columns, is_counter, is_numeric_time
+from fatiguebatch.logs.times.own_columns import find_own_times
 
 
 class TimedTable:
@@ -27,16 +31,44 @@ class TimedTable:
         self.timing: Timing | None = None
         self._problem: str | None = None
         steps = {column.step for column in table.columns} - {None}
+        self.own: dict[int, Timing] = {}  # by channel's place, where there are several clocks
         # No one column gives the times of channels that were sampled at different rates.
-        if self.time_places and len(steps) <= 1:
+        if len(steps) <= 1:
             try:
-                self.timing = read_timing(table, self.time_places, options)
+                self._read_timings()
             except UnusableTime as problem:
                 self._problem = f"{table.path}: {problem}"
                 if not (steps or options.sample_rate):
                     table.notes.add(f"{problem} Until then the log has no times.")
         if options.sample_rate and (self.timing or steps):
             table.notes.add("The log has its own times, which are used instead of sample_rate.")
+
+    def _read_timings(self) -> None:
+        table, options = self.table, self._options
+        if options.time_column is None and (own := find_own_times(table)):
+            self.time_places = tuple(sorted(set(own.values())))
+            timings = self._distinct(
+                [read_timing(table, (at,), options) for at in self.time_places]
+            )
+            self.own = {place: timings[at] for place, at in own.items()}
+            self.timing = timings[self.time_places[0]]
+            table.notes.add("It has several time columns. Each channel takes the one beside it.")
+        elif self.time_places:
+            self.timing = read_timing(table, self.time_places, options)
+            self.time_places = self.timing.places
+
+    def _distinct(self, timings: Sequence[Timing]) -> dict[int, Timing]:
+        """By place. Columns of equal times have one timing, so their channels share rows."""
+        hashes = [xxhash.xxh3_128() for _ in timings]
+        self.table.head(self.time_places[0])  # Its layout depends on its values.
+        for batch in self.table.batches(self.time_places):
+            for timing, values, one in zip(timings, batch, hashes, strict=True):
+                one.update(timing.decode([values])[0].tobytes())
+        first: dict[tuple[bytes, Clock], Timing] = {}
+        return {
+            timing.places[0]: first.setdefault((one.digest(), timing.clock), timing)
+            for timing, one in zip(timings, hashes, strict=True)
+        }
 
     def role(self, place: int) -> str | None:
         """What a column is, unless it is a channel."""
@@ -51,15 +83,16 @@ class TimedTable:
 
     def clock(self, place: int) -> Clock:
         """The clock of a column."""
-        if self.timing:
-            return self.timing.clock
+        if timing := self.own.get(place, self.timing):
+            return timing.clock
         return steady_clock(self.table.columns[place], self._options, self._problem)
 
     def batches(
         self, places: Sequence[int], parts: range | None = None
     ) -> Iterator[tuple[list[Values], NDArray[Any] | None]]:
-        """Stream some columns with their ticks."""
-        time_places = self.timing.places if self.timing else ()
+        """Stream some columns of one clock with their ticks."""
+        timing = self.own.get(places[0], self.timing)
+        time_places = timing.places if timing else ()
         wanted = list(dict.fromkeys([*places, *time_places]))
         previous = ticks = None
         with reading(self.table.path):
@@ -67,10 +100,30 @@ class TimedTable:
                 if not len(batch[0]):
                     continue
                 values = dict(zip(wanted, batch, strict=True))
-                if self.timing:
-                    ticks = self.timing.ticks([values[place] for place in time_places], previous)
+                if timing and self.own:
+                    values = _without_padding(values, timing, places)
+                    if not len(values[places[0]]):
+                        continue
+                if timing:
+                    ticks = timing.ticks([values[place] for place in time_places], previous)
                     previous = ticks[-1]
                 yield [values[place] for place in places], ticks
+
+
+def _without_padding(
+    values: dict[int, Values], timing: Timing, places: Sequence[int]
+) -> dict[int, Values]:
+    """Without the rows that have neither time nor value, which only longer columns fill."""
+    empty = timing.lacks_time([values[place] for place in timing.places])
+    if empty is None:
+        return values
+    for place in places:
+        empty &= np.isnan(values[place]) if isinstance(values[place], np.ndarray) else False
+    rows = np.flatnonzero(~empty)
+    return {
+        place: one[rows] if isinstance(one, np.ndarray) else one.take(_arrays.from_numbers(rows))
+        for place, one in values.items()
+    }
 
 
 class TableLog(Log):
@@ -116,7 +169,7 @@ class WideLayout:
 
 def find_wide_layout(tables: Sequence[TimedTable]) -> WideLayout:
     """The layout of tables that have at least one channel."""
-    bases: dict[tuple[int, Clock], int] = {}
+    bases: dict[tuple[int, Clock, tuple[int, ...]], int] = {}
     channels, others, homes, before = [], [], {}, 0
     for number, timed in enumerate(tables):
         for place in range(len(timed.table.columns)):
@@ -127,7 +180,8 @@ def find_wide_layout(tables: Sequence[TimedTable]) -> WideLayout:
                 others.append((label, role))
                 continue
             channels.append(label)
-            base = bases.setdefault((number, timed.clock(place)), len(bases))
+            own = timed.own[place].places if timed.own else ()
+            base = bases.setdefault((number, timed.clock(place), own), len(bases))
             homes[label.column] = number, place, base
         before += len(timed.table.columns)
     if not channels:
@@ -154,7 +208,7 @@ class WideLog(TableLog):
         if skipped:
             tables[0].table.notes.add(f"Not numeric, and so not channels: {', '.join(skipped)}.")
         timing = tables[0].timing
-        if len(tables) == 1 and not (timing and timing.needs_all_rows):
+        if len(tables) == 1 and not (tables[0].own or (timing and timing.needs_all_rows)):
             self.part_rows = tables[0].table.part_rows
 
     def clock(self, channel: Channel) -> Clock:

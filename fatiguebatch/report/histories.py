@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.logs import ReadOptions, find_channel, open_log
+from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, find_channel, open_log
+from fatiguebatch.logs.times.mended import read_mended
 from fatiguebatch.report._text import label
 from fatiguebatch.report.figures import styled
 
@@ -48,10 +49,11 @@ def log_figure(
     `rows` are the first and the last row to draw, counted from 0 as in the worst events.
     """
     stretches, (first, last) = _stretches(points), rows or (0, math.inf)
-    parts, seen = [], 0
-    with open_log(path, options) as log:
-        found = find_channel(log, channel)
+
+    def thinned(log: Log) -> tuple[Channel, Clock, list[tuple[np.ndarray, ...]]]:
+        found, seen = find_channel(log, channel), 0
         clock = log.clock(found)
+        parts: list[tuple[np.ndarray, ...]] = []
         for block in log.blocks([found]):
             if block.row > last:
                 break
@@ -65,6 +67,10 @@ def log_figure(
                 at = block.row + start + kept
                 ticks = at if block.ticks is None else block.ticks[start + kept]
                 parts.append((at, clock.seconds(ticks), values[kept]))
+        return found, clock, parts
+
+    with open_log(path, options) as log:
+        found, clock, parts = read_mended(log, thinned)
     if not parts:
         raise InputError(f"{path} has no rows" + (f" from {first:,} to {last:,}." if rows else "."))
     at, seconds, values = map(np.concatenate, zip(*parts, strict=True))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Assessing
 from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, open_log
+from fatiguebatch.logs.times.mended import read_mended
 from fatiguebatch.signals import Finding, Health, Monitor, TimeMonitor, Timing, mpa_per_unit
 from fatiguebatch.studies.inputs.channels import chosen_groups
 from fatiguebatch.studies.keywords import given, several
@@ -54,13 +56,15 @@ class LogSurvey:
 def inspect_log(log: str | os.PathLike[str], *, channel: Any = (), **options: Any) -> LogSurvey:
     """Read one `channel`, several, or all to their end. Other keywords are `ReadOptions`."""
     formulas = Formulas.from_options(options.pop("formula", ()))
-    with open_log(log, ReadOptions(**given(options))) as raw:
-        opened = with_formulas(raw, formulas)
-        groups = chosen_groups(opened, several(channel))
-        found = [one for group in groups for one in _survey(opened, group)]
+    with open_log(log, ReadOptions(**given(options))) as opened:
+        return read_mended(opened, partial(_survey_all, os.fspath(log), several(channel), formulas))
+
+
+def _survey_all(path: str, asked: Sequence[str], formulas: Formulas, mended: Log) -> LogSurvey:
+    log = with_formulas(mended, formulas)
+    found = [one for group in chosen_groups(log, asked) for one in _survey(log, group)]
     found.sort(key=lambda one: one.channel.column)
-    others, notes = tuple(opened.others), tuple(opened.notes)
-    return LogSurvey(os.fspath(log), opened.format, tuple(found), others, notes)
+    return LogSurvey(path, log.format, tuple(found), tuple(log.others), tuple(log.notes))
 
 
 def _survey(log: Log, channels: Sequence[Channel]) -> Iterator[ChannelSurvey]:

@@ -1,7 +1,7 @@
 """A table's time columns → a clock and its ticks."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import partial
 from typing import Any
@@ -15,12 +15,12 @@ from fatiguebatch.logs._table import Column, Table, Values
 from fatiguebatch.logs.headers import SECONDS, fold, words
 from fatiguebatch.logs.model import Clock
 from fatiguebatch.logs.options import ReadOptions, option, parse_zone
-from fatiguebatch.logs.times.column_roles import time_parts
+from fatiguebatch.logs.times.column_roles import fraction_size, time_parts
 from fatiguebatch.logs.times.written_dates import NANOSECONDS, NO_TIME, find_date_order, parse_times
 from fatiguebatch.logs.times.zones import to_utc
 
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-_EPOCH_SECONDS = (6e8, 3e9)  # 1989 to 2065: numbers in this span are taken to count from 1970.
+EPOCH_SECONDS = (6e8, 3e9)  # 1989 to 2065: numbers in this span are taken to count from 1970.
 _EXCEL_1970 = 25569  # A spreadsheet's number for 1 January 1970.
 _DAY = 86400
 
@@ -72,6 +72,11 @@ class Timing:
         before = ticks[0] if previous is None else previous
         return np.concatenate([[before], ticks])[np.cumsum(known)]
 
+    def lacks_time(self, values: Sequence[Values]) -> NDArray[np.bool_] | None:
+        """Which rows of a block have no readable time, or None if all have one."""
+        known = _known(self.decode(values)[0])
+        return None if known is None else ~known
+
     def first_ticks(self) -> NDArray[Any]:
         """The ticks of the first rows as the file has them, with no zone applied or gap filled."""
         return self.decode(self._heads())[0]
@@ -112,6 +117,8 @@ def read_timing(table: Table, places: tuple[int, ...], options: ReadOptions) -> 
             f"The times in {column.name!r}, such as {example!r}, are in no known form. Give "
             f"{option('sample_rate')} or another {option('time_column')}."
         )
+    if size := fraction_size(table, max(places) + 1):
+        timing = _with_fraction(timing, max(places) + 1, size)
     if column.time_type and len(places) == 1 and table.begins_filled(places[0]):
         return timing
     known = _known(timing.first_ticks())
@@ -121,6 +128,25 @@ def read_timing(table: Table, places: tuple[int, ...], options: ReadOptions) -> 
             f"{option('date_order')}, or give {option('sample_rate')}."
         )
     return timing
+
+
+def _with_fraction(timing: Timing, place: int, size: float) -> Timing:
+    """Stamps in whole seconds, with the milliseconds or the like of the column after them."""
+    clock, first = timing.clock, timing.first_ticks()
+    known = _known(first)
+    if clock.tick > 1 or np.any((first if known is None else first[known]) % round(1 / clock.tick)):
+        return timing
+    tick = min(clock.tick, size)
+
+    def decode(values: Sequence[Values]) -> tuple[NDArray[Any], Any]:
+        whole, is_utc = timing.decode(values[:-1])
+        known = np.isfinite(values[-1]) & np.isfinite(whole) & (whole != NO_TIME)
+        part = np.rint(np.where(known, values[-1], 0) * (size / tick)).astype(np.int64)
+        ticks = np.where(known, whole, 0).astype(np.int64) * round(clock.tick / tick)
+        return np.where(known, ticks + part % round(1 / tick), NO_TIME), is_utc
+
+    places = (*timing.places, place)
+    return replace(timing, places=places, clock=replace(clock, tick=tick), decode=decode)
 
 
 def steady_clock(column: Column, options: ReadOptions, problem: str | None = None) -> Clock:
@@ -156,7 +182,7 @@ def _numeric_timing(table: Table, place: int, options: ReadOptions) -> Timing:
     if not len(head):
         raise UnusableTime(f"{column.name!r} begins without times. Give {option('sample_rate')}.")
     usual = float(np.median(head))
-    low, high = _EPOCH_SECONDS
+    low, high = EPOCH_SECONDS
     tick = SECONDS.get(options.time_unit or fold(column.unit or "")) or SECONDS.get(
         words(column.name)
     )

@@ -9,7 +9,8 @@ from fatiguebatch.logs.options import ReadOptions, option
 from fatiguebatch.logs.times.written_dates import match_time
 
 _DATE_NAMES = ("date", "datum")
-_NOT_UNITS = ("", "utc", "unix", "epoch", "local", "ts")
+_FRACTION_NAMES = ("time", "fraction", "subsecond", "subseconds")
+NOT_UNITS = ("", "utc", "unix", "epoch", "local", "ts")
 
 
 def is_none(choice: str | int | None) -> bool:
@@ -50,6 +51,10 @@ def find_time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
         return pair if place in pair else (place,)
     if whole and (is_time_name(columns[whole[0]].name) or columns[whole[0]].is_index):
         return (whole[0],)
+    if whole and not pair and fraction_size(table, whole[0] + 1):
+        return (whole[0],)
+    if clocks and not pair and fraction_size(table, clocks[0] + 1):
+        return (clocks[0],)
     numeric = (
         place
         for place, column in enumerate(columns)
@@ -74,6 +79,19 @@ def find_time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
     return ()
 
 
+def fraction_size(table: Table, place: int) -> float | None:
+    """The seconds that a column counts in, if it may hold the part of a second."""
+    if place >= len(table.columns) or (column := table.columns[place]).kind != "number":
+        return None
+    size = SECONDS.get(words(column.name), 1.0)
+    if words(column.name) in _FRACTION_NAMES:
+        size = SECONDS.get(fold(column.unit or ""), 1.0)
+    if size >= 1:
+        return None
+    head = table.head(place)
+    return None if np.any(head < 0) or np.any(head >= round(1 / size)) else size
+
+
 def is_numeric_time(table: Table, place: int) -> bool:
     """Whether a column of numbers is a time, by its name and unit."""
     column = table.columns[place]
@@ -84,11 +102,11 @@ def is_numeric_time(table: Table, place: int) -> bool:
         if unit in SECONDS:
             return True
         if words(column.name) in ("t", "ts", "ms", "sec", "temps"):  # These also name sensors.
-            return unit in _NOT_UNITS and _rises(table, place)
-        return unit in _NOT_UNITS or _rises(table, place)
+            return unit in NOT_UNITS and rises(table, place)
+        return unit in NOT_UNITS or rises(table, place)
     is_first_in_seconds = place == 0 and unit in SECONDS
     is_unnamed_index = column.is_index and not is_counter(table, place)
-    return (is_first_in_seconds or is_unnamed_index) and _rises(table, place)
+    return (is_first_in_seconds or is_unnamed_index) and rises(table, place)
 
 
 def is_counter(table: Table, place: int) -> bool:
@@ -97,7 +115,7 @@ def is_counter(table: Table, place: int) -> bool:
     if not table.has_header or not (column.is_index or is_counter_name(column.name)):
         return False
     head = table.head(place)
-    return bool(np.all(head == np.round(head))) and _rises(table, place)
+    return bool(np.all(head == np.round(head))) and rises(table, place)
 
 
 def _steps(table: Table, place: int) -> np.ndarray:
@@ -105,7 +123,8 @@ def _steps(table: Table, place: int) -> np.ndarray:
     return np.diff(head[np.isfinite(head)])
 
 
-def _rises(table: Table, place: int) -> bool:
+def rises(table: Table, place: int) -> bool:
+    """Whether a column's first numbers go up, as times do."""
     steps = _steps(table, place)
     return not len(steps) or bool(np.any(steps > 0) and np.mean(steps < 0) <= 0.02)
 
