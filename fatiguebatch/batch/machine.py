@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -43,6 +43,8 @@ class Machine:
         self.window: Window | None = None
         self.older = np.empty(0, KNOWN)  # the logs outside the window
         self.gone: list[int] = []  # those of them that have just gone
+        self.unseen: set[str] = set()  # paths that were there, and that the listing could not see
+        self.lacking: set[tuple[int, str, int]] = set()  # lost tallies: log, detail and commit
         self._context: frozenset[int] = frozenset()
         self._digests: dict[LogFile, Digest] = {}
         self._unknown: list[tuple[LogFile, Digest | None, str]] = []
@@ -94,12 +96,19 @@ class Machine:
         """Go on from what the same machine has done tonight, with a window."""
         self.read, self.problems, self._digests = other.read, other.problems, other._digests
 
-    def survey(self, files: Sequence[LogFile], settle: float = 0.0) -> None:
+    def survey(
+        self,
+        files: Sequence[LogFile],
+        settle: float = 0.0,
+        hides: Callable[[str], bool] | None = None,
+    ) -> None:
         """Match the files with the known logs. Only a file that may be one of those is hashed."""
         self.files = {file.path: file for file in files}
         logs = self.manifest.logs
         known = {(path, stamp): log for log in logs.values() for path, stamp in log.files.items()}
         sizes, paths = {log.size for log in logs.values()}, {log.path for log in logs.values()}
+        watched = [log for log in logs.values() if hides and not log.archived and hides(log.path)]
+        hidden = [(log, log.files) for log in watched if log.path not in self.files]
         for log in logs.values():
             log.files = {}
         for file in files:
@@ -118,8 +127,15 @@ class Machine:
                 self._unknown.append((file, digest, "changed" if file.path in paths else "new"))
         for log in logs.values():
             log.archived = not log.files and (log.archived or log.path not in self.files)
+        for log, stamps in hidden:
+            if not log.files:
+                self.unseen.add(log.path)
+                log.files, log.archived = stamps, False
         self._histories = None
         self.retire_replaced()
+        stale = [log for log, _ in hidden if log.path in self.unseen and self._is_stale(log)]
+        for log in stale:  # Until its file is seen again, its tallies must serve as they are.
+            log.files, self._histories = {}, None
 
     def add(self, file: LogFile, digest: Digest) -> None:
         """Take a file as a log of its own, whatever it holds."""
@@ -132,12 +148,14 @@ class Machine:
         orders = [Order(file, everything, digest, why) for file, digest, why in self._unknown]
         self._unknown = []
         for number, log in self.manifest.logs.items():
-            if not log.files or (log.path, None) in self.problems:
+            if not log.files or log.path in self.unseen or (log.path, None) in self.problems:
                 continue
             wants = []
             reasons: dict[str, list[str]] = {}
             for history in self.histories:
                 name, why = history.detail.name, history.why_recount(log)
+                if self.lacking and not why and name in log.counts:
+                    why = "tallies lost" * ((number, name, log.counts[name].commit) in self.lacking)
                 if why and (log.path, name) not in self.problems:
                     skip = tuple(history.arrangement.skip.get(number, ()))
                     wants.append(Want(history.detail, history.cuts, skip))
@@ -189,16 +207,22 @@ class Machine:
 
     def is_settled(self) -> bool:
         """Whether every log that is there stands counted as the job wants it."""
-        present = [log for log in self.manifest.logs.values() if log.files]
         if any(not log.files and not log.archived for log in self.manifest.logs.values()):
-            return False  # Its file is being written again.
-        return not any(history.why_recount(log) for history in self.histories for log in present)
+            return False  # Its file is being written again, or is out of sight.
+        return self.is_counted()
+
+    def is_counted(self) -> bool:
+        """Whether no log that is there awaits a count."""
+        return not any(self._is_stale(log) for log in self.manifest.logs.values() if log.files)
+
+    def _is_stale(self, log: LogEntry) -> bool:
+        return any(history.why_recount(log) for history in self.histories)
 
     def file_counts(self) -> Counter[str]:
         """A listed file is read, unchanged, failed or waiting. Duplicates are among these."""
         failed = {path for path, _ in self.problems} if self.details else set(self.files)
         logs = self.manifest.logs.values()
-        known = {path for log in logs for path in log.files}
+        known = {path for log in logs for path in log.files if path in self.files}
         older = self.older["log"][self.older["stamp"] != 0]
         copies = len(older) - len(np.unique(older))
         return Counter(

@@ -21,6 +21,7 @@ from fatiguebatch.job.locations import Location
 from fatiguebatch.manifest.listing import Listing, find_logs
 from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.store.journal import Journal
+from fatiguebatch.store.last_run import LastRun
 from fatiguebatch.store.root import Store, slug
 from fatiguebatch.store.shelf import OutOfReachError, Shelf, UnreadableError, Write
 from fatiguebatch.store.summary import summary_name
@@ -39,20 +40,37 @@ def run(
     scheduler: str | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
+    archived: bool = False,
 ) -> Results:
     """Count the job's new and changed logs, and assess every detail of the fleet.
 
     `store` overrides the job's own. The work is spread over `workers` cores, by default all, or
     over the dask.distributed cluster at the address `scheduler`. `progress` is called with the
     tasks done and the tasks known. A log that fails is listed in the results' `failures`, and
-    stops nothing.
+    stops nothing. So is a folder of logs that has gone, as if it were not mounted, unless
+    `archived` says that it was emptied on purpose.
     """
     loaded = Job.load(job)
     where = Store(os.fspath(store or loaded.store))
+    return run_job(loaded, where, scheduler, workers, progress, archived)
+
+
+def run_job(
+    loaded: Job,
+    where: Store,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    archived: bool = False,
+    is_thorough: bool = False,
+) -> Results:
+    """A run. A thorough one checks every file of the store."""
     listing = _list(loaded, where)
     with spreader(scheduler, workers) as spread, where.writing():
         save_job(where, loaded)
-        nights = _nights(loaded, where, listing)
+        last = LastRun.read(where)
+        nights = _nights(loaded, where, listing, last, archived)
+        nights = [replace(night, is_thorough=True) for night in nights] if is_thorough else nights
         reports: list[Report] = []
         alone = None
         if len(nights) > 1:
@@ -65,8 +83,10 @@ def run(
         notices = [notice for report in reports for notice in report.notices]
         notices += [*_idle_entries(loaded, reports), *_moved(where, reports)]
         files = sum((report.files for report in reports), Counter[str]())
-        results = [result for report in reports for result in report.results]
-        return publish(where, results, failures, notices, {k: files[k] for k in _FILE_COUNTS})
+        for fault in filter(None, (where.marker_fault, last.fault)):
+            notices.append(Remark(None, None, None, "recovered", f"{fault} It was made again."))
+        said = LastRun(None, {key: files[key] for key in _FILE_COUNTS}, failures, notices)
+        return publish(where, reports, last, said, loaded)
 
 
 def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]]:
@@ -78,8 +98,8 @@ def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]
     loaded = Job.load(job)
     where = Store(os.fspath(store or loaded.store))
     entries = []
-    for night in _nights(loaded, where, _list(loaded, where)):
-        if (machine := night.whole(Journal(night.shelf))) is None:
+    for night in _nights(loaded, where, _list(loaded, where), LastRun.read(where)):
+        if (machine := night.whole(night.open())) is None:
             continue
         night.shelf.take_writes()
         name = machine.manifest.machine
@@ -93,7 +113,7 @@ def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]
                 if detail.name in log.counts
                 and log.counts[detail.name].settings != detail.counting_key
             ]
-            if log.archived and details:
+            if not log.files and details:
                 entries.append((name, log.path, "reassess", details, "settings changed; log gone"))
     keys = ("machine", "path", "action", "details", "reason")
     return [dict(zip(keys, entry, strict=True)) for entry in sorted(entries, key=lambda e: e[0])]
@@ -143,20 +163,26 @@ def _spend(
 
 def _list(job: Job, store: Store) -> Listing:
     listing = find_logs(job.logs.patterns, job.folder, job.sole_machine, store.folder.root)
-    if not listing.files and not (store.exists and store.shelves()):
+    if not listing.files and not (store.exists and (store.shelves() or LastRun.read(store).rolls)):
         reasons = "".join(f" {path}: {why}." for path, why in listing.unreadable)
         patterns = " or ".join(map(repr, job.logs.patterns))
         raise LogError(f"No log matches {patterns} (from {job.folder}).{reasons}")
     return listing
 
 
-def _nights(job: Job, store: Store, listing: Listing) -> list[Night]:
-    """For the machines of the listing and of the store."""
-    shelves, nights = store.shelves(), []
-    for name, files in sorted(listing.files.items()):
-        shelf = shelves.pop(slug(name), None) or Shelf(store.folder.root, slug(name))
-        nights.append(Night(job, shelf, name, listing.types.get(name), files))
-    return nights + [Night(job, shelf, files=()) for shelf in shelves.values()]
+def _nights(
+    job: Job, store: Store, listing: Listing, last: LastRun, archived: bool = False
+) -> list[Night]:
+    """For the machines of the listing, of the store and of the last run."""
+    shelves, sight, nights = store.shelves(), listing.sight(archived), []
+    names = {slug(name): name for name in sorted(listing.files)}
+    for key in dict.fromkeys([*names, *shelves, *last.rolls]):
+        shelf, name = shelves.get(key) or Shelf(store.folder.root, key), names.get(key)
+        files = listing.files.get(name or "", ())
+        own = replace(sight, bare=None) if files else sight
+        kind, roll = listing.types.get(name or ""), last.rolls.get(key)
+        nights.append(Night(job, shelf, name, kind, files, sight=own, roll=roll))
+    return nights
 
 
 def _idle_entries(job: Job, reports: Sequence[Report]) -> Iterator[Remark]:
@@ -181,8 +207,9 @@ def _moved(store: Store, reports: Sequence[Report]) -> Iterator[Remark]:
     shelves = store.shelves() if owners else {}
     manifests = [Journal(shelves[slug(str(name))]).load() for name in owners]
     logs = [(m.machine, m.logs[n]) for m in manifests if m for n in both.tolist() if n in m.logs]
-    paths = {log.digest: log.path for _, log in logs if log.files}
+    away = {one.machine for one in reports if not one.logs["stamp"].any()}
+    paths = {log.digest: log.path for name, log in logs if log.files and name not in away}
     for name, log in logs:
-        if not log.files and log.digest in paths:
+        if (name in away or not log.files) and log.digest in paths:
             message = f"It is now {paths[log.digest]}, and counts for {name} too. Forget it there?"
             yield Remark(name, log.path, None, "moved", message)

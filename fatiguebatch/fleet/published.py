@@ -3,25 +3,32 @@
 import json
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import pyarrow as pa
+from xxhash import xxh3_64_hexdigest
 
+from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.rounds import run_alone
 from fatiguebatch.errors import StoreError
-from fatiguebatch.fleet.night import Night
+from fatiguebatch.fleet.night import Night, Report
 from fatiguebatch.fleet.results import Results, with_failures
 from fatiguebatch.job.calendar import iso_time
+from fatiguebatch.job.detail import fingerprint
 from fatiguebatch.job.file import Job
 from fatiguebatch.life.result import COLUMNS, Assessment, Result
-from fatiguebatch.manifest.remarks import Remark
+from fatiguebatch.life.silence import with_silence
+from fatiguebatch.manifest.remarks import STORE, Remark
 from fatiguebatch.store.columns import encode_table
+from fatiguebatch.store.last_run import Damages, LastRun
 from fatiguebatch.store.root import Store, slug
 from fatiguebatch.store.shelf import Shelf
-from fatiguebatch.store.summary import Summary, read_summary
+from fatiguebatch.store.summary import Summary, read_summary, record_of
 
+RESULTS = "results.parquet"
+_FALL = 1e-3  # of the damage; less may come of a late log that splits a large cycle
 _TYPES = {
     str: pa.string(),
     int: pa.int64(),
@@ -34,47 +41,76 @@ _TYPES = {
 def save_job(store: Store, job: Job) -> None:
     """Keep the job's tables in the store, which then needs no job file to answer."""
     data = {"path": job.path, "tables": json.loads(job.text)}
-    if store.read_json("job.json") != data:
-        store.write_json("job.json", data)
+    with suppress(StoreError):
+        if store.read_json("job.json") == data:
+            return
+    store.write_json("job.json", data)
 
 
 def saved_job(store: Store) -> Job:
     """The job of the last run."""
-    data = store.read_json("job.json")
-    if data is None:
-        raise StoreError(f"No run has started on the store {store.folder.root}.")
+    try:
+        data = store.read_json("job.json")
+    except StoreError as error:
+        raise StoreError(f"{str(error).rstrip('.')}. Run the job to make it again.") from None
+    if data is None or data.keys() != {"tables", "path"}:
+        raise StoreError(f"The store {store.folder.root} has no sound job.json. Run its job.")
     return Job(data["tables"], data["path"])
 
 
 def publish(
-    store: Store,
-    found: Sequence[Result],
-    failures: Sequence[Remark],
-    notices: Sequence[Remark],
-    files: dict[str, int],
+    store: Store, reports: Sequence[Report], last: LastRun, said: LastRun, job: Job | None
 ) -> Results:
-    """Write the results table and the run's record."""
-    damage: dict[str, dict[str, str]] = {}
-    for result in found:
-        if result.error is None:  # As text, because JSON has no infinity.
-            damage.setdefault(result.machine, {})[result.detail] = repr(result.damage)
-    record = {
-        "finished_at": iso_time(round(time.time())),
-        "files": files,
-        "failures": [failure._asdict() for failure in failures],
-        "notices": [notice._asdict() for notice in notices],
-        "damage": damage,
-        "previous_damage": (store.read_json("run.json") or {}).get("damage", {}),
-    }
+    """Write the results table and the run's record, of which `said` has the remarks and counts.
+
+    With a `job` that is as it was, nothing explains a fall in damage.
+    """
+    now, found = time.time(), [result for report in reports for result in report.results]
+    rolls = {}
+    for report in (report for report in reports if report.machine is not None):
+        key = slug(str(report.machine))
+        if roll := report.roll.short(now) if report.roll else last.rolls.get(key):
+            rolls[key] = roll
+    record = replace(
+        said,
+        finished_at=iso_time(round(now)),
+        damage=_damages(found, "damage"),
+        previous_damage=last.damage,
+        logged_damage=_damages(found, "logged_damage"),
+        job=fingerprint([__version__, job.text, len(job.future_events)]) if job else last.job,
+        rolls=rolls,
+    )
+    if job is not None and record.job == last.job:
+        record = replace(record, notices=[*record.notices, *_falls(found, last.logged_damage)])
     results = _results(Summaries(store), found, record)
     columns = {}
     for name, kind in COLUMNS.items():
         values = [row[name] for row in results.records]
         values = [value and json.dumps(value) for value in values] if kind is dict else values
         columns[name] = pa.array(values, _TYPES[kind])
-    store.write("results.parquet", encode_table(pa.table(columns)))
-    store.write_json("run.json", record)
+    data = encode_table(pa.table(columns))
+    store.write(RESULTS, data)
+    replace(record, results_checksum=xxh3_64_hexdigest(data)).write(store)
     return results
+
+
+def _damages(found: Sequence[Result], column: str) -> Damages:
+    damages: Damages = {}
+    for result in found:
+        if result.error is None:
+            damages.setdefault(result.machine, {})[result.detail] = repr(getattr(result, column))
+    return damages
+
+
+def _falls(found: Sequence[Result], before: Damages) -> Iterator[Remark]:
+    for result in found:
+        then = float(before.get(result.machine, {}).get(result.detail, 0))
+        if result.logged_damage < then * (1 - _FALL):
+            message = (
+                f"Its logged damage fell from {then:.4g} to {result.logged_damage:.4g}, with no "
+                "change of the job. Was a log cut short or overwritten?"
+            )
+            yield Remark(result.machine, None, result.detail, "damage-fell", message)
 
 
 class Summaries:
@@ -94,15 +130,32 @@ class Summaries:
     def _job(self) -> Job:
         return saved_job(self.store)
 
+    @cached_property
+    def last(self) -> LastRun:
+        """The record of the last run."""
+        return LastRun.read(self.store)
+
     def of(self, key: str) -> Summary | None:
         """A machine's summary, by its slug."""
-        if key not in self._made and (shelf := self.shelves.get(key)):
-            if summary := read_summary(shelf):
-                return summary
-            night = Night(self._job, shelf.copy())
+        if key in self._made:
+            return self._made[key]
+        shelf = self.shelves.get(key) or Shelf(self.store.folder.root, key)
+        summary, roll = read_summary(shelf), self.last.rolls.get(key)
+        if summary and summary.files != record_of(shelf):
+            shelf = self.shelves[key] = self.store.listed_again(shelf)
+        is_current = summary and (roll is None or roll.commit <= summary.roll.commit)
+        if summary and is_current and summary.files == record_of(shelf):
+            return summary
+        try:
+            night = Night(self._job, shelf.copy(), roll=roll)
+        except StoreError as error:
+            name = summary.machine if summary else roll.machine if roll else None
+            self.failures.append(Remark(name, None, None, STORE, str(error)))
+        else:
             self.failures += run_alone(night.steps()).failures
-            self._made[key] = night.summary
-        return self._made.get(key)
+            summary = night.summary
+        self._made[key] = summary
+        return summary
 
     def assessments(self, results: Sequence[Result]) -> Iterator[Assessment]:
         """The results with their closed ledgers, reading one machine's summary at a time."""
@@ -120,37 +173,34 @@ class Summaries:
 
 def stored_results(summaries: Summaries) -> Results:
     """Each machine's latest results, with the record of the last run that finished."""
-    store = summaries.store
-    found = [
-        saved.result
-        for summary in map(summaries.of, summaries.shelves)
-        for saved in (summary.details.values() if summary else ())
-    ]
-    if not found and not summaries.failures:
+    store, last = summaries.store, summaries.last
+    found: list[Result] = []
+    failures = list(last.failures)
+    for summary in filter(None, map(summaries.of, sorted({*summaries.shelves, *last.rolls}))):
+        found += [saved.result for saved in summary.details.values()]
+        failures += summary.failures
+    failures += summaries.failures
+    if not found and not failures:
         raise StoreError(f"The store {store.folder.root} holds no results yet. Run its job.")
-    record = store.read_json("run.json")
-    record = record or {"failures": [], "notices": [], "previous_damage": {}, "files": {}}
-    failures = [Remark(**one) for one in record["failures"]]
-    failures += [
-        one for one in summaries.failures if one.message not in {f.message for f in failures}
-    ]
-    for machine in record.get("damage", {}).keys() - {result.machine for result in found}:
+    if last.fault:
+        failures.append(Remark(None, None, None, STORE, f"{last.fault} Run the job."))
+    for machine in sorted(last.damage.keys() - {result.machine for result in found}):
         message = "The last run had results for it, but the store has none now."
-        failures.append(Remark(machine, None, None, "failed", message))
-    return _results(summaries, found, record | {"failures": [one._asdict() for one in failures]})
+        failures.append(Remark(machine, None, None, STORE, message))
+    return _results(summaries, found, replace(last, failures=list(dict.fromkeys(failures))))
 
 
-def _results(summaries: Summaries, found: Sequence[Result], record: dict[str, Any]) -> Results:
-    found, failures = with_failures(found, [Remark(**one) for one in record["failures"]])
+def _results(summaries: Summaries, found: Sequence[Result], record: LastRun) -> Results:
+    found, failures = with_failures(with_silence(found, time.time()), record.failures)
     for at, result in enumerate(found):
-        if previous := record["previous_damage"].get(result.machine, {}).get(result.detail):
+        if previous := record.previous_damage.get(result.machine, {}).get(result.detail):
             found[at] = replace(result, previous_damage=float(previous))
     return Results(
         found,
         summaries.assessments,
         failures,
-        [Remark(**notice) for notice in record["notices"]],
-        record["files"],
+        record.notices,
+        record.files,
         summaries.store.folder.root,
-        record.get("finished_at"),
+        record.finished_at,
     )

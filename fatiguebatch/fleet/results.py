@@ -14,7 +14,7 @@ from fatiguebatch.life import tables
 from fatiguebatch.life.folding import NOTHING_COUNTED
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import COLUMNS, Assessment, Result
-from fatiguebatch.manifest.remarks import Remark
+from fatiguebatch.manifest.remarks import UNLISTED, Remark
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -167,7 +167,11 @@ def with_failures(
     found: Sequence[Result], failures: Sequence[Remark]
 ) -> tuple[list[Result], list[Remark]]:
     """Results flagged where a log of theirs failed, and the failures with the refused details."""
-    hit = {(failure.machine, failure.detail): failure for failure in failures}
+    hit = {
+        (failure.machine, failure.detail): failure
+        for failure in failures
+        if failure.kind != UNLISTED
+    }
     flagged, refused = [], []
     for result in found:
         cause = hit.get((result.machine, result.detail)) or hit.get((result.machine, None))
@@ -176,7 +180,7 @@ def with_failures(
         elif result.error:
             refused.append(Remark(result.machine, None, result.detail, "refused", result.error))
         elif cause:
-            note = "A log failed, so its damage is not in this result."
+            note = "A log failed or was lost, so its damage may not be in this result."
             result = result.flagged("log-failed", note)
         flagged.append(result)
     return flagged, [*failures, *refused]

@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fnmatch import fnmatchcase
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.batch.rounds import run_alone
@@ -14,11 +16,13 @@ from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.file import Job
 from fatiguebatch.job.locations import Location, is_url
-from fatiguebatch.life.result import Result
-from fatiguebatch.manifest.entries import LogEntry, Manifest
-from fatiguebatch.manifest.remarks import Remark
+from fatiguebatch.manifest.entries import Manifest
+from fatiguebatch.manifest.losses import LOST_RECORDS
+from fatiguebatch.manifest.remarks import LOST, STORE
 from fatiguebatch.store.journal import Journal
+from fatiguebatch.store.last_run import LastRun
 from fatiguebatch.store.root import Store, slug
+from fatiguebatch.store.shelf import Shelf, UnreadableError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +74,8 @@ def forget(
     """Take logs out of the ledger, and bring the results up to date.
 
     A log is named by its path as stored or as it is from here, by the end of that path, by its
-    digest, or by a pattern with ``*``.
+    digest, or by a pattern with ``*``. A log that was never counted is named in the same way,
+    to accept its loss; and "lost-records" accepts what the store itself has lost.
 
     Returns each one's `machine` and `path`, and whether its file was `present`
     at the last run: if it still is, the next run counts it again.
@@ -78,26 +83,61 @@ def forget(
     store = open_store(source)
     names = [logs] if isinstance(logs, str | os.PathLike) else logs
     with store.writing():
-        job = saved_job(store)
-        chosen = [one for one in _manifests(store) if machine in (None, one.machine)]
-        doomed = {
-            (manifest.machine, log.digest.number): (manifest, log)
-            for name in names
-            for manifest, log in _named(os.fspath(name), chosen, job.folder)
-        }
-        found: list[Result] = []
-        for key, shelf in store.shelves().items():
-            own = [number for owner, number in doomed if slug(owner) == key]
-            found += run_alone(Night(job, shelf, forgotten=own).steps()).results
-            store.commit(shelf.take_writes())
-        last = store.read_json("run.json") or {}
-        failures, notices = (
-            [Remark(**one) for one in last.get(k, ())] for k in ("failures", "notices")
+        job, last = saved_job(store), LastRun.read(store)
+        shelves = {key: Shelf(store.folder.root, key) for key in last.rolls} | store.shelves()
+        nights = [Night(job, shelf, roll=last.rolls.get(key)) for key, shelf in shelves.items()]
+        chosen = [night for night in nights if machine is None or night.shelf.slug == slug(machine)]
+        entries = [entry for night in chosen for entry in _entries(night)]
+        doomed = [one for name in names for one in _named(os.fspath(name), entries, job.folder)]
+        doomed = list(dict.fromkeys(doomed))
+        reports = []
+        for night in nights:
+            own = [one for one in doomed if slug(one.machine) == night.shelf.slug]
+            night.forgotten = [one.number for one in own if one.number]
+            night.accepted = [one.path for one in own if not one.number]
+            reports.append(run_alone(night.steps()))
+            store.commit(night.shelf.take_writes())
+        settled = {(one.machine, one.path) for one in doomed}
+        failures = [
+            one
+            for one in last.failures
+            if one.kind not in (LOST, STORE) and (one.machine, one.path) not in settled
+        ]
+        failures += [failure for report in reports for failure in report.failures]
+        publish(
+            store,
+            reports,
+            last,
+            replace(last, failures=[*dict.fromkeys(failures)], fault=None),
+            None,
         )
-        publish(store, found, failures, notices, last.get("files", {}))
+    return [{"machine": one.machine, "path": one.path, "present": one.is_present} for one in doomed]
+
+
+class _Entry(NamedTuple):
+    """What can be forgotten: a log, or with no number a hole or a loss."""
+
+    machine: str
+    path: str
+    is_present: bool
+    number: int = 0
+    digest: str = "never counted"
+
+
+def _entries(night: Night) -> list[_Entry]:
+    night, found = replace(night, shelf=night.shelf.copy()), None
+    with suppress(UnreadableError):  # Its night will report it.
+        found = night.whole(night.open())
+    if found is None:
+        return []
+    manifest, name = found.manifest, found.manifest.machine
     return [
-        {"machine": manifest.machine, "path": log.path, "present": bool(log.files)}
-        for manifest, log in doomed.values()
+        *(
+            _Entry(name, log.path, bool(log.files), n, log.digest.text)
+            for n, log in manifest.logs.items()
+        ),
+        *dict.fromkeys(_Entry(name, hole.path, not hole.is_gone) for hole in manifest.holes),
+        *(_Entry(name, LOST_RECORDS, False) for _ in manifest.losses[:1]),
     ]
 
 
@@ -106,25 +146,27 @@ def _manifests(store: Store) -> Iterator[Manifest]:
     return (manifest for manifest in manifests if manifest is not None)
 
 
-def _named(name: str, manifests: list[Manifest], folder: str) -> list[tuple[Manifest, LogEntry]]:
-    logs = [(manifest, log) for manifest in manifests for log in manifest.logs.values()]
+def _named(name: str, logs: list[_Entry], folder: str) -> list[_Entry]:
     here, tail = os.path.abspath(name), "/" + name.replace("\\", "/")
 
     def is_exactly(path: str) -> bool:
         return path == name or os.path.abspath(os.path.join(folder, path)) == here
 
-    found = [pair for pair in logs if is_exactly(pair[1].path) or pair[1].digest.text == name]
+    found = [log for log in logs if is_exactly(log.path) or log.digest == name]
     if not found and "*" in name:
-        found = [pair for pair in logs if fnmatchcase(f"/{pair[1].path}", f"*{tail}")]
+        found = [log for log in logs if fnmatchcase(f"/{log.path}", f"*{tail}")]
     else:
-        found = found or [pair for pair in logs if f"/{pair[1].path}".endswith(tail)]
+        found = found or [log for log in logs if f"/{log.path}".endswith(tail)]
+        # To accept a hole must never cost the counted log that had the same name.
+        holes = {(log.machine, log.path) for log in found if not log.number}
+        found = [log for log in found if not log.number or (log.machine, log.path) not in holes]
         if len(found) > 1:
-            some = ", ".join(f"{log.path} ({log.digest.text})" for _, log in found[:3])
+            some = ", ".join(f"{log.path} of {log.machine} ({log.digest})" for log in found[:3])
             raise InputError(
                 f"{name!r} names {len(found)} logs, such as {some}. Give more of the path, the "
                 "machine, or a digest from `status --table logs`; or end it with * for them all."
             )
     if not found:
-        hint = nearest(name, [log.path for _, log in logs])
+        hint = nearest(name, [log.path for log in logs])
         raise InputError(f"The store has no log {name!r}, so nothing was forgotten. {hint}")
     return found

@@ -29,6 +29,7 @@ class Alerts:
     remaining_hours: float | None = None
     crack_depth: float | None = None
     inspection_hours: float | None = None
+    silent_days: float | None = None
 
     def __post_init__(self) -> None:
         _not_negative(**vars(self))

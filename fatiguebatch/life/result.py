@@ -86,6 +86,7 @@ class Result:
     error: str | None = None
     first_time: str | None = None
     last_time: str | None = None
+    silent_days: float = math.nan
     repaired: str | None = None
     severity: float = math.nan
     crane_class: str | None = None

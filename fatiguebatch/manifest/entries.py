@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fatiguebatch.manifest.files import Digest, Stamp
+from fatiguebatch.manifest.losses import Hole, Loss
 from fatiguebatch.manifest.probes import Probe
 from fatiguebatch.manifest.spans import Span
 
@@ -56,6 +57,8 @@ class Manifest:
     type: str | None = None  # from the logs' paths
     logs: dict[int, LogEntry] = field(default_factory=dict)  # by number
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # by key
+    holes: list[Hole] = field(default_factory=list)
+    losses: list[Loss] = field(default_factory=list)
 
     def part(self, logs: Iterable[int], details: Container[str] | None = None) -> "Manifest":
         """Some of the logs, with all their counts or some, and the settings that those name."""

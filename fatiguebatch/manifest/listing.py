@@ -13,6 +13,24 @@ from fatiguebatch.manifest.files import LogFile, stamp_of, storable
 _HIVE_MACHINE = re.compile(r"(?:^|/)machine=([^/]+)/")
 
 
+@dataclass(frozen=True)
+class Sight:
+    """What a listing could not see. A log that is missing there may not have been archived."""
+
+    blind: tuple[str, ...] = ()  # the starts of paths
+    bare: frozenset[str] | None = None  # folders with no logs; None if a machine's may have gone
+
+    def hides(self, path: str, machine: str, has_files: bool) -> bool:
+        """Whether the place of a machine's log is out of sight."""
+        if path.startswith(self.blind):
+            return True
+        if has_files or self.bare is None:
+            return False
+        folders = path.split("/")[:-1]
+        own = [at for at, one in enumerate(folders, 1) if one.rpartition("=")[2] == machine]
+        return bool(own) and "/".join(folders[: own[0]]) + "/" not in self.bare
+
+
 @dataclass
 class Listing:
     """Each machine's files, the machine types that paths give, and what could not be listed."""
@@ -20,6 +38,27 @@ class Listing:
     files: dict[str, list[LogFile]] = field(default_factory=dict)
     types: dict[str, str] = field(default_factory=dict)
     unreadable: list[tuple[str, str]] = field(default_factory=list)
+    walked: set[str] = field(default_factory=set)  # the folders that were listed
+    roots: dict[str, str] = field(default_factory=dict)  # of the patterns: as shown, by location
+
+    def sight(self, trust_absence: bool) -> Sight:
+        """What is out of sight: folders that failed, and those that look unmounted."""
+        failed = [self._shown(where) for where, _ in self.unreadable]
+        if trust_absence:
+            return Sight(tuple(failed))
+        walked = {self._shown(folder) for folder in self.walked}
+        files = [file.path for own in self.files.values() for file in own]
+        paths = [*walked, *files]
+        empty = [
+            root
+            for root in self.roots.values()
+            if not any(path.startswith(root) and path != root for path in paths)
+        ]
+        return Sight((*failed, *empty), frozenset(walked - {p[: p.rfind("/") + 1] for p in files}))
+
+    def _shown(self, location: str) -> str:
+        root = max((one for one in self.roots if location.startswith(one)), key=len, default="")
+        return storable(self.roots.get(root, "") + location[len(root) :])
 
 
 class _Entry(NamedTuple):
@@ -40,6 +79,7 @@ def find_logs(patterns: Sequence[str], folder: str, machine: str, store: str) ->
         fixed = next((n for n, part in enumerate(parts) if WILDCARD.search(part)), len(parts) - 1)
         shown = "".join(f"{part}/" for part in parts[:fixed])
         root = shown if is_url(pattern) else os.path.join(folder, os.path.expanduser(shown))
+        listing.roots[root] = storable(shown)
         for name, entry, words in _walk(root, "", parts[fixed:], {}, store, listing):
             path, location = storable(shown + name), root + name
             if location in seen:
@@ -72,6 +112,7 @@ def _walk(
     except Exception as error:  # Each file system has errors of its own.
         listing.unreadable.append((here, str(error)))
         return
+    listing.walked.add(here)
     if parts[0] == "**":
         yield from _walk(root, below, parts[1:] or ["*"], words, store, listing)
         for entry in entries:

@@ -5,6 +5,9 @@ from typing import NamedTuple
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.manifest.files import storable
 
+# Kinds of failure: a log that went uncounted; logs out of sight; a fault in the store's record.
+LOST, UNLISTED, STORE = "lost", "unlisted", "store"
+
 
 class Remark(NamedTuple):
     """A failure, or something else that the operator should know."""

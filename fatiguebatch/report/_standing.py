@@ -43,6 +43,7 @@ MEANINGS = _SYMPTOMS | {
     "older-settings": "Logs that have gone were counted under older settings.",
     "overlap": "Logs overlap in time, which is counted once.",
     "unordered": "The logs' times cannot be used, so their order may be wrong.",
+    "silent": "The machine has stopped logging, so the damage may be too low.",
     "static-failure": "A mean stress reaches the static strength.",
     "suspect-cycle": "Cycles at suspect samples do much of the damage.",
     "turning": "The principal stress changes direction.",

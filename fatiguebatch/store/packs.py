@@ -47,7 +47,7 @@ def pack_counted(
 def contents_of(shelf: Shelf, pack: Numbered) -> Segment:
     """What a pack says of itself."""
     with shelf.reading(pack.name):
-        return _footer(columns.open_rows(shelf.read(pack.name)))
+        return _footer(shelf, columns.open_rows(shelf.read(pack.name)))
 
 
 def read_pack(
@@ -56,11 +56,13 @@ def read_pack(
     """A pack's logs, and the rows of all its details or of some."""
     with shelf.reading(pack.name):
         file = columns.open_rows(shelf.read(pack.name))
-        return _footer(file).manifest, columns.decode_rows(file, details)
+        return _footer(shelf, file).manifest, columns.decode_rows(file, details)
 
 
-def _footer(file: columns.pq.ParquetFile) -> Segment:
-    return Segment.decode(base64.b64decode(file.metadata.metadata[_FOOTER.encode()]))
+def _footer(shelf: Shelf, file: columns.pq.ParquetFile) -> Segment:
+    footer = Segment.decode(base64.b64decode(file.metadata.metadata[_FOOTER.encode()]))
+    shelf.check_owner(footer.manifest.machine)
+    return footer
 
 
 def holding(packs: Sequence[Numbered], commits: Iterable[int]) -> Iterator[Numbered]:
@@ -95,7 +97,7 @@ class Tallies:
                 return self._rows[key]
         raise UnreadableError(
             f"The tallies of {step.log.path} are missing from {PACKS}/{self._shelf.slug}. Restore "
-            "that folder from a backup, or forget the log to count it again."
+            "them from a backup, bring the log back, or accept the loss with `forget`."
         )
 
 
@@ -108,26 +110,37 @@ class RepackTask:
     live: frozenset[Live]
     weight: ClassVar[int] = 1
 
-    def __call__(self) -> list[Write]:
-        packs, kept, rows = self.shelf.files(PACKS), None, []
+    def __call__(self) -> list[Write] | None:
+        """The writes; None if a pack is damaged."""
+        packs, kept = self.shelf.files(PACKS), None
+        found: dict[tuple[int, Address], TallyRow] = {}  # by commit, once though two packs hold it
         for pack in packs:
             try:
                 manifest, some = read_pack(self.shelf, pack)
-            except UnreadableError:  # They stay as they are. Whoever needs it will report it.
-                return []
+            except UnreadableError:
+                return None
             for number, log in manifest.logs.items():
                 log.counts = {
                     name: count
                     for name, count in log.counts.items()
                     if count.commit <= self.since or (number, name, count.commit) in self.live
                 }
-            rows += [row for row in some if row.detail in manifest.logs[row.log].counts]
+            for row in some:
+                if count := manifest.logs[row.log].counts.get(row.detail):
+                    found[count.commit, row.address] = row
             kept = kept or replace(manifest, logs={}, settings={})
             adopt(kept, manifest, range(pack.first, pack.last + 1))
         removals: list[Write] = [(pack.name, None) for pack in packs]
-        if kept is None or not rows:
+        if kept is None or not found:
             return removals
+        rows = [
+            row
+            for (commit, _), row in found.items()
+            if kept.logs[row.log].counts[row.detail].commit == commit
+        ]
         contents = Segment(kept.part(kept.logs), replaces=[pack.name for pack in packs])
+        if len(packs) == 1 and contents.counts == packs[0].counts:
+            return []
         commits = range(packs[0].first, max(pack.last for pack in packs) + 1)
         return [make_pack(self.shelf.slug, commits, contents, rows), *removals]
 

@@ -13,13 +13,15 @@ from typing import NamedTuple
 from xxhash import xxh3_64_hexdigest
 
 from fatiguebatch.errors import FatigueError, StoreError
+from fatiguebatch.job.detail import fingerprint
 from fatiguebatch.store.folder import Folder
 
 Write = tuple[str, bytes | None]  # a name and its data; None to remove it
 
-SEGMENTS, PACKS = "manifests", "tallies"
+SEGMENTS, PACKS, SET_ASIDE = "manifests", "tallies", "damaged"
 _SUFFIXES = {SEGMENTS: "json.gz", PACKS: "parquet"}
 _NUMBERED = re.compile(r"([a-z]+)/[^/]+/(\d+)-(\d+)-(\d+)-([0-9a-f]{16})\.(.+)")
+_PARTIAL = re.compile(r".*/\.?(\d+-\d+-\d+-[0-9a-f]{16}|[0-9a-f]{32}|m-[\w-]+)\.[a-z.]+\.part")
 _SMALL = {SEGMENTS: 1 << 17, PACKS: 1 << 20}  # bytes
 _MERGED_FROM = 8  # small files in a row
 
@@ -47,6 +49,16 @@ class Numbered(NamedTuple):
         if (self.first, self.last) == (other.first, other.last):
             return self.counts < other.counts
         return self.first <= other.first and other.last <= self.last
+
+
+def slug(machine: str) -> str:
+    """A file name for a machine: safe on any file system, and distinct where case is ignored."""
+    return f"m-{re.sub('[^A-Za-z0-9]+', '_', machine)[:40]}-{fingerprint(machine)[:10]}"
+
+
+def is_partial(name: str) -> bool:
+    """Whether a file is one of ours that a stopped run left half written."""
+    return bool(_PARTIAL.fullmatch(name))
 
 
 def numbered(kind: str, slug: str, first: int, last: int, counts: int, data: bytes) -> Write:
@@ -101,7 +113,20 @@ class Shelf:
             if self.is_remote:
                 raise OutOfReachError from None
             reason = " ".join(str(error).split()).rstrip(".")
-            raise UnreadableError(f"{reason}. Restore it from a backup.") from None
+            raise UnreadableError(f"{reason}.") from None
+
+    def check_owner(self, machine: str) -> None:
+        """Refuse a file that was copied in from another machine's folder."""
+        if slug(machine) != self.slug:
+            raise ValueError(f"it belongs to {machine}")
+
+    def set_aside(self, name: str) -> bool:
+        """Move a damaged file out of the record, if it can be read at all."""
+        with suppress(StoreError):
+            if (data := Folder(self.root).read(name)) is not None:
+                self.writes.append((f"{SET_ASIDE}/{name}", data))
+                self.put(name, None)
+        return name not in self.sizes
 
     def put(self, name: str, data: bytes | None) -> None:
         """Write a file, or with no data remove it."""

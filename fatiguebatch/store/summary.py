@@ -18,8 +18,10 @@ from fatiguebatch.life.folding import Folded
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import Assessment, Result
 from fatiguebatch.manifest.history import Past
+from fatiguebatch.manifest.losses import Roll
+from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.manifest.window import Window
-from fatiguebatch.store.shelf import Shelf, UnreadableError
+from fatiguebatch.store.shelf import PACKS, SEGMENTS, Shelf, UnreadableError
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,9 @@ class Summary:
     details: dict[str, SavedDetail]
     files: dict[str, int]  # the sizes of the segments and packs that it was made from
     window: Window | None  # None where a log or a detail is yet to be put right
+    roll: Roll
+    failures: list[Remark]
+    damaged: list[str]  # those of the files that could not be read
 
 
 def summary_name(shelf: Shelf) -> str:
@@ -65,30 +70,39 @@ def summary_name(shelf: Shelf) -> str:
 
 def record_of(shelf: Shelf) -> dict[str, int]:
     """The files that a summary is made from."""
-    return {name: size for name, size in shelf.sizes.items() if not name.startswith("summaries/")}
+    return {file.name: file.size for kind in (SEGMENTS, PACKS) for file in shelf.files(kind)}
 
 
 def read_summary(shelf: Shelf) -> Summary | None:
     """A machine's summary, if it has one that can be used."""
     with suppress(UnreadableError, msgspec.DecodeError):
-        data = memoryview(
-            shelf.read(summary_name(shelf)) if summary_name(shelf) in shelf.sizes else b""
-        )
-        if data[:8] == _checksum(data[8:]):
+        if (
+            summary_name(shelf) in shelf.sizes
+            and (data := checked_summary(shelf))[:8] == _release()
+        ):
             summary: Summary = _decoder(Summary).decode(data[8:])
             return summary
     return None
 
 
+def checked_summary(shelf: Shelf) -> memoryview:
+    """The bytes of a summary, which match their checksum."""
+    with shelf.reading(name := summary_name(shelf)):
+        data = memoryview(shelf.read(name))
+        if data[:8] != xxh3_64_digest(data[8:]):
+            raise ValueError("it does not match its checksum")
+    return data[8:]
+
+
 def write_summary(shelf: Shelf, summary: Summary) -> None:
     """Replace a machine's summary."""
-    data = _encode(summary)
-    shelf.put(summary_name(shelf), _checksum(data) + data)
+    data = _release() + _encode(summary)
+    shelf.put(summary_name(shelf), xxh3_64_digest(data) + data)
 
 
-def _checksum(data: bytes | memoryview) -> bytes:
-    """It differs from release to release, whose records may differ."""
-    return xxh3_64_digest(xxh3_64_digest(data) + __version__.encode())
+def _release() -> bytes:
+    """The records of another release may differ."""
+    return xxh3_64_digest(__version__.encode())
 
 
 def _encode(record: Any) -> bytes:

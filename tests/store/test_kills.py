@@ -63,6 +63,7 @@ def test_a_damaged_pack_of_one_machine_is_named_and_the_others_go_on(site):
     site.days(1, "N")
     site.run()
     shutil.rmtree(site.store / "summaries")
+    site.path("M/0.parquet").unlink()
     (path,) = site.store.glob("tallies/m-M-*/*")
     whole = path.read_bytes()
     path.write_bytes(whole[:200] + bytes(200) + whole[400:])

@@ -16,6 +16,9 @@ from fatiguebatch.cli.printing.output import json_option, print_json, print_tabl
     metavar="N",
     help="Threads to use; on a cluster, workers to wait for.  [default: every core]",
 )
+@click.option(
+    "--archived", is_flag=True, help="Folders of logs that have gone were moved on purpose."
+)
 @click.option("--no-report", is_flag=True, help="Do not write report.html.")
 @click.option("--dry-run", is_flag=True, help="Say what would be read, and why. Change nothing.")
 @click.option("--top", type=click.IntRange(0), default=30, metavar="N", help="Rows; 0 for all.")
@@ -25,6 +28,7 @@ def command(
     store: str | None,
     scheduler: str | None,
     workers: int | None,
+    archived: bool,
     no_report: bool,
     dry_run: bool,
     top: int,
@@ -44,7 +48,12 @@ def command(
         return
     with _results.progress_bar() as progress:
         results = fleet.run(
-            job, store=store, scheduler=scheduler, workers=workers, progress=progress
+            job,
+            store=store,
+            scheduler=scheduler,
+            workers=workers,
+            progress=progress,
+            archived=archived,
         )
     page = None
     if not no_report:
