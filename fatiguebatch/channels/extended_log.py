@@ -16,7 +16,7 @@ def with_formulas(log: Log, formulas: Formulas) -> Log:
 class _Extended(Log):
     def __init__(self, log: Log, formulas: Formulas) -> None:
         self._log, self.path, self.format = log, log.path, log.format
-        self.others, self.notes = log.others, log.notes
+        self.others, self.notes, self.labels = log.others, log.notes, log.labels
         own = [channel for channel in log.channels if channel.name not in formulas]
         self._signals = {channel: Signal(channel, ((channel, False),)) for channel in own}
         last = max(one.column for one in (*log.channels, *(other for other, _ in log.others)))
@@ -24,8 +24,17 @@ class _Extended(Log):
             signal = find_signal(log, name, formulas)
             self._signals[replace(signal.channel, name=name, header=name, column=column)] = signal
         self.channels = list(self._signals)
+        kept = enumerate(
+            (one for one in log.texts if one.name not in formulas), last + len(formulas.table) + 1
+        )
+        self._texts = {replace(one, column=at): Signal(one, ((one, True),)) for at, one in kept}
+        self._signals |= self._texts
         self._bases: dict[frozenset[int], int] = {}
         self._clocks: dict[Channel, Clock] = {}
+
+    @property
+    def texts(self) -> Sequence[Channel]:
+        return list(self._texts)
 
     def clock(self, channel: Channel) -> Clock:
         if channel not in self._clocks:  # Telling the fastest input costs a read.

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from fatiguebatch.logs._wide_log import TableLog, TimedTable
 from fatiguebatch.logs.headers import bare_unit, with_distinct_names, words
 from fatiguebatch.logs.model import Block, Channel, Clock
 from fatiguebatch.logs.options import ReadOptions, option
+from fatiguebatch.logs.states import number_codes, text_codes, word_codes
 from fatiguebatch.logs.times.column_roles import is_none
 
 _CHANNEL = re.compile(
@@ -185,15 +188,56 @@ class LongLog(TableLog):
         column = named_column(label, "number", next(iter(survey.units), None))
         return Channel(column.name, column.unit or table.columns[layout.value].unit, label, number)
 
+    @cached_property
+    def _texts(self) -> dict[Channel, int | None]:
+        """Columns of text, with their places; and channels whose values are words, with None."""
+        table, layout, words = self._timed.table, self._layout, Counter[str]()
+        for (names, values), _ in self._timed.batches([layout.channel, layout.value]):
+            if (is_word := word_codes(values) != 0).any():
+                words.update({name: is_word[rows].sum() for name, rows in _split(names).items()})
+        found: list[tuple[Channel, int | None]] = [
+            (channel, None)
+            for channel in self.channels
+            if 2 * words[channel.header] > self._surveys[channel.header].rows
+        ]
+        found += [
+            (table.label(place), place)
+            for place, column in enumerate(table.columns)
+            if column.kind == "text" and place not in (layout.channel, layout.unit)
+        ]
+        numbered = enumerate(found, len(self._labels) + 1)
+        return {replace(text, column=number): place for number, (text, place) in numbered}
+
+    @property
+    def texts(self) -> Sequence[Channel]:
+        return list(self._texts)
+
     def clock(self, channel: Channel) -> Clock:
         return self._timed.clock(self._layout.value)
 
     def time_base(self, channel: Channel) -> int:
-        return self._time_bases[channel.column - 1]
+        if channel.column <= len(self._labels):
+            return self._time_bases[channel.column - 1]
+        if self._texts[channel] is None:
+            return self._time_bases[self._labels.index(channel.header)]
+        return len(self._labels)  # Every row has a cell in a column of text.
 
     def blocks(self, channels: Sequence[Channel], parts: range | None = None) -> Iterator[Block]:
         self._check_request(channels, parts)
-        asked = [self._labels[channel.column - 1] for channel in channels]
+        is_text = [channel.column > len(self._labels) for channel in channels]
+        places = [self._texts[one] for one, text in zip(channels, is_text, strict=True) if text]
+        if places and places[0] is not None:
+            row = 0
+            for cells, ticks in self._timed.batches([at for at in places if at is not None]):
+                yield Block(row, [text_codes(one, self.labels) for one in cells], ticks)
+                row += len(cells[0])
+            return
+        for block in self._samples([channel.header for channel in channels]):
+            pairs = zip(block.columns, is_text, strict=True)
+            columns = [number_codes(one, self.labels) if text else one for one, text in pairs]
+            yield replace(block, columns=columns)
+
+    def _samples(self, asked: Sequence[str]) -> Iterator[Block]:
         labels = list(dict.fromkeys(asked))
         # Channels that take turns are read in one pass. Those that follow one another each get
         # their own, or all but the last would wait in memory.

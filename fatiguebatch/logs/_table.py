@@ -62,6 +62,7 @@ class Notes(list[str]):
     def __init__(self) -> None:
         super().__init__()
         self._topics: set[object] = set()
+        self.labels: dict[int, str] = {}  # the texts that have been read, by their codes
         self.dropped_row: str | None = None  # the first that was skipped for its flaws
 
     def add(self, text: str, topic: object = None) -> None:

@@ -17,6 +17,7 @@ from fatiguebatch.logs.files import reading
 from fatiguebatch.logs.headers import with_distinct_names
 from fatiguebatch.logs.model import Block, Channel, Clock, Indexes, Log
 from fatiguebatch.logs.options import ReadOptions
+from fatiguebatch.logs.states import text_codes
 from fatiguebatch.logs.times.clocks import Timing, UnusableTime, read_timing, steady_clock
 from fatiguebatch.logs.times.column_roles import find_time_columns, is_counter, is_numeric_time
 from fatiguebatch.logs.times.own_columns import find_own_times
@@ -131,7 +132,7 @@ class TableLog(Log):
 
     def __init__(self, table: Table, resources: ExitStack) -> None:
         self.path, self.format, self.notes = table.path, table.format, table.notes
-        self._resources = resources
+        self._resources, self.labels = resources, table.notes.labels
 
     @cached_property
     def _by_column(self) -> dict[int, Channel]:
@@ -145,7 +146,7 @@ class TableLog(Log):
             raise InputError(f"{self.path}: give at least one channel to read.")
         for channel in channels:
             own = self._by_column.get(getattr(channel, "column", 0))
-            if own is not channel and own != channel:
+            if own is not channel and own != channel and channel not in self.texts:
                 raise InputError(f"{self.path}: {channel!r} is not one of this log's channels.")
             if self.time_base(channel) != self.time_base(channels[0]):
                 raise LogError(
@@ -178,9 +179,15 @@ def find_wide_layout(tables: Sequence[TimedTable]) -> WideLayout:
                 label = replace(label, column=before + place + 1)
             if role := timed.role(place):
                 others.append((label, role))
-                continue
-            channels.append(label)
-            own = timed.own[place].places if timed.own else ()
+                if role != "text":
+                    continue
+            else:
+                channels.append(label)
+            own = (
+                timing.places
+                if timed.own and (timing := timed.own.get(place, timed.timing))
+                else ()
+            )
             base = bases.setdefault((number, timed.clock(place), own), len(bases))
             homes[label.column] = number, place, base
         before += len(timed.table.columns)
@@ -211,6 +218,10 @@ class WideLog(TableLog):
         if len(tables) == 1 and not (tables[0].own or (timing and timing.needs_all_rows)):
             self.part_rows = tables[0].table.part_rows
 
+    @property
+    def texts(self) -> Sequence[Channel]:
+        return [label for label, role in self.others if role == "text"]
+
     def clock(self, channel: Channel) -> Clock:
         table, place, _ = self._homes[channel.column]
         return self._tables[table].clock(place)
@@ -224,5 +235,8 @@ class WideLog(TableLog):
         places = [self._homes[channel.column][1] for channel in channels]
         row = sum(self.part_rows[: parts.start]) if parts else 0
         for columns, ticks in timed.batches(places, parts):
+            columns = [
+                c if isinstance(c, np.ndarray) else text_codes(c, self.labels) for c in columns
+            ]
             yield Block(row, columns, ticks)
             row += len(columns[0])

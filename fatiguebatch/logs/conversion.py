@@ -4,9 +4,11 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs import _arrays
@@ -14,6 +16,7 @@ from fatiguebatch.logs.binary.arrow import CLOCK_KEY
 from fatiguebatch.logs.files import replacing
 from fatiguebatch.logs.headers import fold
 from fatiguebatch.logs.model import Block, Channel, Clock, Log
+from fatiguebatch.logs.states import with_held
 
 _GROUP_ROWS = 1 << 20
 _GROUP_CELLS = 1 << 23
@@ -80,10 +83,14 @@ def _write(log: Log, channels: Sequence[Channel], path: str, *, as_floats: bool)
 def _batches(log: Log, channels: Sequence[Channel], as_floats: bool) -> Iterator[pa.RecordBatch]:
     # ``boom_MPa`` stays as it is, since a job file may call it that.
     names = [one.header if one.header.startswith(f"{one.name}_") else one.name for one in channels]
-    for block in log.blocks(channels):
+    texts = log.texts
+    for block in with_held(log, channels):
         clock = log.clock(channels[0])
         columns = [values.astype(np.float64) if as_floats else values for values in block.columns]
-        arrays = list(map(_arrays.from_numbers, columns))
+        arrays = [
+            _words(values, log.labels) if channel in texts else _arrays.from_numbers(values)
+            for channel, values in zip(channels, columns, strict=True)
+        ]
         fields = [
             pa.field(name, array.type, metadata=_unit(channel.unit))
             for name, channel, array in zip(names, channels, arrays, strict=True)
@@ -99,6 +106,12 @@ def _batches(log: Log, channels: Sequence[Channel], as_floats: bool) -> Iterator
             origin = "start" if clock.kind == "absolute" else "offset"
             metadata = {CLOCK_KEY: json.dumps({"step": clock.tick, origin: clock.origin})}
         yield pa.RecordBatch.from_arrays(arrays, schema=pa.schema(fields, metadata))
+
+
+def _words(codes: NDArray[Any], labels: dict[int, str]) -> pa.Array:
+    distinct, which = np.unique(np.nan_to_num(codes), return_inverse=True)
+    words = _arrays.from_strings([labels.get(int(code), "") for code in distinct])
+    return words.take(_arrays.from_numbers(which))
 
 
 def _unit(unit: str | None) -> dict[str, str] | None:

@@ -63,6 +63,7 @@ class Log(ABC):
     format: str
     channels: Sequence[Channel]
     others: Sequence[tuple[Channel, str]] = ()  # the remaining columns, and what each is instead
+    labels: dict[int, str]  # the texts that have been read, by the codes that `blocks` gives
     notes: Sequence[str] = ()  # what was assumed or skipped; may grow while reading
     part_rows: Sequence[int] = ()  # rows of each part that can be read alone; empty if none can
 
@@ -73,6 +74,11 @@ class Log(ABC):
     @abstractmethod
     def blocks(self, channels: Sequence[Channel], parts: range | None = None) -> Iterator[Block]:
         """Stream channels of one time base, from all parts or from some."""
+
+    @property
+    def texts(self) -> Sequence[Channel]:
+        """The columns of text, such as a work mode. `blocks` streams them as codes."""
+        return ()
 
     def time_base(self, channel: Channel) -> int:
         """Channels with the same number here share their rows, and can be read together."""

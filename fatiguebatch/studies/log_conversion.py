@@ -9,9 +9,9 @@ from typing import Any
 
 from fatiguebatch.channels.extended_log import with_formulas
 from fatiguebatch.channels.formulas import Formulas
-from fatiguebatch.errors import FatigueError, InputError
-from fatiguebatch.logs import ReadOptions, convert_log, open_log
-from fatiguebatch.studies.inputs.channels import chosen_groups
+from fatiguebatch.errors import FatigueError, InputError, LogError
+from fatiguebatch.logs import Channel, Log, ReadOptions, convert_log, find_channel, open_log
+from fatiguebatch.logs.states import find_text, numeric_channels
 from fatiguebatch.studies.keywords import given, several
 
 _SUFFIXES = re.compile(r"(?<=.)(?:\.[a-z][a-z0-9]{1,6})?(?:\.(?:gz|zip|bz2|xz))?$", re.IGNORECASE)
@@ -97,6 +97,22 @@ def _target(log: str, output: str | None) -> Path:
     return Path(output or Path(log).parent, f"{name}.parquet")
 
 
+def _groups(log: Log, asked: Sequence[str]) -> list[list[Channel]]:
+    """The channels by their time base, each group with the text, which may tell the work mode."""
+    chosen = [find_text(log, name) or find_channel(log, name) for name in asked]
+    chosen = list(dict.fromkeys(chosen or [*numeric_channels(log), *log.texts]))
+    texts = [channel for channel in chosen if channel in log.texts]
+    groups: dict[int, list[Channel]] = {}
+    for channel in (channel for channel in chosen if channel not in texts):
+        groups.setdefault(log.time_base(channel), []).append(channel)
+    if not groups:
+        raise LogError(f"{log.path}: a log needs a channel of numbers beside its text.")
+    return [
+        group + [t for t in texts if log.time_base(t) == base or log.clock(t).kind != "none"]
+        for base, group in groups.items()
+    ]
+
+
 def _convert(
     path: str,
     target: Path,
@@ -108,7 +124,7 @@ def _convert(
 ) -> Iterator[Written]:
     with open_log(path, reading) as raw:
         log = with_formulas(raw, formulas)
-        groups = chosen_groups(log, asked)
+        groups = _groups(log, asked)
         files = [target.with_stem(f"{target.stem}-{at + 1}") for at in range(len(groups))]
         files = files if len(files) > 1 else [target]
         for file in files:

@@ -13,6 +13,7 @@ from fatiguebatch.errors import LogError
 from fatiguebatch.logs import _arrays
 from fatiguebatch.logs._table import Table
 from fatiguebatch.logs.options import option
+from fatiguebatch.logs.states import word_as_nan
 from fatiguebatch.logs.text.cell_kinds import is_missing, plain_number
 
 _OTHER = {".": ",", ",": "."}
@@ -85,6 +86,7 @@ class NumberReader:
                     f"{cell[:40]!r}.",
                     topic=("junk", self.place),
                 )
+                return word_as_nan(cell, self.table.notes.labels)
             return math.nan
         mark = _shown_mark(number) or self.decimal
         if _OTHER[mark] in number and _EITHER.fullmatch(number):

@@ -45,7 +45,7 @@ class _MendedLog(Log):
     def __init__(self, log: Log) -> None:
         self._log, self.path, self.format = log, log.path, log.format
         self.channels, self.others, self.part_rows = log.channels, log.others, log.part_rows
-        self._indexes = log._indexes
+        self._indexes, self.labels = log._indexes, log.labels
         self._notes: list[str] = []
         self._rhythms: dict[int, Rhythm] = {}  # by column
         self._bases: dict[tuple[int, Rhythm], int] = {}
@@ -54,6 +54,10 @@ class _MendedLog(Log):
     @property
     def notes(self) -> Sequence[str]:  # type: ignore[override]
         return list(dict.fromkeys([*self._log.notes, *self._notes]))
+
+    @property
+    def texts(self) -> Sequence[Channel]:
+        return self._log.texts
 
     def clock(self, channel: Channel) -> Clock:
         mending = self._mendings and self._mendings.get(self._log.time_base(channel))
