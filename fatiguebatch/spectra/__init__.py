@@ -3,11 +3,12 @@
 from fatiguebatch.spectra._levels import Spectrum
 from fatiguebatch.spectra.blocks import Programme, block_programme
 from fatiguebatch.spectra.cranes import Severity, severity
+from fatiguebatch.spectra.duties import Duty, mix_duties
+from fatiguebatch.spectra.extrapolation import Extrapolation, extrapolate
 from fatiguebatch.spectra.fitted import Fit, exceedance
 from fatiguebatch.spectra.fitting.comparing import Candidate, compare_fits
 from fatiguebatch.spectra.fitting.fitter import fit_spectrum
 from fatiguebatch.spectra.handbook import DesignSpectrum, design_spectrum
-from fatiguebatch.spectra.life import Duty, Extrapolation, extrapolate, mix_duties
 
 __all__ = [
     "Candidate",

@@ -60,6 +60,9 @@ _ROOTS, _ROOT_WEIGHTS = np.polynomial.legendre.leggauss(40)
 _NODES = ((_ROOTS + 1) / 2) ** 2
 _WEIGHTS = _ROOT_WEIGHTS * (_ROOTS + 1) / 2
 _LONGEST_SPAN = 100.0
+# The same rule for a whole law: hazards above the gate's, and the share of cycles at each.
+NODE_HAZARDS = _LONGEST_SPAN * _NODES
+NODE_SHARES = _LONGEST_SPAN * _WEIGHTS * np.exp(-NODE_HAZARDS)
 
 
 def damage_moments(law: Law, p: Floats, q: Floats, gate: float, segments: Floats) -> Floats:

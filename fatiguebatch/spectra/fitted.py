@@ -1,7 +1,7 @@
 """A fitted spectrum, and how to redraw one from its stored numbers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from fatiguebatch.base.names import choose
 from fatiguebatch.base.numbers import Floats, not_negative, positive, unwrap
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra.models import FRACTIONS, MODELS, Model
+from fatiguebatch.spectra.mixtures import FITTED
+from fatiguebatch.spectra.models import FRACTIONS, Model
 from fatiguebatch.strength import sn_curve
 
 
@@ -18,11 +19,13 @@ from fatiguebatch.strength import sn_curve
 class Fit:
     """A model of the `cycles` cycles at or above `gate`. ``dataclasses.asdict`` makes it storable.
 
-    `estimator` is the one that was used, and `largest` the largest range counted. `intervals` are
-    at 95%, and empty where they were not asked for or cannot be found; `resampled` says whether
-    they come from whole "logs" or from single "cycles". `damage_ratio` is the fit's damage over
-    the counted damage, and NaN where that is zero. `goodness` is 1 less the largest error in the
-    share of damage done above any range, so 1 is a perfect fit.
+    `model` and `estimator` are those that were used, and `largest` the largest range counted.
+    `intervals` are at 95%, and empty where they were not asked for or cannot be found; `resampled`
+    says whether they come from whole "logs" or from single "cycles".
+
+    `damage_ratio` is the fit's damage over the counted damage, and NaN where that is zero.
+    `slope_ratios` are the same on slopes of "3", "5" and "8", for the cycles from the gate up.
+    `goodness` is 1 less the largest error in the share of damage done above any range.
 
     `flags` holds any of: poor-fit, few-cycles, noise-omitted, no-damage, no-intervals.
     """
@@ -38,6 +41,7 @@ class Fit:
     damage_ratio: float
     goodness: float
     flags: tuple[str, ...]
+    slope_ratios: dict[str, float] = field(default_factory=dict)
 
     def exceedance(self, ranges: ArrayLike) -> Any:
         """The number of cycles expected at or above each range."""
@@ -45,7 +49,7 @@ class Fit:
 
     def damage(self, curve: Any) -> float:
         """The Miner sum of the fitted spectrum on any S-N curve."""
-        model, segments = MODELS[self.model], np.array(sn_curve(curve).segments)
+        model, segments = FITTED[self.model], np.array(sn_curve(curve).segments)
         point = _point(model, self.parameters, self.cycles)
         with np.errstate(all="ignore"):
             return float(self.cycles * model.moments(point, self.gate, segments)[0, 0])
@@ -67,7 +71,7 @@ def exceedance(
     >>> exceedance("kappa", handbook, [100, 150, 200], cycles=1e6).round().tolist()
     [1000000.0, 1000.0, 1.0]
     """
-    family = MODELS[choose("spectrum model", model, MODELS)]
+    family = FITTED[choose("spectrum model", model, FITTED)]
     cycles, gate = positive("number of cycles", cycles), positive("gate", gate, or_zero=True)
     ranges = not_negative("range", ranges)
     from_gate = np.maximum(np.append(gate, ranges), gate)

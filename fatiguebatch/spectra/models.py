@@ -11,13 +11,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from fatiguebatch.base.numbers import Floats
-from fatiguebatch.spectra._laws import LOGNORMAL, SHIFTED_EXPONENTIAL, WEIBULL, Law, damage_moments
+from fatiguebatch.spectra._laws import (
+    LOGNORMAL,
+    NODE_HAZARDS,
+    NODE_SHARES,
+    SHIFTED_EXPONENTIAL,
+    WEIBULL,
+    Law,
+    damage_moments,
+)
 from fatiguebatch.spectra._levels import Classes, negligible
 
 Parameters = Mapping[str, float]
 _Part = tuple[Floats | float, Floats, Floats]  # a share of the cycles, and its law's coordinates
 
-FRACTIONS = ("kappa", "work_share")  # every other parameter is above zero
+# Every other parameter is above zero.
+FRACTIONS = ("kappa", "work_share", "share_1", "share_2", "share_3", "share_4")
 _SHAPES = (math.log(0.1), math.log(500))
 _FREE = (-600.0, 600.0)
 
@@ -44,7 +53,7 @@ class Model:
         for share, p, q in self.parts(points):
             hazards = self.law.hazard(p, q, ranges)
             logs.append(np.log(share) + (hazards[:, :1] - hazards))
-        return logs[0] if len(logs) == 1 else np.logaddexp(*logs)
+        return logs[0] if len(logs) == 1 else np.logaddexp.reduce(logs)
 
     def moments(self, points: Floats, gate: float, segments: Floats) -> Floats:
         """The `damage_moments` of each point."""
@@ -53,6 +62,15 @@ class Model:
             for share, p, q in self.parts(points)
         ]
         return sum(terms[1:], terms[0])
+
+    def mean_powers(self, point: Floats, gate: float, slopes: Floats) -> Floats:
+        """The mean of range to the power of each slope, over the cycles at or above the gate."""
+        means = np.zeros(len(slopes))
+        for share, p, q in self.parts(point[None]):
+            hazards = self.law.hazard(p, q, np.array([gate])) + NODE_HAZARDS
+            ranges = self.law.range_at(p, q, hazards)
+            means += np.ravel(share) * (ranges ** slopes[:, None] @ NODE_SHARES)
+        return means
 
 
 def _single(points: Floats) -> list[_Part]:
@@ -94,11 +112,11 @@ def _kappa_point(parameters: Parameters, cycles: float) -> list[float]:
     return [kappa * largest, math.log(spread)]
 
 
-def _weibull_point(shape: float, scale: float) -> list[float]:
+def weibull_point(shape: float, scale: float) -> list[float]:
     return [math.log(shape), -shape * math.log(scale)]
 
 
-def _weibull_values(point: Floats, unit: float) -> tuple[float, float]:
+def weibull_values(point: Floats, unit: float) -> tuple[float, float]:
     shape = math.exp(point[0])
     return shape, unit * math.exp(min(max(-point[1] / shape, -600), 600))
 
@@ -152,15 +170,15 @@ def _mixture_guesses(classes: Classes) -> Iterator[list[float]]:
 
 def _mixture_values(point: Floats, unit: float, cycles: float) -> tuple[float, ...]:
     share = 1 / (1 + math.exp(-point[0]))
-    return share, *_weibull_values(point[1:3], unit), *_weibull_values(point[3:], unit)
+    return share, *weibull_values(point[1:3], unit), *weibull_values(point[3:], unit)
 
 
 def _mixture_point(parameters: Parameters, cycles: float) -> list[float]:
     share = min(max(parameters["work_share"], 1e-15), 1 - 1e-15)
     return [
         math.log(share / (1 - share)),
-        *_weibull_point(parameters["work_shape"], parameters["work_scale"]),
-        *_weibull_point(parameters["vibration_shape"], parameters["vibration_scale"]),
+        *weibull_point(parameters["work_shape"], parameters["work_scale"]),
+        *weibull_point(parameters["vibration_shape"], parameters["vibration_scale"]),
     ]
 
 
@@ -188,8 +206,8 @@ MODELS = {
         parts=_single,
         bounds=lambda gate: [_SHAPES, _FREE],
         guesses=_weibull_guesses,
-        to_values=lambda point, unit, cycles: _weibull_values(point, unit),
-        to_point=lambda named, cycles: _weibull_point(named["shape"], named["scale"]),
+        to_values=lambda point, unit, cycles: weibull_values(point, unit),
+        to_point=lambda named, cycles: weibull_point(named["shape"], named["scale"]),
         sizes=(0, 1),
     ),
     "rayleigh": Model(

@@ -26,7 +26,7 @@ from fatiguebatch.errors import InputError
     "--model",
     default="kappa",
     metavar="NAME",
-    help="kappa (the default), weibull, rayleigh, lognormal or mixture.",
+    help="auto, which chooses; kappa (the default), weibull, rayleigh, lognormal or mixture.",
 )
 @click.option(
     "--estimator",

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra.fitting.estimators import Estimator, Problem
+from fatiguebatch.spectra.fitting.found import Found
 from fatiguebatch.spectra.models import FRACTIONS
 
 
@@ -63,15 +63,23 @@ STUDENT = (
 )
 
 
-def intervals_of(
-    problem: Problem, estimator: Estimator, point: Floats, parts: Floats
-) -> dict[str, tuple[float, float]]:
+def total_reach(values: Floats, sizes: Floats) -> float:
+    """Half the 95% interval of the parts' total, where each is expected to go with its size."""
+    if (parts := len(values)) < 2:
+        return 0.0
+    totals = without_each(values) / without_each(sizes) * sizes.sum()
+    return float(STUDENT[min(parts, MOST_PARTS) - 2] * np.sqrt(parts - 1) * totals.std())
+
+
+def intervals_of(found: Found, parts: Floats) -> dict[str, tuple[float, float]]:
     """Each parameter's interval, or none at all where some refit fails."""
+    problem, point = found.problem, found.point
     try:
-        refits = [estimator(problem.recounted(rest), point) for rest in without_each(parts)]
+        samples = found.refits(without_each(parts)).T
     except InputError:
         return {}
-    samples = np.array([problem.values(refit) for refit in refits]).T
+    if not np.isfinite(samples).all():
+        return {}
     factor = STUDENT[len(parts) - 2] * np.sqrt(len(parts) - 1)
     intervals = {}
     for name, value, sample in zip(

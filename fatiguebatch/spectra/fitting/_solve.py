@@ -16,7 +16,7 @@ Objective = Callable[[Floats], tuple[float, Floats, Floats]]
 
 _DIFFERENCE = 1e-7
 _LONGEST_STEP = 2.0
-_MOST_STEPS = 200
+MOST_STEPS = 200
 
 
 @cache
@@ -41,7 +41,7 @@ def squares(residuals: Callable[[Floats], Floats]) -> Objective:
 
 
 def minimise(
-    objective: Objective, start: Floats, bounds: Floats, tolerance: float
+    objective: Objective, start: Floats, bounds: Floats, tolerance: float, steps: int = MOST_STEPS
 ) -> tuple[float, Floats]:
     """The least cost near `start`, and its point. The cost is infinite where none is finite.
 
@@ -54,7 +54,7 @@ def minimise(
     if not np.isfinite(cost + curvature.sum()):
         return np.inf, point
     damping = 1e-9
-    for _ in range(_MOST_STEPS):
+    for _ in range(steps):
         free = np.where(gradient > 0, point > lowest, point < highest)
         system = curvature * (free[:, None] & free)
         system.flat[:: len(point) + 1] += damping * curvature.diagonal() + 1e-30

@@ -1,7 +1,8 @@
 """Ranking models and estimators by the damage that they predict for cycles they have not seen."""
 
 import math
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from fatiguebatch.base.numbers import Floats, positive
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra._levels import Spectrum, checked, classes_of, gated, occurring, sum_by
+from fatiguebatch.spectra._levels import Spectrum, checked, gated, occurring, sum_by
 from fatiguebatch.spectra.fitted import Fit
 from fatiguebatch.spectra.fitting import _jackknife
 from fatiguebatch.spectra.fitting._quality import misplaced
@@ -20,6 +21,8 @@ from fatiguebatch.spectra.fitting.sample import Sample, guiding_curve, share_to_
 from fatiguebatch.spectra.models import MODELS
 
 _FOLDS = 5
+_NEGLIGIBLE = 0.005  # of the damage: a smaller difference is a tie, however certain
+WAYS = (*((model, estimator) for model in MODELS for estimator in ESTIMATORS), ("auto", "auto"))
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class Candidate:
     `error` ranks them: the largest error in the damage predicted for a held-out part, in all or
     above any range, as a share of a part's mean damage (the root mean square over the parts).
     `held_out_ratio` is the damage predicted for all parts over that counted.
+
+    `largest_error` is that of the largest range foreseen for a part, as a share of it. `errors` are
+    the parts' own, and `tied` says that they do not tell this candidate from the best. `seconds`
+    is the processor time of one fit.
     """
 
     model: str
@@ -37,6 +44,10 @@ class Candidate:
     held_out_ratio: float
     fit: Fit | None
     problem: str | None = None
+    largest_error: float = math.nan
+    errors: tuple[float, ...] = ()
+    tied: bool = False
+    seconds: float = math.nan
 
 
 def compare_fits(
@@ -49,7 +60,7 @@ def compare_fits(
     largest: float | None = None,
     logs: ArrayLike | None = None,
 ) -> list[Candidate]:
-    """Every model with every estimator, best first. The arguments are those of `fit_spectrum`.
+    """Every model with every estimator, and "auto", best first. The arguments are `fit_spectrum`'s.
 
     The cycles are divided into five parts: runs of whole logs where there are several, and
     otherwise at random. Each part is predicted, for its number of cycles, from the others.
@@ -71,34 +82,67 @@ def compare_fits(
     if len(folds) < 2:
         raise InputError("There are too few cycles to hold some out.")
 
-    candidates = []
-    for model in MODELS:
-        whole = Fitter(given, model, curve, gate, omit)
-        others = [
-            Fitter(Spectrum(levels, rest), model, sample.guide, gate, omit)
-            for rest in _jackknife.without_each(folds)
-        ]
-        for estimator in ESTIMATORS:
-            try:
-                fit = whole.fit(estimator, largest)
-                scores = _score(sample, folds, [other.fit(estimator) for other in others])
-                candidates.append(Candidate(model, estimator, *scores, fit))
-            except InputError as error:
-                candidates.append(Candidate(model, estimator, math.inf, math.nan, None, str(error)))
-    return sorted(candidates, key=lambda candidate: candidate.error)
+    candidates, others = [], {}
+    for model, estimator in WAYS:
+        if model not in others:  # A model's estimators share their start.
+            rests = (Spectrum(levels, rest) for rest in _jackknife.without_each(folds))
+            others = {model: [Fitter(rest, model, sample.guide, gate, omit) for rest in rests]}
+        try:
+            fits = [other.fit(estimator) for other in others[model]]
+            started = time.thread_time()
+            fit = Fitter(given, model, curve, gate, omit).fit(estimator, largest)
+            seconds = time.thread_time() - started
+        except InputError as error:
+            candidates.append(Candidate(model, estimator, math.inf, math.nan, None, str(error)))
+            continue
+        errors, ratio, misses = _score(sample, folds, fits)
+        scores = _rms(errors), ratio, fit, None, _rms(misses), tuple(errors.tolist())
+        candidates.append(Candidate(model, estimator, *scores, seconds=seconds))
+    candidates.sort(key=lambda candidate: candidate.error)
+    best = candidates[0].errors
+    return [replace(one, tied=bool(one.errors) and is_tie(one.errors, best)) for one in candidates]
 
 
-def _score(sample: Sample, folds: Floats, fits: list[Fit]) -> tuple[float, float]:
+def mean_and_reach(values: ArrayLike) -> tuple[float, float]:
+    """The mean of independent values, and half its 95% interval, which is NaN for one value."""
+    column = np.asarray(values, float)
+    if (size := len(column)) < 2:
+        return float(column.mean()), math.nan
+    student = _jackknife.STUDENT[min(size, _jackknife.MOST_PARTS) - 2]
+    return float(column.mean()), float(student * column.std(ddof=1) / math.sqrt(size))
+
+
+def is_tie(errors: ArrayLike, best: ArrayLike) -> bool:
+    """Whether errors on the same parts are as small as the best, for all that the parts can tell.
+
+    The test is paired, and on logs, so that a candidate gains no tie by one wild miss.
+    """
+    own, least = np.asarray(errors) + _NEGLIGIBLE, np.asarray(best) + _NEGLIGIBLE
+    worse, reach = mean_and_reach(np.log(own / least))
+    if own.mean() - least.mean() <= _NEGLIGIBLE:
+        return True
+    return bool(worse <= reach and own.mean() <= 2 * least.mean())
+
+
+def _rms(values: Floats) -> float:
+    return math.hypot(*values) / math.sqrt(len(values))
+
+
+def _score(sample: Sample, folds: Floats, fits: list[Fit]) -> tuple[Floats, float, Floats]:
+    """The parts' errors in damage, the ratio of all damage, and the misses in the largest range."""
     counted = folds @ sample.damages
     sizes = folds.sum(axis=1)
     scales = sizes / (sizes.sum() - sizes)
     predicted = scales * [fit.damage(sample.guide) for fit in fits]
 
-    classes = classes_of(sample.levels, sample.damages, sample.gate)
-    columns = classes.index(sample.levels.ranges)
-    errors = np.abs(predicted - counted)
+    classes, ranges = sample.classes, sample.levels.ranges
+    columns = classes.index(ranges)
+    errors, misses = np.abs(predicted - counted), np.empty(len(folds))
+    tried = ranges[-1] * np.geomspace(0.01, 100, 2000)
     for at, (fit, fold) in enumerate(zip(fits, folds, strict=True)):
         expected = scales[at] * fit.exceedance(classes.edges)
         errors[at] = max(errors[at], misplaced(sum_by(columns, fold), classes, expected))
-    error = math.sqrt(np.mean(errors**2)) / counted.mean()
-    return float(error), float(predicted.sum() / counted.sum())
+        # The median of the largest range is the one that ln 2 cycles are expected to exceed.
+        foreseen = np.interp(-math.log(2), -scales[at] * fit.exceedance(tried), tried)
+        misses[at] = foreseen / ranges[fold > 0][-1] - 1
+    return errors / counted.mean(), float(predicted.sum() / counted.sum()), misses

@@ -9,7 +9,13 @@ import numpy as np
 from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._levels import Classes, from_top
-from fatiguebatch.spectra.fitting._solve import Objective, minimise, squares, with_slopes
+from fatiguebatch.spectra.fitting._solve import (
+    MOST_STEPS,
+    Objective,
+    minimise,
+    squares,
+    with_slopes,
+)
 from fatiguebatch.spectra.models import MODELS, Model, work_first
 
 # On the exceedance curve, a point with this many cycles above it gets half weight.
@@ -25,6 +31,7 @@ class Problem:
     segments: Floats
     unit: float
     cycles: float
+    steps: int = MOST_STEPS  # of the solver
 
     @property
     def gate(self) -> float:
@@ -129,7 +136,8 @@ def equal_damage(problem: Problem, start: Floats | None = None) -> Floats:
 def _best(problem: Problem, objective: Objective, start: Floats | None, tolerance: float) -> Floats:
     """Descend from `start`, or else from each of the model's guesses."""
     starts = problem.model.guesses(problem.classes) if start is None else [start]
-    ends = [minimise(objective, np.array(each), problem.bounds, tolerance) for each in starts]
+    bounds, steps = problem.bounds, problem.steps
+    ends = [minimise(objective, np.array(each), bounds, tolerance, steps) for each in starts]
     point = _found(*min(ends, key=lambda end: end[0]))
     if start is None and problem.model is MODELS["mixture"]:
         return work_first(point, problem.gate)

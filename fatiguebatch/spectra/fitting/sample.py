@@ -1,13 +1,21 @@
 """The cycles that a fit is to follow, and the curve that weighs them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from fatiguebatch.base.numbers import Floats, positive
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra._levels import Spectrum, from_top, levels_of, negligible
+from fatiguebatch.spectra._levels import (
+    Classes,
+    Spectrum,
+    classes_of,
+    from_top,
+    levels_of,
+    negligible,
+)
 from fatiguebatch.spectra.fitting._quality import effective_cycles
 from fatiguebatch.strength import Segment, SNCurve, sn_curve
 
@@ -50,6 +58,28 @@ class Sample:
             damages = 1 / curve.life(levels.ranges)
         return Sample(levels, damages, curve, gate, few)
 
+    @cached_property
+    def classes(self) -> Classes:
+        """The levels, pooled for fitting."""
+        return classes_of(self.levels, self.damages, self.gate)
+
+    def outruns_kappa(self) -> bool:
+        """Whether most damage is done far above all that the likeliest κ spectrum would reach.
+
+        Its share of cycles falls by a factor e for each mean range, or sooner.
+        """
+        ranges, counts = self.levels
+        total = counts.sum()
+        reach = ranges[0] + (counts @ ranges / total - self.gate) * (np.log1p(total) + 10)
+        return bool(ranges[negligible(counts * self.damages, 0.3)] > reach)
+
+    def for_every_slope(self, omit: float) -> "Sample":
+        """Without the noise that matters neither on the guiding curve nor on a slope of 3."""
+        ranges, counts = self.levels
+        first = min(negligible(counts * each, omit) for each in (self.damages, ranges**3))
+        enough = int(np.count_nonzero(from_top(counts) >= _FEWEST_KEPT)) - 1
+        return self._from(min(first, enough, len(ranges) - 2), omit)
+
     def without_noise(self, omit: float, fewest_levels: int, times: float) -> "Sample":
         """The sample gated above the small cycles that do the share `omit` of the damage.
 
@@ -59,6 +89,10 @@ class Sample:
         above = from_top(counts)
         wanted = max(times * above[negligible(counts * self.damages, omit)], _FEWEST_KEPT)
         first = min(int(np.count_nonzero(above >= wanted)) - 1, len(ranges) - fewest_levels)
+        return self._from(first, omit)
+
+    def _from(self, first: int, omit: float) -> "Sample":
+        ranges, counts = self.levels
         if first <= 0 or omit == 0:
             return self
         kept = Spectrum(ranges[first:], counts[first:])

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-from fatiguebatch.base.names import choose
 from fatiguebatch.base.numbers import positive
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra.fitting.estimators import ESTIMATORS
+from fatiguebatch.spectra.fitting.fitter import check_choice
 from fatiguebatch.spectra.fitting.sample import share_to_omit
-from fatiguebatch.spectra.models import MODELS
 from fatiguebatch.strength import sn_curve
 from fatiguebatch.studies.fit.handbook import Design, design_from_case, design_from_curve
 from fatiguebatch.studies.fit.measured import Measured
@@ -34,8 +32,7 @@ class Request:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "handbook", self.handbook or bool(self.case))
-        choose("spectrum model", self.model, MODELS)
-        choose("estimator", self.estimator, ["auto", *ESTIMATORS])
+        check_choice(self.model, self.estimator)
         share_to_omit(self.omit)
         for key in ("design_hours", "repeats", "design_yield", "rated_range"):
             if getattr(self, key) is not None:

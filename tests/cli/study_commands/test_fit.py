@@ -52,7 +52,7 @@ def test_logs_their_cycles_and_their_store_give_one_fit(cli, cli_json, store, tm
 
 def test_a_store_is_ranked_as_the_fleet_job_ranks_it(cli, cli_json, store):
     folder, run = store
-    found = cli_json("fit", folder)
+    found = cli_json("fit", folder, "--model", "auto")
     nightly = {(row["machine"], row["detail"]): row for row in run.records}
     assert len(found["results"]) == len(nightly)
     for one in found["results"]:

@@ -182,7 +182,7 @@ def test_the_table_of_students_t():
 
 def test_comparison_puts_the_true_model_first():
     candidates = spectra.compare_fits(draw(LAWS["lognormal"][0], 50_000))
-    assert len({(one.model, one.estimator) for one in candidates}) == 15
+    assert len({(one.model, one.estimator) for one in candidates}) == 16
     assert candidates[0].model == "lognormal"
     assert candidates[0].held_out_ratio == pytest.approx(1, abs=0.02)
     assert candidates[-1].error > 3 * candidates[0].error
