@@ -18,7 +18,7 @@ from fatiguebatch.tally.rule import Rule
 if TYPE_CHECKING:
     from fatiguebatch.fracture import Crack
 
-SPECTRA = ("kappa", "weibull", "rayleigh", "lognormal", "mixture", "none")
+SPECTRA = ("auto", "kappa", "weibull", "rayleigh", "lognormal", "mixture", "none")
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,7 @@ class Draft:
         yield "\n# For each detail that does not say otherwise. See `fatiguebatch curves`."
         yield "[defaults]"
         yield f"curve = {quoted(self.curve)}" if self.curve else '# curve = "bsk:71"   # CHOOSE'
+        yield 'spectrum = "auto"   # the model that fits the cycles best'
 
         first, *rest = self.machines.values()
         shared = dict.fromkeys(one for one in first if all(one in other for other in rest))
