@@ -2,6 +2,7 @@
 
 import codecs
 import dataclasses
+import logging
 import math
 import os
 import re
@@ -62,11 +63,19 @@ def _decode(raw: bytes, path: object) -> str:
         encodings = ("utf-16",)
     elif b"\0" in raw[:2]:  # UTF-16 with no mark: half of the first character is zero.
         encodings = ("utf-16-be" if raw[0] == 0 else "utf-16-le",)
+    line = 1
     for encoding in encodings:
         try:
-            return raw.decode(encoding)
+            text = raw.decode(encoding)
         except UnicodeDecodeError as error:
             line = raw.count(b"\n", 0, error.start) + 1
+            continue
+        if encoding == "cp1252":
+            logging.getLogger("fatiguebatch").warning(
+                f"{path}, line {line}: the text is not UTF-8, and is read in the encoding "
+                "Windows-1252. If names look wrong, save the file as UTF-8."
+            )
+        return text
     raise InputError(f"{path}, line {line}: this is not text. Save the file as UTF-8.")
 
 

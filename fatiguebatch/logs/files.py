@@ -9,15 +9,16 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import IO
 
+from fatiguebatch.base.paths import system_path
 from fatiguebatch.errors import FatigueError, InputError, LogError
 
 MAX_UNPACKED_BYTES = 256 << 30
 # Measured signals pack to a tenth of their size, and a dead channel's text to about a thousandth.
 MAX_PACKING_RATIO = 500
 ALWAYS_UNPACKED_BYTES = 256 << 20
+MAX_DESCRIPTION_BYTES = 32 << 20
 
 SMALL_BYTES = 1 << 20  # A file up to this size is read once, into memory.
 
@@ -49,23 +50,25 @@ def path_text(path: str | os.PathLike[str]) -> str:
     return os.fsdecode(path)
 
 
-def import_extra(module: str, extra: str, path: str) -> ModuleType:
-    """Import the optional reader of a format, or say how to install it."""
+def read_small(path: str) -> bytes:
+    """The whole of a file that describes logs, such as a CAN database."""
     try:
-        return import_module(module)
-    except ImportError as error:
-        raise LogError(
-            f"{path}: this format needs an extra. In your clone of fatiguebatch, run: "
-            f'pip install ".[{extra}]"'
-        ) from error
+        with reading(path), Source(path).open() as file:
+            content = file.read(MAX_DESCRIPTION_BYTES + 1)
+    except LogError as error:
+        raise InputError(str(error)) from None
+    if len(content) > MAX_DESCRIPTION_BYTES:
+        raise InputError(f"{path} is larger than {MAX_DESCRIPTION_BYTES >> 20} MiB, the limit.")
+    return content
 
 
 class Source:
     """The bytes of a log, unpacked if it is a zip, gzip, bzip2 or xz file."""
 
-    def __init__(self, path: str) -> None:
-        self.path = path
+    def __init__(self, path: str, name: str | None = None) -> None:
+        self.path = name or path  # as messages give it
         self.is_url = "://" in path
+        self._location = path if self.is_url else system_path(path)
         self.is_workbook = False
         self.resources = ExitStack()  # what must be released with the log
         self._packer: str | None = None
@@ -88,7 +91,7 @@ class Source:
                 self.start = file.read(512)
             self.is_workbook = self._member.lower().endswith((".xlsx", ".xlsm"))
         if not self.start:
-            raise LogError(f"{path} is empty.")
+            raise LogError(f"{self.path} is empty.")
 
     @property
     def content(self) -> bytes | None:
@@ -117,7 +120,7 @@ class Source:
     def local_path(self) -> str:
         """The path of the unpacked file on this machine, in a temporary copy if need be."""
         if not (self.is_url or self._packer):
-            return self.path
+            return self._location
         if self._copy is None:
             folder = self.resources.enter_context(tempfile.TemporaryDirectory())
             self._copy = os.path.join(folder, "log")
@@ -144,17 +147,17 @@ class Source:
             from fsspec.spec import AbstractBufferedFile
 
             try:
-                filesystem, inner = url_to_fs(self.path)
+                filesystem, inner = url_to_fs(self._location)
             except (ImportError, ValueError) as error:
                 raise LogError(f"{self.path} cannot be reached: {error}") from error
             file = filesystem.open(inner, "rb", **remote_options)
             is_raw = isinstance(file, AbstractBufferedFile) and not remote_options
             return io.BufferedReader(file) if is_raw else file  # Its own readline takes no limit.
-        mode = os.stat(self.path).st_mode
+        mode = os.stat(self._location).st_mode
         if not stat.S_ISREG(mode):
             what = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"
             raise LogError(f"{self.path} is {what}, not a file.")
-        return open(self.path, "rb")
+        return open(self._location, "rb")
 
     def _look_into_archive(self, file: IO[bytes]) -> None:
         entries = import_module("zipfile").ZipFile(file).infolist()
@@ -178,7 +181,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[str]:
     """A temporary path to write to, which becomes `path` in one step if all goes well."""
     if "://" in path_text(path):
         raise InputError(f"{path} cannot be written: give a local path.")
-    target = Path(path)
+    target = Path(system_path(path_text(path)))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         folder = tempfile.mkdtemp(prefix=".writing-", dir=target.parent)

@@ -1,5 +1,6 @@
 """What a user can say about logs that the files themselves leave open."""
 
+import os
 import re
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
@@ -33,6 +34,7 @@ class ReadOptions:
     sheet: str | int | None = None  # of a workbook, by name or 1-based number
     channel_column: str | int | None = None  # of a long table; "none" reads the table as wide
     value_column: str | int | None = None  # of a long table
+    dbc: str | None = None  # the database that decodes raw CAN frames
 
     def __post_init__(self) -> None:
         for key in ("time_column", "sheet", "channel_column", "value_column"):
@@ -106,7 +108,15 @@ def _encoding(value: str) -> str:
     return value
 
 
+def _dbc(value: str) -> str:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise InputError(f"dbc must be the path of a CAN database, not {value!r}.")
+    path = os.fsdecode(value)
+    return path if "://" in path else os.path.abspath(os.path.expanduser(path))
+
+
 _TIDIERS = {
+    "dbc": _dbc,
     "sample_rate": _sample_rate,
     "time_unit": lambda value: choose("time_unit", value, TIME_UNITS),
     "date_order": lambda value: choose("date_order", value, DATE_ORDERS),

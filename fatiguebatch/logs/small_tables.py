@@ -1,6 +1,7 @@
 """Small tables, such as ranges and counts or results: read and written whole."""
 
 import csv
+import io
 import json
 import math
 import os
@@ -141,8 +142,11 @@ def _write_csv(table: pa.Table, path: str) -> None:
             return _FORMULA.sub("'", value)
         return value.isoformat() if isinstance(value, date) else value
 
-    with open(path, "w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(_rows(table, cell))
+    text = io.StringIO(newline="")
+    csv.writer(text).writerows(_rows(table, cell))
+    # Without a byte-order mark Excel misreads all but ASCII. Scripts are better off without one.
+    content = text.getvalue()
+    Path(path).write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
 
 
 def _write_xlsx(table: pa.Table, path: str) -> None:

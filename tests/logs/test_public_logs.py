@@ -44,7 +44,6 @@ def test_labview_columns_are_those_that_pandas_finds(public_data):
 
 
 def test_rpc3_gives_the_statistics_that_ncode_wrote(public_data, tmp_path):
-    pytest.importorskip("rpc3")
     data = (public_data / "ncode_test1.rsp").read_bytes()
     log = read(public_data / "ncode_test1.rsp")
     stated = re.findall(rb"NCODE_STAT1_CHAN_\d\0+([^\0]+)", data)

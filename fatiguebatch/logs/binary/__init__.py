@@ -1,4 +1,4 @@
-"""A module for each binary format.
+"""A module for each general binary format, and what all binary formats share.
 
-Each has ``open_tables(source, options)``, and a row in the table of first bytes in `logs.opening`.
+Each has ``open_tables(source, options)``, and a row in the table of `logs.formats`.
 """

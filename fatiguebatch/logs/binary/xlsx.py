@@ -13,6 +13,7 @@ from typing import Any
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._table import Table
+from fatiguebatch.logs.binary.xlsx_limits import count_tags
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.headers import fold
 from fatiguebatch.logs.options import ReadOptions, option
@@ -22,6 +23,8 @@ from fatiguebatch.logs.text.reader import TextTable
 
 MAX_SHEET_ROWS = 1 << 20
 
+# A sheet stores no empty cells, so a tiny file can span billions.
+_SPARE_CELLS, _CELLS_PER_TAG = 1 << 24, 20
 _TABLE_ROWS = 8  # A sheet with fewer rows of numbers may be notes.
 
 
@@ -34,9 +37,11 @@ def open_tables(source: Source, options: ReadOptions) -> list[Table]:
     with open(source.local_path(), "rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They are about styles and other things that we leave.
         Source(source.local_path())  # Checks the unpacked size of a workbook in an archive.
-        sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+        most_cells = _SPARE_CELLS + _CELLS_PER_TAG * count_tags(file, source.path)
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        sheets = book.worksheets
         sheet = _choose(source.path, sheets, options.sheet)
-        _write_text(source.path, sheet, text_path)
+        _write_text(source.path, sheet, text_path, most_cells)
     text_options = replace(options, delimiter=",", encoding=None)
     table = TextTable(Source(text_path), text_options, source.path)
     table.format = "Excel workbook"
@@ -67,7 +72,7 @@ def _count_rows_of_values(sheet: Any) -> int:
     return sum(count_values(row) > 0 for row in islice(_rows(sheet), SAMPLE_LINES))
 
 
-def _write_text(path: str, sheet: Any, text_path: str) -> None:
+def _write_text(path: str, sheet: Any, text_path: str, most_cells: int) -> None:
     with open(text_path, "w", encoding="utf-8", errors="replace", newline="") as text:
         writer = csv.writer(text, lineterminator="\n")
         rows = _rows(sheet)
@@ -76,15 +81,26 @@ def _write_text(path: str, sheet: Any, text_path: str) -> None:
         if not width:
             raise LogError(f"{path}: the sheet {sheet.title!r} is empty.")
         for some in (first, islice(rows, MAX_SHEET_ROWS)):
-            writer.writerows(row and row + [""] * (width - len(row)) for row in some)
+            for row in some:
+                most_cells -= row.cells if row.cells > width or not row else width
+                if most_cells < 0:
+                    raise LogError(f"{path}: the sheet {sheet.title!r} is nearly all empty cells.")
+                writer.writerow(row and row + [""] * (width - len(row)))
         if next(rows, None) is not None:
             raise LogError(f"{path} has more rows than a sheet can, and is damaged.")
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
+class _Row(list[str]):
+    """A row's text, without the empty cells at its end."""
+
+    cells: int  # with them
+
+
+def _rows(sheet: Any) -> Iterator[_Row]:
     sheet.reset_dimensions()  # Trust the cells over the size that the sheet states.
     for values in sheet.iter_rows(values_only=True):
-        row = list(map(_text, values))
+        row = _Row(map(_text, values))
+        row.cells = len(row)
         while row and not row[-1]:
             row.pop()
         yield row

@@ -24,6 +24,12 @@ _NUMBER = re.compile(
     r"|\d{1,3}(?:,\d{3})+(?:\.\d*)?|\d{1,3}(?:\.\d{3})+(?:,\d*)?)(?:[eE][+-]?\d+)?",
     re.ASCII,
 )
+_PADDED_SIGN = re.compile(r"^([+-]) +(?=[\d.,])")
+# Fortran marks a double's exponent with D, and leaves out the letter before three digits.
+_FORTRAN = re.compile(
+    r"([+-]?(?:\d+[.,]\d*|[.,]\d+|\d+(?=[dD][+-])))"
+    r"(?:(?:[dDqQ]|[eEdD] (?=\d))([+-]?\d{1,3})|(?<=\d{3})([+-]\d{3}))"
+)
 _GROUPED_BY_SPACES = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _REMARKS = re.compile(r"(?:comment|note|remark|event|marker|label|message|kommentar|bemerkung)s?")
 
@@ -35,8 +41,10 @@ def plain_number(cell: str) -> str | None:
     if _NUMBER.fullmatch(cell):
         return None if cell.endswith(",") else cell
     cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").strip()
-    if cell.endswith("-"):
-        cell = "-" + cell[:-1]
+    if fortran := _FORTRAN.fullmatch(cell := _PADDED_SIGN.sub(r"\1", cell)):
+        cell = f"{fortran[1]}e{fortran[2] or fortran[3]}"
+    elif cell.endswith(("-", "+")):
+        cell = cell[-1] + cell[:-1].rstrip()
     elif cell.startswith("(") and cell.endswith(")"):
         cell = "-" + cell[1:-1]
     if _GROUPED_BY_SPACES.fullmatch(cell):

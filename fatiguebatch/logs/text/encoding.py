@@ -38,3 +38,8 @@ def decode_utf8(data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         return data.decode(errors="surrogateescape").translate(_ESCAPED_TO_WINDOWS)
+
+
+def decode_text(data: bytes, given: str | None) -> str:
+    """A name in a binary file: in the `given` encoding, or else as `decode_utf8` reads it."""
+    return data.decode(given, "replace") if given else decode_utf8(data)

@@ -17,6 +17,8 @@ from fatiguebatch.logs.text.delimiter import (
     split,
 )
 
+_LABEL = re.compile(r"[^\W\d]{2}")
+
 
 def are_units(cells: Sequence[str]) -> bool:
     filled = list(filter(None, cells))
@@ -116,6 +118,8 @@ class FirstLines:
         cells = split(self.lines[at], self.delimiter)
         if "word" not in (*held, *kinds(cells)) and len(cells) == self.width:
             return not are_units(cells) and not re.fullmatch(r"[\W_]+", self.lines[at])
+        if self.value_places.get(0) and _LABEL.match(cells[0]) and held[0] == "word":
+            return False  # a setting for each channel, as in ``Range, 5000, 5000``
         begins_like_data = "number" in held or "time" in held
         return begins_like_data and len(cells) == self.width and not self._is_wordy(at)
 

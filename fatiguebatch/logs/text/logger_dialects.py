@@ -1,4 +1,4 @@
-"""Text formats whose preamble says more: Campbell TOA5, HBM catman and LabVIEW."""
+"""Text formats whose preamble says more: Campbell TOA5, HBM catman, LabVIEW and Kyowa."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -131,13 +131,49 @@ def _lvm(columns: list[Column], preamble: Preamble, _: int, options: ReadOptions
     return described
 
 
+def own_encoding(start: bytes) -> str | None:
+    """The encoding that a format's first bytes show."""
+    return "cp932" if start.lstrip(b'"').startswith("ID番号".encode("cp932")) else None
+
+
+def _kyowa_names(lines: Sequence[str]) -> int | None:
+    for label in ("CH ?(?:名称|Name)", "CH ?No"):
+        for at, line in enumerate(lines[:100]):
+            if re.match(f'"?{label}', line, re.IGNORECASE):
+                return at
+    return None
+
+
+def _kyowa(columns: list[Column], preamble: Preamble, _: int, options: ReadOptions) -> list[Column]:
+    """Each line above the data has a label over the times, and a setting over each channel."""
+
+    def setting(label: str) -> Sequence[str]:
+        return next((row for row in preamble if row and re.match(label, fold(row[0]))), ())
+
+    rate = _number(_cell(setting(r"(?:サンプリング周波数|sampling freq\w*\.?) ?\(hz"), 1))
+    step = _step(1 / rate) if rate else None
+    start = parse_start(" ".join(setting("試験日時|test date")[1:3]), options)
+    units = setting("単位|units?$")
+    channels = [
+        replace(
+            column, name=column.header, unit=bare_unit(_cell(units, at)), step=step, start=start
+        )
+        for at, column in enumerate(columns)
+    ]
+    # The first column may count seconds, milliseconds or samples, so the stated rate is surer.
+    first = replace(columns[0], header="", name="", kind="other")
+    return [first if step else replace(columns[0], name="time", unit=None), *channels[1:]]
+
+
 def stated_rate(preamble: Sequence[str]) -> float | None:
     """The rate in a line such as ``# Sample rate: 200 Hz``, if there is just one."""
     pattern = (
-        r"\W*(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|abtastrate)"
+        r"\W*(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|abtastrate|サンプリング周波数)"
         r"[\s:=,;\"]+(\d{1,9}(?:\.\d{1,2}|\.\d{4,9})?)[\s,;\"]*(k?)hz\W*"
     )
-    matches = (re.fullmatch(pattern, line[:100], re.IGNORECASE) for line in preamble)
+    unit_first = re.compile(r"\s*[(\[](k?hz)[)\]](.*\d)", re.IGNORECASE)
+    lines = (unit_first.sub(r"\2 \1", line[:100]) for line in preamble)
+    matches = (re.fullmatch(pattern, line, re.IGNORECASE) for line in lines)
     rates = {float(match[1]) * (1000 if match[2] else 1) for match in matches if match}
     return rates.pop() or None if len(rates) == 1 else None
 
@@ -146,4 +182,10 @@ _DIALECTS = (
     Dialect("Campbell TOA5", r'TOA5"?[,;\t]', _toa5_names, _toa5),
     Dialect("HBM catman ASCII", "HBM_CATMAN_DATAFILE", _catman_names, _catman),
     Dialect("LabVIEW LVM", "LabVIEW Measurement", _lvm_names, _lvm),
+    Dialect(
+        "Kyowa CSV",
+        r'ID ?(?:番号|No\.?)"?,"?(?:EDX|PCD|UCAM|EDS|CTRS|DCS|NTB)',
+        _kyowa_names,
+        _kyowa,
+    ),
 )

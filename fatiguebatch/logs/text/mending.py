@@ -25,6 +25,8 @@ _TOTAL_STEMS = (b"otal", b"OTAL", b"sum", b"Sum", b"SUM", b"esamt")  # quicker t
 _TOTAL_CELL = re.compile(rf'(?:^|[\t,;|"]) *{_TOTAL.pattern} *[\t,;|"\r\n]'.encode(), re.I | re.M)
 _STATISTIC = re.compile(r"(?:mean|average|avg|median|min|minimum|max|maximum|std|stdev|rms):?")
 _ENDINGS = tuple(map(re.compile, (r"[.,eE]", r"[eE]", r"[eE].\d\d", r"[eE].\d\d\d")))
+_WORD_FIRST = re.compile(rb'\n"?[A-Za-z\x80-\xff]')
+_FIXED_SETTINGS = ("Delta_X", "Y_Unit_Label")  # Each of LabVIEW's segments restates them.
 _ENOUGH_ROWS = 30  # to show how a logger writes its numbers
 _FOOTER_LINES = 100
 _MAX_CELL_LINES = 20
@@ -39,6 +41,10 @@ def tidy(chunk: bytes, delimiter: str) -> bytes:
     # Drop each space that another blank follows, then those that begin a line.
     keep = (text[:-1] != ord(" ")) | (text[1:] > ord(" "))
     return text[:-1][keep].tobytes().replace(b"\n ", b"\n")[1:]
+
+
+def _setting(cells: Sequence[str]) -> list[str]:
+    return list(filter(None, cells[1:]))
 
 
 class RowMender:
@@ -56,9 +62,18 @@ class RowMender:
         labels = [at for at, one in enumerate(table.columns) if one.kind == "text"]
         usual = (cell for row in layout.rows[:-1] for at in labels for cell in row[at : at + 1])
         self._may_hide_totals = bool(labels) and not any(map(_TOTAL.fullmatch, map(fold, usual)))
+        # Nor does it see a repeated header's words in a first column that it does not read.
+        self._may_hide_header = bool(key and self._labels)
+        fixed = _FIXED_SETTINGS if self._labels else ()
+        settings = (split(line, layout.delimiter) for line in preamble if line.startswith(fixed))
+        self._settings = {cells[0]: _setting(cells) for cells in settings}
+        if not key:  # The rows have their own times.
+            self._settings.pop("Delta_X", None)
 
-    def has_totals(self, chunk: bytes) -> bool:
-        """Whether a chunk has a row of totals that Arrow would not stumble over."""
+    def has_other_lines(self, chunk: bytes) -> bool:
+        """Whether a chunk has a header or a row of totals that Arrow would not stumble over."""
+        if self._may_hide_header and (chunk[:1].isalpha() or _WORD_FIRST.search(chunk)):
+            return True
         may = self._may_hide_totals and any(stem in chunk for stem in _TOTAL_STEMS)
         return may and bool(_TOTAL_CELL.search(chunk))
 
@@ -142,10 +157,18 @@ class RowMender:
         cells = split(line, self._layout.delimiter)
         if not any(cells) and len(cells) > 1:
             return None
-        if len(cells) >= self._layout.width and count_values(cells[self._key :][:1]):
+        if cells[0] in self._settings and _setting(cells) != self._settings[cells[0]]:
+            raise LogError(
+                f"{self._table.path}: {cells[0]} changes at the line {line[:60]!r}. "
+                "Split the file there."
+            )
+        is_unused = self._table.columns[0].kind == "other"
+        is_setting = cells[0] in self._labels or (is_unused and kinds(cells[:1]) == ["word"])
+        is_full = len(cells) >= self._layout.width and count_values(cells[self._key :][:1])
+        if is_full and not is_setting:
             may_be_total = self._key or self._may_hide_totals
             return None if may_be_total and self._is_total(cells, line) else cells
-        if line.strip("\ufeff \t") in self._preamble or cells[0] in self._labels:
+        if line.strip("\ufeff \t") in self._preamble or is_setting:
             self._check_names(cells, line)
             self._table.notes.add("The header is repeated further down, and skipped there.")
             return None

@@ -23,7 +23,7 @@ from fatiguebatch.logs.text.cell_kinds import MISSING, column_kind
 from fatiguebatch.logs.text.chunks import cut, read_ahead, read_chunks
 from fatiguebatch.logs.text.delimiter import BLANKS, count_values, is_blank, is_comment, split
 from fatiguebatch.logs.text.layout import SAMPLE_LINES, find_layout
-from fatiguebatch.logs.text.logger_dialects import find_dialect, stated_rate
+from fatiguebatch.logs.text.logger_dialects import find_dialect, own_encoding, stated_rate
 from fatiguebatch.logs.text.mending import RowMender, tidy
 from fatiguebatch.logs.text.numbers import number_readers
 
@@ -43,7 +43,7 @@ class TextTable(Table):
 
     def __init__(self, source: Source, options: ReadOptions, path: str | None = None) -> None:
         self.path, self.notes = path or source.path, Notes()
-        self._source, self._encoding = source, options.encoding
+        self._source, self._encoding = source, options.encoding or own_encoding(source.start)
         lines = self._first_lines()
         dialect, options = find_dialect(self.path, lines, options)
         self._layout = layout = find_layout(self.path, lines, options, self.notes)
@@ -154,7 +154,7 @@ class TextTable(Table):
 
     def _parse(self, chunk: bytes, wanted: Sequence[int]) -> dict[int, pa.Array] | None:
         """Arrow's reading of a chunk, or None if it cannot be trusted."""
-        if self._hides_quotes or _has_comment(chunk) or self._mender.has_totals(chunk):
+        if self._hides_quotes or _has_comment(chunk) or self._mender.has_other_lines(chunk):
             return None
         places = list(dict.fromkeys([*wanted, self._key]))
         marks = [self._readers[place].decimal for place in places if place in self._readers]
