@@ -12,29 +12,35 @@ from fatiguebatch.base.jit import kernel
 from fatiguebatch.base.names import counted
 from fatiguebatch.errors import InputError
 from fatiguebatch.signals._checks import border_row, for_kernel, row_number, samples
+from fatiguebatch.signals.health.coverage import (
+    BACKWARDS,
+    FORWARDS,
+    STILL,
+    Bin,
+    Coverage,
+    Ends,
+    coverage,
+)
 from fatiguebatch.signals.health.findings import Finding
 
-# Steps are counted in bins, four to the octave, that a float's leading bits number. The first two
-# bins hold the steps backwards and the steps of zero.
-_BACKWARDS, _STILL, _FORWARDS = range(3)
-_USUAL, _LONG = 1, 2  # With _BACKWARDS, the kinds of step once the median is known.
+# A float's leading bits number the bins of the steps.
 _BINS = 512
 _SHIFT = 50
 _HALF = 1 << (_SHIFT - 1)  # Rounding puts round steps such as 0.5 in the middle of a bin.
 _LOWEST = (1023 - 64) * 4  # the leading bits of 2**-64
-_GAP = 8  # bins above the median: a gap is about four usual steps or more
+_ALIKE_RATIO = 1.5
 _RUN = 512  # steps that are tested at once for lying in one bin
 _BATCH = 1 << 18
 
-# The columns of the table of steps.
-_COUNT, _TOTAL, _ROW = range(3)
-
-
-_NO_STEPS = np.array([[0.0], [0.0], [math.inf]]).repeat(_BINS, axis=1)
+_COUNT, _TOTAL, _ROW, _HELD, _ALIKE = range(5)  # as in `Bin`
+_LAST_HELD, _LAST, _FIRST_HELD, _FIRST, _FIRST_PLACE = range(5)  # as in `Ends`
+_NO_STEPS = np.array([[0.0], [0.0], [math.inf], [0.0], [0.0]]).repeat(_BINS, axis=1)
 
 
 @kernel
-def _survey(ticks: NDArray[Any], first_row: int, steps: NDArray[np.float64]) -> tuple[Any, Any]:
+def _survey(
+    ticks: NDArray[Any], first_row: int, steps: NDArray[np.float64], ends: NDArray[np.float64]
+) -> tuple[Any, Any]:
     """Count the steps between some ticks, and return the lowest tick and the highest."""
     earliest = latest = ticks[0]
     last = len(ticks) - 1
@@ -56,23 +62,48 @@ def _survey(ticks: NDArray[Any], first_row: int, steps: NDArray[np.float64]) -> 
         while begin < end:
             size = np.float64(ticks[np.uintp(begin + 1)] - ticks[np.uintp(begin)])
             index: Any = (size.view(np.int64) + _HALF >> _SHIFT) - _LOWEST
-            index = _FORWARDS if index < _FORWARDS else index if index < _BINS else _BINS - 1
-            place = np.uintp(index if size > 0 else _STILL if size == 0 else _BACKWARDS)
+            index = FORWARDS if index < FORWARDS else index if index < _BINS else _BINS - 1
+            place = np.uintp(index if size > 0 else STILL if size == 0 else BACKWARDS)
             if first_row + begin + 1 < steps[_ROW, place]:
                 steps[_ROW, place] = first_row + begin + 1
             tick = ticks[np.uintp(begin + stride)]
             steps[_COUNT, place] += stride
             steps[_TOTAL, place] += tick - ticks[np.uintp(begin)]
+            if size == 0:
+                ends[_LAST_HELD] += 1
+            else:
+                if ends[_FIRST] == 0:
+                    ends[_FIRST_HELD], ends[_FIRST] = ends[_LAST_HELD], size
+                    ends[_FIRST_PLACE] = place
+                is_alike = (size < _ALIKE_RATIO * ends[_LAST]) & (ends[_LAST] < _ALIKE_RATIO * size)
+                steps[_ALIKE, place] += stride - 1 + is_alike
+                steps[_HELD, place] += ends[_LAST_HELD]
+                ends[_LAST_HELD], ends[_LAST] = 0, tick - ticks[np.uintp(begin + stride - 1)]
             earliest = tick if tick < earliest else earliest
             latest = tick if tick > latest else latest
             begin += stride
     return earliest, latest
 
 
-def _add_step(steps: NDArray[np.float64], before: float, after: float, row: int) -> None:
+def _add_step(
+    steps: NDArray[np.float64], ends: NDArray[np.float64], before: float, after: float, row: int
+) -> None:
     """Count the step to the tick of `row` from the one before it."""
     pair = np.array([before, after])
-    _survey(for_kernel(pair, pair.dtype.type), row - 1, steps)
+    _survey(for_kernel(pair, pair.dtype.type), row - 1, steps, ends)
+
+
+def _go_on(steps: NDArray[np.float64], ends: NDArray[np.float64], following: Ends) -> None:
+    """Tell the first step of the following rows what came before it, and take over their end."""
+    if not following.first:
+        ends[_LAST_HELD] += following.last_held
+        return
+    place, size, before = int(following.first_place), following.first, ends[_LAST]
+    steps[_HELD, place] += ends[_LAST_HELD]
+    steps[_ALIKE, place] += size < _ALIKE_RATIO * before and before < _ALIKE_RATIO * size
+    if not ends[_FIRST]:
+        ends[_FIRST_HELD:] = ends[_LAST_HELD] + following.first_held, size, place
+    ends[:_FIRST_HELD] = following.last_held, following.last
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +120,7 @@ class Timing:
     earliest: float
     latest: float
     _steps: NDArray[np.float64] = field(repr=False)
+    _ends: NDArray[np.float64] = field(default_factory=lambda: np.zeros(5), repr=False)
 
     def join(self, following: "Timing") -> "Timing":
         """The summary of these rows and of those that follow them directly."""
@@ -97,64 +129,61 @@ class Timing:
         border = border_row(self.first_row, self.rows, following.first_row)
         steps = self._steps + following._steps
         steps[_ROW] = np.minimum(self._steps[_ROW], following._steps[_ROW])
-        _add_step(steps, self.last, following.first, border)
+        ends = self._ends.copy()
+        _add_step(steps, ends, self.last, following.first, border)
+        _go_on(steps, ends, Ends(*following._ends.tolist()))
         earliest, latest = (
             min(self.earliest, following.earliest),
             max(self.latest, following.latest),
         )
         rows = self.rows + following.rows
-        return Timing(self.first_row, rows, self.first, following.last, earliest, latest, steps)
+        return Timing(
+            self.first_row, rows, self.first, following.last, earliest, latest, steps, ends
+        )
 
     @property
     def step(self) -> float:
-        """The mean step, without gaps and steps backwards; NaN if time never advances.
+        """The time that a row covers, on average; NaN if time never advances.
 
-        A mean, so that it is also right where the ticks are coarser than the sampling.
+        It takes a tick for a second. `coverage` can tell more of clocks with other ticks.
         """
-        count, total, _ = self._sums[_USUAL]
-        # Rounded, because the last digits of a sum of floats depend on how it was split.
-        return float(f"{total / count:.12g}") if total > 0 else math.nan
+        return self.coverage().step
 
     @property
     def logged(self) -> float:
-        """The time that the rows cover, one step each; 0 where the step is unknown."""
+        """The time that the rows cover, without pauses; 0 where the step is unknown."""
         step = self.step
         return self.rows * step if step > 0 else 0.0
+
+    def coverage(self, tick_seconds: float = 1.0) -> Coverage:
+        """The mean step and the pauses, in ticks. One tick lasts `tick_seconds`."""
+        found = coverage(self._bins, Ends(*self._ends.tolist()), self.rows, tick_seconds)
+        # Rounded, because the last digits of a sum of floats depend on how it was split.
+        return Coverage(float(f"{found.step:.12g}"), *found[1:])
 
     def findings(self, tick_seconds: float = 1.0) -> list[Finding]:
         """Gaps in time, and time running backwards. One tick lasts `tick_seconds`."""
         findings = []
-        count, total, row = self._sums[_LONG]
-        if count:
+        if len(self._bins) > 1 and (pauses := self.coverage(tick_seconds).pauses):
+            count, total = int(sum(one.steps for one in pauses)), sum(one.total for one in pauses)
             message = (
-                f"{counted(int(count), 'gap')} in time, of {total * tick_seconds:.6g} s in all, "
-                f"the first before row {row:,.0f}."
+                f"{counted(count, 'gap')} in time, of {total * tick_seconds:.6g} s in all, "
+                f"the first before row {min(one.row for one in pauses):,.0f}."
             )
-            findings.append(Finding("time-gap", int(count), message))
-        count, total, row = self._sums[_BACKWARDS]
-        if count:
+            findings.append(Finding("time-gap", count, message))
+        if self._bins and (back := self._bins[0]).place == BACKWARDS:
             message = (
-                f"Time runs backwards {counted(int(count), 'time')}, by "
-                f"{-total * tick_seconds:.6g} s in all, first at row {row:,.0f}. "
+                f"Time runs backwards {counted(int(back.steps), 'time')}, by "
+                f"{-back.total * tick_seconds:.6g} s in all, first at row {back.row:,.0f}. "
                 f"Rows are counted in the order of the file."
             )
-            findings.append(Finding("time-backwards", int(count), message))
+            findings.append(Finding("time-backwards", int(back.steps), message))
         return findings
 
     @cached_property
-    def _sums(self) -> list[list[float]]:
-        """The count, total and first row of the steps backwards, the usual steps and the gaps."""
+    def _bins(self) -> list[Bin]:
         (filled,) = self._steps[_COUNT].nonzero()
-        bins = list(zip(filled.tolist(), self._steps.take(filled, 1).T.tolist(), strict=True))
-        to_median = sum([steps[_COUNT] for place, steps in bins if place >= _FORWARDS]) / 2
-        sums, median = [[0.0, 0.0, math.inf] for _ in range(3)], _FORWARDS
-        for place, (count, total, row) in bins:
-            if place >= _FORWARDS and to_median > 0:
-                to_median, median = to_median - count, place
-            kind = _BACKWARDS if place == _BACKWARDS else _USUAL if place < median + _GAP else _LONG
-            before = sums[kind]
-            sums[kind] = [before[_COUNT] + count, before[_TOTAL] + total, min(before[_ROW], row)]
-        return sums
+        return list(map(Bin, filled.tolist(), *self._steps.take(filled, 1).tolist()))
 
 
 class TimeMonitor:
@@ -170,7 +199,7 @@ class TimeMonitor:
     def __init__(self, first_row: int = 0) -> None:
         self._first_row = self._next_row = row_number(first_row)
         self._first = self._last = self._earliest = self._latest = math.nan
-        self._steps = _NO_STEPS.copy()
+        self._steps, self._ends = _NO_STEPS.copy(), np.zeros(5)
 
     def feed(self, ticks: ArrayLike) -> None:
         """Take the next ticks: whole numbers or finite floats."""
@@ -178,14 +207,14 @@ class TimeMonitor:
         dtype = np.float64 if ticks.dtype.kind == "f" else np.int64
         for begin in range(0, len(ticks), _BATCH):
             batch = for_kernel(ticks[begin : begin + _BATCH], dtype)
-            earliest, latest = _survey(batch, self._next_row, self._steps)
             first = batch.item(0)
-            if not math.isfinite(first + self._steps.item(_TOTAL, _BACKWARDS) + latest):
+            if self._next_row > self._first_row:
+                _add_step(self._steps, self._ends, self._last, first, self._next_row)
+            earliest, latest = _survey(batch, self._next_row, self._steps, self._ends)
+            if not math.isfinite(first + self._steps.item(_TOTAL, BACKWARDS) + latest):
                 raise InputError("Every tick of a clock must be a finite number.")
             if self._next_row == self._first_row:
                 self._first = self._earliest = self._latest = first
-            else:
-                _add_step(self._steps, self._last, first, self._next_row)
             self._earliest, self._latest = min(self._earliest, earliest), max(self._latest, latest)
             self._last = batch.item(-1)
             self._next_row += len(batch)
@@ -193,4 +222,5 @@ class TimeMonitor:
     def summary(self) -> Timing:
         """The summary of the rows so far. More may be fed afterwards."""
         ticks = self._first, self._last, self._earliest, self._latest
-        return Timing(self._first_row, self._next_row - self._first_row, *ticks, self._steps.copy())
+        rows = self._next_row - self._first_row
+        return Timing(self._first_row, rows, *ticks, self._steps.copy(), self._ends.copy())
