@@ -31,6 +31,9 @@ from fatiguebatch.tally.rule import Rule
 
 _Found = tuple[str, signals.Finding]  # with its channel
 _NO_TURNING = np.zeros(1)
+_PACKETS = (
+    "Its samples come in packets, stamped on arrival. The time between them counts as logged."
+)
 
 
 @dataclass(eq=False)
@@ -121,11 +124,11 @@ def _add_lane(log: CountedLog, lane: LaneReading, wants: dict[str, Want]) -> Non
     clock, pieces = lane.clock, [piece for piece in lane.pieces if piece.tallies]
     spans = union(((piece.start, piece.end) for piece in lane.pieces), lane.pause)
     times, stresses = zip(*(probe for piece in lane.pieces for probe in piece.probed), strict=True)
-    probed = probes.thinned(np.concatenate(times), np.hstack(stresses), spans[-1][1] - spans[0][0])
+    skipped = [(piece.start, piece.end) for piece in lane.pieces if not piece.tallies]
+    extent = spans[0][0], spans[-1][1]
+    probed = probes.thinned(np.concatenate(times), np.hstack(stresses), extent, skipped)
     timing = lane.timing.findings(clock.tick) if lane.timing else []
-    step = math.nan if clock.kind == "none" else clock.tick
-    if lane.timing:
-        step *= lane.timing.step if lane.timing.rows > 1 else 0.0
+    steps = _steps(lane, pieces, log.notes)
     extents, first = [(piece.start, piece.end) for piece in pieces], 0
     for at, track in enumerate(lane.tracks):
         want, conversion = wants[track.name], track.conversion
@@ -148,8 +151,24 @@ def _add_lane(log: CountedLog, lane: LaneReading, wants: dict[str, Want]) -> Non
                 has_unusable_times=clock.problem is not None,
             )
             found = list(dict.fromkeys(_findings(lane, track, want.detail, timing)))
-            _add_rows(log, want.detail, pieces, at, first, found, step)
+            _add_rows(log, want.detail, pieces, at, first, found, steps)
         first += len(conversion.labels)
+
+
+def _steps(lane: LaneReading, pieces: list[Piece], notes: list[str]) -> list[float]:
+    """The seconds that a sample covers, in each piece."""
+    tick, timing = lane.clock.tick, lane.timing
+    if timing is None:
+        return [math.nan if lane.clock.kind == "none" else tick] * len(pieces)
+    found = timing.coverage(tick)
+    step = found.step * tick if timing.rows > 1 else 0.0
+    if found.in_packets and _PACKETS not in notes:
+        notes.append(_PACKETS)
+    if not found.has_rates or len(lane.pieces) == 1:
+        return [step] * len(pieces)
+    share = timing.rows * step / sum(piece.end - piece.start + step for piece in lane.pieces)
+    rows = [piece.tallies[0].samples + piece.tallies[0].missing for piece in pieces]
+    return [share * (p.end - p.start + step) / n for p, n in zip(pieces, rows, strict=True)]
 
 
 def _add_rows(
@@ -159,9 +178,9 @@ def _add_rows(
     track: int,
     first: int,
     found: list[_Found],
-    step: float,
+    steps: list[float],
 ) -> None:
-    """A track's rows. Its histories start at `first` among the lane's; a sample covers `step`."""
+    """A track's rows. Its histories start at `first` among the lane's; `steps` are by piece."""
     assert log.digest is not None
     number = log.digest.number
     findings = tuple(LoggedFinding(name, f.kind, f.count, f.message, number) for name, f in found)
@@ -169,7 +188,7 @@ def _add_rows(
     jumps = [rows[0] for _, one in found if one.kind == "jump" for rows in one.rows]
     for index, piece in enumerate(pieces):
         for at, plane in enumerate(log.counts[detail.name].planes, first):
-            tally = replace(piece.tallies[at], seconds=piece.tallies[at].samples * step)
+            tally = replace(piece.tallies[at], seconds=piece.tallies[at].samples * steps[index])
             if suspect:
                 tally = _mark_suspects(tally, np.array(suspect), np.array(jumps))
             if (model := detail.rule.strain_life) and len(tally.reversals):

@@ -16,6 +16,7 @@ from fatiguebatch.manifest.spans import JITTER, Span
 
 PAUSE = 60.0  # seconds without a sample after which a log no longer claims the time between
 _MOST_JUMPS_BACK = 1000
+_MOST_PAUSES = 256  # at which a log is cut. Each piece costs as much as a small log.
 
 
 class Slot(NamedTuple):
@@ -36,8 +37,12 @@ class Cutter:
         self._cuts = sorted({-math.inf, *cuts, *(t for span in self._skip for t in span), math.inf})
         self._slot: Slot | None = None
         self._last = math.nan  # the time of the latest row
-        self._jumps_back = 0
+        self._jumps_back = self._pauses = 0
         self.pause = PAUSE
+
+    @property
+    def _longest_step(self) -> float:
+        return self.pause if self._pauses < _MOST_PAUSES else 1e9
 
     def cut(self, ticks: NDArray[Any] | range) -> Iterator[tuple[int, int, Slot | None]]:
         """Yield ``(begin, end, slot)`` for runs of rows. No slot means that the piece goes on."""
@@ -57,7 +62,11 @@ class Cutter:
         while begin < len(ticks):
             end = len(ticks)
             if not isinstance(ticks, range):
-                end = _next_jump(ticks, begin, ticks.dtype.type(self.pause / self._clock.tick))
+                back, on = (
+                    ticks.dtype.type(seconds / self._clock.tick)
+                    for seconds in (-self.pause, self._longest_step)
+                )
+                end = _next_jump(ticks, begin, back, on)
             slot = self._slot_if_new(at(begin))
             assert self._slot is not None
             self._last = at(end - 1)
@@ -68,8 +77,10 @@ class Cutter:
             begin = end
 
     def _slot_if_new(self, now: float) -> Slot | None:
-        if self._slot and now < self._slot.end and abs(now - self._last) <= self.pause:
-            return None
+        if self._slot and now < self._slot.end:
+            if -self.pause <= now - self._last <= self._longest_step:
+                return None
+            self._pauses += now > self._last
         self._jumps_back += now < self._last
         if self._jumps_back > _MOST_JUMPS_BACK:
             raise LogError("time jumps back again and again. Sort the rows by time.")
@@ -88,15 +99,16 @@ class Cutter:
 
 
 @kernel
-def _next_jump(ticks: NDArray[Any], begin: int, pause: Any) -> int:
-    """The first row after `begin` that is more than `pause` from the row before, or the end."""
+def _next_jump(ticks: NDArray[Any], begin: int, back: Any, on: Any) -> int:
+    """The first row after `begin` whose step is not between `back` and `on`, or the end."""
     for start in range(begin + 1, len(ticks), 1024):
         stop = min(start + 1024, len(ticks))
         jumps = False
         for at in range(np.uint64(start), np.uint64(stop)):  # No early exit, so it vectorises.
-            jumps |= abs(ticks[at] - ticks[at - np.uint64(1)]) > pause
+            step = ticks[at] - ticks[at - np.uint64(1)]
+            jumps |= (step < back) | (step > on)
         if jumps:
             for row in range(start, stop):
-                if abs(ticks[row] - ticks[row - 1]) > pause:
+                if not back <= ticks[row] - ticks[row - 1] <= on:
                     return row
     return len(ticks)

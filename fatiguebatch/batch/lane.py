@@ -102,7 +102,7 @@ class Lane:
         if self._clock.kind != "none":
             monitor = TimeMonitor()
             monitor.feed(np.concatenate([t[:_RATE_ROWS] for _, t in self._early])[:_RATE_ROWS])
-            step = monitor.summary().step * self._clock.tick
+            step = monitor.summary().coverage(self._clock.tick).step * self._clock.tick
             rate = 1 / step if step > 0 else None
         inputs = {at for track in self.tracks for at in track.inputs}
         self.repairers = {at: self._repair.start(rate) for at in inputs}

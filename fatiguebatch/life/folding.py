@@ -100,6 +100,9 @@ def _row(history: History, fetch: Fetch, step: Step, plane: str) -> TallyRow:
         if plane not in count.planes:
             raise RefusedError("the planes changed, which needs the raw samples")
         row = fetch(step, detail.name, plane)
+        if history.repeats(step) and (samples := row.tally.samples):
+            seconds = row.tally.seconds * (samples - 1) / samples
+            row = replace(row, tally=replace(row.tally, samples=samples - 1, seconds=seconds))
         if count.settings == detail.counting_key:
             return row
         then = history.manifest.settings[count.settings]

@@ -12,11 +12,22 @@ from fatiguebatch.base.version import __version__
 from fatiguebatch.job.calendar import seconds_at
 from fatiguebatch.job.detail import Detail, fingerprint
 from fatiguebatch.job.events import Event
+from fatiguebatch.logs.options import parse_zone
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest
 from fatiguebatch.manifest.order import Arrangement, arrange
 from fatiguebatch.manifest.spans import duration, shared_time, union
 
 Caution = tuple[str, str]  # a flag and its note
+
+_CLASH = (
+    "Logs of one time hold other samples, so a clock is wrong. All are counted, one after the "
+    "other, but their dates and their order are in doubt."
+)
+_INTERLEAVED = (
+    "{} and {} run side by side with other samples. If the rows of one recording were dealt out "
+    "to several files, as Spark does, they cannot be counted: write them sorted by time, and "
+    "forget these. If they are two machines' logs, keep them apart."
+)
 
 
 class Step(NamedTuple):
@@ -60,8 +71,9 @@ class History:
     @cached_property
     def arrangement(self) -> Arrangement:
         """The order of the logs, and their overlaps."""
-        logs = list(self.manifest.logs.values())
-        return arrange(logs, self.detail.name, self.clock, self.as_given)
+        zone = self.detail.reading.timezone
+        local = parse_zone(zone) if zone else None
+        return arrange(self.manifest, self.detail.name, self.clock, self.as_given, local)
 
     def why_recount(self, log: LogEntry) -> str | None:
         """Why a log's count for this detail no longer holds; None if it does."""
@@ -120,6 +132,10 @@ class History:
         events = [repr(event) for event in self.events]
         return fingerprint([__version__, self.detail.settings_key, self.clock, events])
 
+    def repeats(self, step: Step) -> bool:
+        """Whether a step's first sample is also the last of the step before."""
+        return not step.number and step.log.digest.number in self.arrangement.repeats
+
     def continues(self) -> bool:
         """Whether the logs since the past only add to its end, so that the window is enough."""
         past, before, now = self.past, self._before, self.arrangement
@@ -130,6 +146,7 @@ class History:
             and (now.by_time or all(count.clock != now.shared for count in self._counts))
             and self.steps[: len(before.steps)] == before.steps
             and all(now.skip.get(n) == before.arrangement.skip.get(n) for n in self.context)
+            and now.clashes <= self.context  # An older log may hold the new one's samples.
             and past.latest <= before._latest  # No older log reaches past the context.
         )
 
@@ -160,6 +177,13 @@ class History:
             tuple(dict.fromkeys([*(past.cautions if past else ()), *self._cautions()])),
         )
 
+    @property
+    def refusal(self) -> str | None:
+        """Why the logs do not make a history that can be relied on, if they do not."""
+        paths = self.arrangement.interleaved
+        now = _INTERLEAVED.format(*paths) if paths else None
+        return dict(self.past.cautions if self.past else ()).get("interleaved", now)
+
     @cached_property
     def _before(self) -> "History":
         """The context alone."""
@@ -184,6 +208,7 @@ class History:
         for step in steps:
             mark = (
                 f"{step.log.digest.text} {step.counted.counted_at} {step.number}"
+                + "+" * self.repeats(step)
                 if isinstance(step, Step)
                 else repr(self.events[step])
             )
@@ -195,8 +220,13 @@ class History:
         if self.arrangement.skip:
             yield "overlap", "Some logs overlap in time. The shared time is counted once."
         if self.arrangement.clashes:
-            note = "Logs of one time hold other samples, and only one is counted. Check the clock."
-            yield "clash", note
+            yield "clash", _CLASH
+        for number in self.arrangement.clashes - self.context:
+            log = self.manifest.logs[number]
+            if not log.files and log.counts[name].skip and number not in self.arrangement.skip:
+                yield "incomplete", f"{log.path} has gone, and a part of it was never counted."
+        if paths := self.arrangement.interleaved:
+            yield "interleaved", _INTERLEAVED.format(*paths)
         is_mixed = len({count.clock for count in counts}) > 1
         if is_mixed or (len(counts) > 1 and any(count.has_unusable_times for count in counts)):
             note = "Some logs' times cannot be used or compared, so their order may be wrong."

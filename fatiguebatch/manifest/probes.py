@@ -1,22 +1,25 @@
 """A few samples of each log, which tell whether two logs of one time are one recording.
 
 They are taken at the multiples of a power of two seconds, so that logs of any length share some.
+A short overlap may hold none of those. So there are more at both ends of a log, and at both ends of
+the time that it leaves to another, which is where that other begins or ends.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.logs.model import Clock
-from fatiguebatch.manifest.spans import JITTER
+from fatiguebatch.manifest.spans import JITTER, Span
 from fatiguebatch.tally.histogram import Floats
 
 Probe = tuple[float, float]  # a time and a stress
 
 _MOST = 12
+_NEAR_ENDS = (2.0**-4, 0.5, 4.0)  # seconds, whose multiples next to an end are probed
 _TOLERANCE = 0.002  # of the largest stress: more than the rounding of a text export
 
 
@@ -24,14 +27,23 @@ def _spacing(seconds: float) -> float:
     return 2.0 ** math.ceil(math.log2(max(seconds, JITTER) / _MOST))
 
 
+def _near_ends(start: float, end: float) -> set[float]:
+    times = {start, end}
+    for step in _NEAR_ENDS:
+        if (first := math.ceil(start / step) * step) <= end:
+            times.update((first, math.floor(end / step) * step))
+    return times
+
+
 def places(
     clock: Clock, ticks: NDArray[Any] | range, start: float, end: float
 ) -> tuple[Floats, NDArray[np.intp]]:
     """The times to probe in some rows, which run from `start` to `end`, and each one's row."""
-    if end <= start:
+    if clock.kind == "none":
         return np.empty(0), np.empty(0, np.intp)
     step = _spacing(end - start)
-    times = np.arange(math.ceil(start / step), math.floor(end / step) + 1).astype(float) * step
+    grid = [at * step for at in range(math.ceil(start / step), math.floor(end / step) + 1)]
+    times = np.array(sorted(_near_ends(start, end).union(grid)))
     wanted = (times - JITTER - clock.origin) / clock.tick
     if isinstance(ticks, range):
         rows = np.ceil(wanted).astype(np.intp) - ticks.start
@@ -41,10 +53,17 @@ def places(
     return times, np.minimum(np.maximum(rows, 0), len(ticks) - 1)
 
 
-def thinned(times: Floats, stresses: Floats, seconds: float) -> list[list[Probe]]:
-    """The few to keep of a log that spans so many seconds, for each row of `stresses`."""
-    kept = times % _spacing(seconds) == 0
-    moments, stresses = times[kept].tolist(), stresses[:, kept]
+def thinned(
+    times: Floats, stresses: Floats, extent: Span, skipped: Iterable[Span] = ()
+) -> list[list[Probe]]:
+    """The few to keep of a log, for each row of `stresses`."""
+    step = _spacing(extent[1] - extent[0])
+    ends = {time for span in (extent, *skipped) for time in _near_ends(*span)}
+    kept: dict[float, int] = {}
+    for at, time in enumerate(times.tolist()):
+        if time % step == 0 or time in ends:
+            kept.setdefault(time, at)
+    moments, stresses = list(kept), stresses.take(list(kept.values()), 1)
     with np.errstate(all="ignore"):
         step = 10.0 ** (4 - np.floor(np.log10(np.maximum(np.abs(stresses), 1e-30))))
         rounded = np.rint(stresses * step) / step  # to five digits

@@ -22,7 +22,8 @@ _SYMPTOMS = {
     "undersampled": "Sampling is too slow for the peaks, so the damage is too low.",
 }
 MEANINGS = _SYMPTOMS | {
-    "clash": "Logs of the same time hold other samples, so the damage may be too low.",
+    "clash": "Logs of the same time hold other samples, so their dates and order are in doubt.",
+    "interleaved": "Logs look like shares of one recording's rows, so the damage is wrong.",
     "counted-twice": "Some time is counted twice.",
     "event-inside-log": "An event falls inside a log that can no longer be divided.",
     "failed": "There is no result.",

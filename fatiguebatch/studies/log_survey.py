@@ -100,7 +100,7 @@ def _findings(health: Health, unit: str | None) -> list[Finding]:
 
 def _extent(clock: Clock, timing: Timing, rows: int) -> Extent:
     """The rate and the extent of a time base. Without ticks, its rows are evenly spaced."""
-    ends, step = [timing.earliest, timing.latest], timing.step * clock.tick
+    ends, step = [timing.earliest, timing.latest], timing.coverage(clock.tick).step * clock.tick
     if not timing.rows:
         ends, step = [0, rows - 1], clock.tick
     is_known = clock.kind != "none" and step > 0

@@ -145,9 +145,9 @@ class Timing:
     def step(self) -> float:
         """The time that a row covers, on average; NaN if time never advances.
 
-        It takes a tick for a second. `coverage` can tell more of clocks with other ticks.
+        Floats are taken for seconds. To tell packets from bursts in other ticks, see `coverage`.
         """
-        return self.coverage().step
+        return self.coverage(1.0 if isinstance(self.first, float) else math.nan).step
 
     @property
     def logged(self) -> float:

@@ -80,6 +80,8 @@ def count_cycles(
             if not (problem.is_empty and is_counted):
                 failures.setdefault(detail, error)
         for history in machine.histories:
+            if history.refusal:
+                failures[history.detail.name] = LogError(history.refusal)
             if history.detail.name not in failures and (clash := _other_units(history)):
                 failures[history.detail.name] = clash
         sound = [one for one in machine.histories if one.detail.name not in failures]
