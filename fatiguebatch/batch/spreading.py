@@ -3,13 +3,14 @@
 import multiprocessing
 import os
 import pickle
+import queue
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from typing import Any, Protocol
@@ -167,11 +168,9 @@ class _Cluster(Spreader):
         return self._workers
 
     def spread(self, tasks: Sequence[Task], receive: Receive) -> None:
-        from distributed import as_completed
-
         client, waiting, ahead = self._client, iter(enumerate(tasks)), 8 * self.workers + 32
         running: dict[Any, int] = {}
-        finished = as_completed(loop=client.loop)
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while True:
             # Submitting only a little ahead keeps unclaimed results from piling up on the workers.
             if len(running) <= ahead // 2 and (some := dict(islice(waiting, ahead - len(running)))):
@@ -180,19 +179,38 @@ class _Cluster(Spreader):
                 ]  # Dask need not look inside.
                 futures = client.map(_on_worker, packed, version=__version__, pure=False)
                 running |= zip(futures, some, strict=True)
-                finished.update(futures)
+                for future in futures:
+                    future.add_done_callback(finished.put)
             if not running:
                 return
-            for future in finished.next_batch():
-                index = running.pop(future)
-                try:
-                    result = future.result()
-                except Exception as error:
-                    if future.cancelled() or client.status != "running":
-                        raise FatigueError(f"Lost the Dask scheduler at {self._address}.") from None
-                    result = tasks[index].failed(error)
-                receive(index, result)
-                future.release()
+            index = running.pop(future := self._next(finished))
+            try:
+                result = future.result()
+            except Exception as error:
+                if future.cancelled() or client.status != "running":
+                    raise self._lost() from None
+                result = tasks[index].failed(error)
+            receive(index, result)
+            future.release()
+
+    def _next(self, finished: "queue.SimpleQueue[Any]") -> Any:
+        """The next future to finish. With no worker left, Dask would wait for ever."""
+        staffed = time.monotonic()
+        while True:
+            with suppress(queue.Empty):
+                return finished.get(timeout=min(5, _WORKER_SECONDS / 4))
+            try:
+                staffed = time.monotonic() if self._client.nthreads() else staffed
+            except Exception:
+                raise self._lost() from None
+            if time.monotonic() - staffed > _WORKER_SECONDS:
+                raise FatigueError(
+                    f"The Dask scheduler at {self._address} has had no worker for "
+                    f"{_WORKER_SECONDS} s. What was finished is kept."
+                )
+
+    def _lost(self) -> FatigueError:
+        return FatigueError(f"Lost the Dask scheduler at {self._address}.")
 
     def close(self) -> None:
         self._client.close()

@@ -29,6 +29,7 @@ _COMMANDS = {
     "report": "fleet_commands",
     "whatif": "fleet_commands",
     "forget": "fleet_commands",
+    "audit": "fleet_commands",
     "fit": "study_commands",
     "crack": "study_commands",
     "check": "study_commands",

@@ -5,17 +5,19 @@ from typing import TYPE_CHECKING
 from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from fatiguebatch.fleet.auditing import audit
     from fatiguebatch.fleet.nightly import plan, run
     from fatiguebatch.fleet.results import Results
     from fatiguebatch.fleet.stored import forget, status, stored_logs
     from fatiguebatch.fleet.what_if import whatif
 
-__all__ = ["Results", "forget", "plan", "run", "status", "stored_logs", "whatif"]
+__all__ = ["Results", "audit", "forget", "plan", "run", "status", "stored_logs", "whatif"]
 
 __getattr__ = lazy_exports(
     __name__,
     {
         "Results": "results",
+        "audit": "auditing",
         "plan": "nightly",
         "run": "nightly",
         "forget": "stored",

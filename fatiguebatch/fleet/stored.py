@@ -28,11 +28,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def is_job_file(location: str) -> bool:
+    """Whether a location is that of a job file, and not of a store."""
+    return not is_url(location) and (os.path.isfile(location) or location.endswith(".toml"))
+
+
 def open_store(source: Location) -> Store:
     """The store at a folder or URL, or that of a job file."""
     location = os.fspath(source)
-    is_job = not is_url(location) and (os.path.isfile(location) or location.endswith(".toml"))
-    store = Store(Job.load(location).store if is_job else location)
+    store = Store(Job.load(location).store if is_job_file(location) else location)
     if not store.exists:
         raise StoreError(f"There is no store at {store.folder.root}. Run the job to make one.")
     return store

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from fatiguebatch.base.writing import patiently, put_in_place
 from fatiguebatch.errors import FatigueError, StoreError
 from fatiguebatch.job.locations import filesystem, is_url
 
@@ -21,7 +22,9 @@ class Folder:
 
     def locate(self, name: str) -> str:
         """The path or URL of a file."""
-        return os.path.join(self.root, name) if self.fs is None else f"{self.root}/{name}"
+        if self.fs is None:  # A path that starts with \\?\ takes no forward slash.
+            return os.path.join(self.root, *name.split("/"))
+        return f"{self.root}/{name}"
 
     def read(self, name: str) -> bytes | None:
         """A file's bytes, or None where there is no such file."""
@@ -75,7 +78,7 @@ class Folder:
         """Delete a file, if it is there."""
         with self.naming("remove", name), suppress(FileNotFoundError):
             if self.fs is None:
-                os.remove(self.locate(name))
+                patiently(lambda: os.remove(self.locate(name)))
             else:
                 self.fs.rm_file(f"{self.base}/{name}")
 
@@ -99,16 +102,8 @@ def write_whole(path: str, data: bytes | memoryview) -> None:
     try:
         with open(partial, "wb") as stream:
             stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(partial, path)
+        put_in_place(partial, path)
     except BaseException:
         with suppress(OSError):
             os.remove(partial)
         raise
-    with suppress(OSError):  # Windows and some network drives cannot flush a folder.
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)

@@ -57,6 +57,12 @@ def migrate(shelf: Shelf) -> None:
             shelf.put(path, None)
 
 
+def files(shelf: Shelf) -> list[str]:
+    """The files of format 1 that are yet to be migrated."""
+    name = f"{SEGMENTS}/{shelf.slug}.json"
+    return [name, *filter(_OLD_PACK.fullmatch, shelf.sizes)] if name in shelf.sizes else []
+
+
 def _manifest(data: dict[str, Any]) -> tuple[Manifest, list[str]]:
     """The manifest, where each old pack is a commit, and those packs in the order of counting."""
     counts = [count for log in data["logs"].values() for count in log["counts"].values()]

@@ -3,14 +3,13 @@
 import json
 import os
 import socket
+import sys
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
-
-from filelock import FileLock, Timeout
 
 from fatiguebatch.errors import StoreError
 from fatiguebatch.store.folder import Folder
@@ -27,17 +26,44 @@ def locked(folder: Folder) -> Iterator[Callable[[], None]]:
             yield check
         return
     # The operating system frees this lock when its process ends, however that comes about.
-    lock = FileLock(folder.locate(_NAME), timeout=0)
-    with folder.naming("lock", _NAME):
-        os.makedirs(folder.root, exist_ok=True)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise StoreError(f"The store {folder.root} is in use by another run.") from None
-    try:
+    with ExitStack() as held:
+        with folder.naming("lock", _NAME):
+            os.makedirs(folder.root, exist_ok=True)
+            try:
+                held.enter_context(_file_lock(folder.locate(_NAME)))
+            except (BlockingIOError, TimeoutError):
+                raise StoreError(f"The store {folder.root} is in use by another run.") from None
         yield lambda: None
-    finally:
-        lock.release()
+
+
+if sys.platform == "win32":
+    from filelock import FileLock
+
+    def _file_lock(path: str) -> FileLock:
+        return FileLock(path, timeout=0)
+
+else:
+    import fcntl
+
+    _handles: set[int] = set()
+
+    @contextmanager
+    def _file_lock(path: str) -> Iterator[None]:
+        _handles.add(handle := os.open(path, os.O_RDWR | os.O_CREAT, 0o666))
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            yield
+        finally:
+            if handle in _handles:
+                _handles.remove(handle)
+                os.close(handle)
+
+    def _let_go() -> None:
+        """A forked worker shares the lock, and would hold it after its driver had died."""
+        while _handles:
+            os.close(_handles.pop())
+
+    os.register_at_fork(after_in_child=_let_go)
 
 
 @contextmanager
