@@ -11,14 +11,14 @@ from fatiguebatch.fleet.results import assessments_of, failures_of
 from fatiguebatch.fleet.stored import open_store
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.folding import Fetch
-from fatiguebatch.life.result import Assessment
+from fatiguebatch.life.result import Assessment, Result
 from fatiguebatch.manifest.entries import Manifest
 from fatiguebatch.manifest.history import Step
 from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.store.journal import Journal
 from fatiguebatch.store.packs import Tallies
 from fatiguebatch.store.root import slug
-from fatiguebatch.tally import histogram
+from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import TallyRow
 
@@ -40,8 +40,10 @@ class DetailSpectrum:
     gate: float
     curve: str | None  # the detail's own, in a store
     flags: tuple[str, ...]
+    result: Result
     _bins: Records
     _matrix: Records
+    _peaks: Records
     _rows: Callable[[], Sequence[TallyRow]]  # in the order of time, and else of their logs' names
 
     @property
@@ -56,8 +58,15 @@ class DetailSpectrum:
         return replace(self, ranges=ranges, counts=counts, gate=max(gate, self.gate))
 
     def with_means(self) -> tuple[Floats, Floats, Floats]:
-        """Ranges, counts and means. The means come from the coarser range-mean matrix."""
-        return histogram.with_means(self.ranges, self.counts, self._matrix)
+        """Ranges, counts and means. Without `has_peaks`, the means are upper bounds."""
+        found = peaks.with_peaks(self._peaks, self._bins, self._matrix, self.peak_stress)
+        ranges, counts, means = (values[found[0] >= self.gate] for values in found)
+        return ranges, counts, means
+
+    @property
+    def has_peaks(self) -> bool:
+        """Whether the cycles' true peaks were kept."""
+        return peaks.are_whole(self._peaks, self._bins)
 
     def by_log(self) -> tuple[Floats, Floats, Records]:
         """The same ranges and counts, split by log, with a number from 0 for each one's log.
@@ -144,6 +153,8 @@ def _spectrum(one: Assessment, rows: Callable[[], Sequence[TallyRow]]) -> Detail
         gate=result.settings["gate"],
         curve=result.curve if result.settings["segments"] else None,
         flags=result.flags,
+        result=result,
+        _peaks=tally.peaks,
         _bins=tally.histogram,
         _matrix=tally.matrix,
         _rows=rows,

@@ -1,6 +1,6 @@
 """Crack growth and defect tolerance. Lengths are in mm, and stress intensities in MPa√m."""
 
-from fatiguebatch.fracture._inputs import CrackState, charpy_toughness, plane_strain_size
+from fatiguebatch.fracture._inputs import CrackState
 from fatiguebatch.fracture.crack import Crack
 from fatiguebatch.fracture.fit import ParisFit, fit_paris
 from fatiguebatch.fracture.geometry import Geometry, crack_geometry
@@ -15,6 +15,7 @@ from fatiguebatch.fracture.lives import (
 )
 from fatiguebatch.fracture.loading import Loading
 from fatiguebatch.fracture.outlook import Outlook, assess_crack
+from fatiguebatch.fracture.risk import CrackRisk, Detection, crack_risk
 from fatiguebatch.fracture.stepwise import grow_by_cycle
 from fatiguebatch.fracture.tolerance import (
     Tolerance,
@@ -22,10 +23,13 @@ from fatiguebatch.fracture.tolerance import (
     defect_tolerance,
     tolerance_diagram,
 )
+from fatiguebatch.fracture.toughness import charpy_toughness, ctod_toughness, plane_strain_size
 
 __all__ = [
     "Crack",
+    "CrackRisk",
     "CrackState",
+    "Detection",
     "Geometry",
     "GrowthLaw",
     "Lives",
@@ -40,6 +44,8 @@ __all__ = [
     "charpy_toughness",
     "crack_geometry",
     "crack_lives",
+    "crack_risk",
+    "ctod_toughness",
     "defect_tolerance",
     "fit_paris",
     "grow_by_cycle",

@@ -16,7 +16,7 @@ class Crack(CrackInputs):
 
     Attributes:
         initial: The depth in mm; for centre and embedded cracks, half the distance tip to tip.
-        length: The whole length in mm of a surface or embedded crack.
+        length: The whole length in mm of a surface, embedded or corner crack.
         law: A name for `growth_law`.
         geometry: A name for `crack_geometry`. Without one, Y is constant.
         geometry_factor: That constant, by default 1.12. With a geometry, it multiplies its Y.
@@ -32,6 +32,12 @@ class Crack(CrackInputs):
         peak_stress: A stress in MPa that the crack must bear, even if the loading stays below it.
         safety_factor: The remaining life over the inspection interval, and the tolerable size
             over the permissible one.
+        ctod: The critical crack tip opening in mm, from which to estimate the toughness instead.
+        charpy_correlation: "handbook" or "lower-bound". See `charpy_toughness`.
+        assessment: "fad", the failure assessment diagram, which is the default where toughness and
+            yield strength are known; or "handbook", which checks fracture and yield apart.
+        ultimate: The tensile strength in MPa, which extends that diagram beyond yield.
+        youngs_modulus: In MPa, for that diagram and for `ctod`.
     """
 
     def advance(
@@ -52,7 +58,9 @@ class Crack(CrackInputs):
         problem = Problem.of(self, loading)
         grown = problem.grow(problem.cracks(*self._axes(state)), passes=1.0)
         a, c, _, ending = grown[0, :4].tolist()
-        return CrackState(a, None if state.length is None else 2 * c, problem.ending(ending))
+        return CrackState(
+            a, None if state.length is None else self._geometry._tips * c, problem.ending(ending)
+        )
 
     def outlook(
         self,

@@ -17,6 +17,7 @@ from fatiguebatch.fracture.kernels.shapes import PlainShape, Shape
 SMALLEST, LARGEST = 1e-6, 1e6
 """The bounds of every length, in mm."""
 
+_MAGNIFIED = 1.25  # From this constant factor up, the user has allowed for a weld's toe.
 _NO_CURVE = np.empty((2, 0))
 _UNBOUNDED = Shape(shapes.CONSTANT, 1.0, math.inf, math.inf, 0.0, _NO_CURVE, _NO_CURVE, _NO_CURVE)
 
@@ -26,7 +27,8 @@ class Geometry:
     """A crack in its plate. See `crack_geometry`.
 
     A crack's *depth* is the `a` of the formulas: from the surface to the tip, but from the middle
-    to the tip for centre and embedded cracks. Its *length* is the whole of 2c.
+    to the tip for centre and embedded cracks. Its *length* is the whole of 2c. A corner crack's
+    depth is along the hole's bore, and its length c is along the face.
 
     Attributes:
         thickness: Of the plate in mm, where the name gives it.
@@ -37,11 +39,17 @@ class Geometry:
     _shape: Shape = field(repr=False, compare=False)
     thickness: float | None = None
     valid_depths: tuple[float, float] = (0.0, math.inf)
+    _may_lack_toe: bool = field(default=False, repr=False)  # Nothing says whether it is at one.
 
     @property
     def has_length(self) -> bool:
         """Whether the crack is elliptical, and grows in length as well as in depth."""
-        return self._shape.kind in (shapes.SURFACE, shapes.EMBEDDED)
+        return self._shape.kind in (shapes.SURFACE, shapes.EMBEDDED, shapes.CORNER)
+
+    @property
+    def _tips(self) -> int:
+        """The length over the c of the formulas."""
+        return 1 if self._shape.kind == shapes.CORNER else 2
 
     @property
     def largest_depth(self) -> float:
@@ -68,7 +76,15 @@ class Geometry:
             f"depth below {least:.4g} mm": depths < least,
             f"depth above {most:.4g} mm": depths > most * (1 + 1e-6),
         }
-        if self.has_length:
+        if radius := self._shape.radius:
+            limits["depth outside 0.2 to 2 lengths"] = np.abs(depths / halves - 1.1) > 0.9001
+            limits["tip beyond half-way from the hole's centre to the edge"] = (
+                4 * halves > self._shape.width - 2 * radius
+            )
+            limits["hole's radius outside 0.5 to 2 thicknesses"] = np.array(
+                not 0.5 <= radius / self._shape.room <= 2
+            )
+        elif self.has_length:
             limits["depth above the length (a/c > 2)"] = depths > 2 * halves
             limits["length above half the width"] = 4 * halves > self._shape.width
         return tuple(words for words, passed in limits.items() if passed.any())
@@ -89,10 +105,10 @@ class Geometry:
             raise InputError(f"Geometry {self.name!r} needs the crack's length, in mm.")
         if not self.has_length and length is not None:
             raise InputError(
-                f"Geometry {self.name!r} takes no length; surface and embedded cracks do."
+                f"Geometry {self.name!r} takes no length; surface, embedded and corner cracks do."
             )
         depths = numbers("depth", depth, SMALLEST)
-        halves = numbers("length", 2.0 if length is None else length, SMALLEST) / 2
+        halves = numbers("length", 2.0 if length is None else length, SMALLEST) / self._tips
         try:
             depths, halves = np.broadcast_arrays(depths, halves)
         except ValueError:
@@ -107,16 +123,17 @@ class Geometry:
             )
         if (2 * halves > self._shape.width).any():
             raise InputError(
-                f"A crack {2 * halves.max():g} mm long does not fit geometry {self.name!r}, "
-                f"which is {self._shape.width:g} mm wide."
+                f"A crack {self._tips * halves.max():g} mm long does not fit geometry "
+                f"{self.name!r}, which is {self._tips * self._shape.width / 2:g} mm wide"
+                f"{' beside the hole' * (self._tips == 1)}."
             )
 
 
 def crack_geometry(name: str, factor: float = 1.0) -> Geometry:
     """The geometry that `name` spells, such as ``surface:thickness=20``, with Y times `factor`.
 
-    The families are constant, edge, centre, surface, embedded and table; docs/cracks.md has their
-    options.
+    The families are constant, edge, centre, surface, embedded, corner and table; docs/cracks.md has
+    their options.
     """
     parsed = Name("geometry", name)
     family = "centre" if parsed.family == "center" else parsed.family
@@ -172,7 +189,9 @@ def _from_surface(name: Name, shape: Shape, valid_share: float) -> Geometry:
         shape = PlainShape(*shape)
     is_plate = shape.kind != shapes.EDGE and math.isfinite(thickness)
     valid_depths = (least, valid_share * thickness)
-    return Geometry(name.text, shape, thickness if is_plate else None, valid_depths)
+    plate = thickness if is_plate else name.optional("thickness")
+    may_lack_toe = name.word("mk") is None and shape.factor < _MAGNIFIED
+    return Geometry(name.text, shape, plate, valid_depths, may_lack_toe)
 
 
 def _constant(name: Name, shape: Shape) -> Geometry:
@@ -194,13 +213,30 @@ def _surface(name: Name, shape: Shape) -> Geometry:
 
 def _centre(name: Name, shape: Shape) -> Geometry:
     room = _dimension(name, "width") / 2
-    return Geometry(name.text, shape._replace(kind=shapes.CENTRE, room=room))
+    return Geometry(
+        name.text, shape._replace(kind=shapes.CENTRE, room=room), name.optional("thickness")
+    )
 
 
 def _embedded(name: Name, shape: Shape) -> Geometry:
     thickness, width = _dimension(name, "thickness", required=True), _dimension(name, "width")
     shape = shape._replace(kind=shapes.EMBEDDED, room=thickness / 2, width=width)
     return Geometry(name.text, shape, thickness, (0.0, 0.8 * shape.room))
+
+
+def _corner(name: Name, shape: Shape) -> Geometry:
+    thickness, hole = (_dimension(name, key, required=True) for key in ("thickness", "hole"))
+    width, pin = _dimension(name, "width"), name.optional("pin", 1.0, positive=False)
+    if not 0 <= pin <= 1:
+        raise name.error(f"pin is a share of the load, from 0 to 1, not {pin:g}.")
+    if pin and math.isinf(width):
+        raise name.error("a pin's load needs width=. For an open hole, give pin=0.")
+    if width <= hole:
+        raise name.error("width must be above the hole's diameter.")
+    shape = shape._replace(
+        kind=shapes.CORNER, room=thickness, width=width - hole, radius=hole / 2, pin=pin
+    )
+    return Geometry(name.text, shape, thickness, (0.0, 0.8 * thickness))
 
 
 def _table(name: Name, shape: Shape) -> Geometry:
@@ -225,5 +261,6 @@ _FAMILIES: dict[str, Callable[[Name, Shape], Geometry]] = {
     "centre": _centre,
     "surface": _surface,
     "embedded": _embedded,
+    "corner": _corner,
     "table": _table,
 }

@@ -16,6 +16,9 @@ from fatiguebatch.fracture import _law_tables as tables
 HIGH_RATIO = 0.5
 """The stress ratio from which a crack counts as fully open, in PD 6493 and BS 7910."""
 
+RATE_SCATTER = 0.30
+"""The standard deviation of log10 C that the handbook's percentiles imply."""
+
 
 class Stage(NamedTuple):
     """Growth is ``constant * ΔK ** exponent`` mm a cycle, for ΔK in MPa√m."""
@@ -55,6 +58,7 @@ class GrowthLaw:
         gamma: Walker's exponent. At 1 the ratio has no effect.
         instability: Forman's Kc; infinite in every other law.
         weld_ratio: The least R that the law allows an as-welded detail.
+        is_mean: Whether it is a published mean, and not an upper bound or the user's own.
     """
 
     name: str
@@ -64,6 +68,7 @@ class GrowthLaw:
     gamma: float = 1.0
     instability: float = math.inf
     weld_ratio: float = 0.0
+    is_mean: bool = False
 
     def threshold(self, ratio: ArrayLike = 0.0) -> Floats:
         """The ΔK at and below which a crack does not grow, in MPa√m."""
@@ -174,7 +179,8 @@ def _ssab(name: Name) -> GrowthLaw:
     if percentile not in constants:
         raise name.error(f"the handbook gives only the mean for {steel}.")
     stage = _UNITS["m"].stage(constants[percentile] * 1e-12, exponent)
-    return GrowthLaw(name.text, (stage,), thresholds=_code_thresholds(name, _PD6493_THRESHOLDS))
+    thresholds = _code_thresholds(name, _PD6493_THRESHOLDS)
+    return GrowthLaw(name.text, (stage,), thresholds=thresholds, is_mean=percentile == "mean")
 
 
 def _pd6493(name: Name) -> GrowthLaw:
@@ -202,7 +208,7 @@ def _bs7910(name: Name) -> GrowthLaw:
         tuple(_MM.stage(mean if use_mean else upper, exponent) for mean, upper, exponent in stages)
         for stages in tables.BS7910_TWO_STAGE[environment]
     )
-    return GrowthLaw(name.text, low, high, thresholds, weld_ratio=HIGH_RATIO)
+    return GrowthLaw(name.text, low, high, thresholds, weld_ratio=HIGH_RATIO, is_mean=use_mean)
 
 
 _FAMILIES: dict[str, Callable[[Name], GrowthLaw]] = {

@@ -1,7 +1,7 @@
 """Lives beyond one outlook: of many details, under scatter, and with initiation before growth."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
@@ -14,6 +14,7 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.fracture.crack import Crack
 from fatiguebatch.fracture.geometry import SMALLEST
 from fatiguebatch.fracture.kernels import integrate
+from fatiguebatch.fracture.laws import RATE_SCATTER
 from fatiguebatch.fracture.loading import Loading
 from fatiguebatch.fracture.outlook import Outlook, assess_crack
 from fatiguebatch.fracture.problem import Problem
@@ -56,7 +57,7 @@ class Scatter:
         toughness: The coefficient of variation of the toughness.
     """
 
-    rate: float = 0.30
+    rate: float = RATE_SCATTER
     initial: float = 0.0
     toughness: float = 0.0
 
@@ -114,7 +115,7 @@ def sample_lives(
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
     if scatter.toughness and math.isinf(crack._toughness):
-        raise InputError("A scatter of toughness needs toughness or charpy.")
+        raise InputError("A scatter of toughness needs toughness, charpy or ctod.")
     rate, initial, toughness = np.random.default_rng(seed).standard_normal((3, samples))
 
     def factors(variation: float, normals: Floats) -> Floats:
@@ -169,17 +170,28 @@ def two_stage_life(
     """Add to the growth of `crack` the life of a notch such as ``strain-life:A36-HAZ,kf=2.5``.
 
     Initiation is Miner's sum with each cycle in its own steady loop. The crack's residual stress
-    adds to the elastic stress at the notch, and relaxes as far as the notch yields.
+    adds to the elastic stress at the notch, and relaxes as far as the notch yields. At a weld
+    where none is known, it is the cyclic yield strength of the notch's own material, with a flag.
     """
     problem, notch = Problem.of(crack, loading), strength.strain_life(initiation)
     if loading.means is None:
         raise InputError("Initiation depends on the cycles' means, and the loading has none.")
     occurs = loading.counts > 0
-    means = loading.means[occurs] + crack._residual_stress / notch.kf
+    is_assumed = crack.welded and crack.residual_stress is None and crack.yield_strength is None
+    cyclic_yield = notch.material.k * 0.002**notch.material.n
+    residual = cyclic_yield if is_assumed else crack._residual_stress
+    means = loading.means[occurs] + residual / notch.kf
     with np.errstate(divide="ignore"):
         damage = float(np.sum(loading.counts[occurs] / notch.life(loading.ranges[occurs], means)))
     cycles, hours = problem.life(1 / damage if damage else math.inf)
     growth = assess_crack(crack, loading)
+    if is_assumed:
+        note = (
+            f"The weld's residual stress is not given, so initiation takes {residual:.0f} MPa, the "
+            "notch's cyclic yield strength. Give the yield strength or the residual stress."
+        )
+        flags, notes = (*growth.flags, "residual-assumed"), (*growth.notes, note)
+        growth = replace(growth, flags=flags, notes=notes)
     return TwoStageLife(
         cycles, hours, growth, cycles + growth.cycles_to_critical, hours + growth.hours_to_critical
     )

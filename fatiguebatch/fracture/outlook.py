@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fatiguebatch.base.numbers import Floats
-from fatiguebatch.fracture._inputs import CrackInputs, CrackState, plane_strain_size
+from fatiguebatch.fracture._inputs import CrackInputs, CrackState
 from fatiguebatch.fracture.kernels import integrate
+from fatiguebatch.fracture.laws import RATE_SCATTER
 from fatiguebatch.fracture.loading import Loading
 from fatiguebatch.fracture.problem import Problem, effective_cycles
+from fatiguebatch.fracture.remarks import setting_remarks
 
 _CURVE_POINTS = 31
 
@@ -71,7 +73,7 @@ def assess_crack(crack: CrackInputs, loading: Loading, state: CrackState | None 
         critical_size = problem.critical_size(critical_size, last_c, start=critical_size)
 
     depths = curve[:, 0]
-    lengths = 2 * curve[:, 1] if crack._geometry.has_length else None
+    lengths = crack._geometry._tips * curve[:, 1] if crack._geometry.has_length else None
     cycles, hours = problem.life(passes)
     remarks = _remarks(problem, depths, lengths, passes, critical_size)
     return Outlook(
@@ -132,43 +134,23 @@ def _remarks(
         remarks["peak-assumed"] = (
             f"No peak stress is given, so the largest range, {problem.peaks[0]:.4g} MPa, is taken."
         )
-    return remarks | _toughness_remarks(crack, critical_size)
+    if crack._law.is_mean and 0 < passes < math.inf:
+        remarks["mean-law"] = (
+            "The law is a mean, so half of such cracks fail sooner than this, and about "
+            f"{_share_failed(crack.safety_factor):.0%} within the life over the safety factor. "
+            "Take an upper bound, or set the interval by a probability of failure."
+        )
+    return remarks | setting_remarks(crack, critical_size)
+
+
+def _share_failed(safety_factor: float) -> float:
+    return math.erfc(math.log10(safety_factor) / RATE_SCATTER / math.sqrt(2)) / 2
 
 
 def _relies_on_threshold(problem: Problem, depths: Floats, lengths: Floats | None) -> bool:
     """Whether the law passes over some cycle that would grow a short crack."""
     ranges, ratios = effective_cycles(problem.crack, problem.loading)
-    half = 1.0 if lengths is None else lengths[0] / 2
+    half = 1.0 if lengths is None else lengths[0] / problem.crack._geometry._tips
     deltas = ranges * problem.unit_intensities(depths[:1], depths[0], half)
     is_passed_over = deltas <= problem.crack._law.threshold(ratios)
     return bool((is_passed_over & (deltas > _SHORT_CRACK_THRESHOLD)).any())
-
-
-def _toughness_remarks(crack: CrackInputs, critical_size: float) -> dict[str, str]:
-    if math.isinf(crack._toughness):
-        if crack.final is not None or math.isfinite(crack._law.instability):
-            return {}
-        return {"no-toughness": "No toughness is given, so fracture is not checked."}
-    if crack.yield_strength is None:
-        remarks = {
-            "validity-unchecked": "No yield strength is given, so neither net-section yield nor "
-            "the validity of linear fracture mechanics is checked."
-        }
-        if crack.welded and crack.residual_stress is None:
-            remarks["no-residual-stress"] = (
-                "The critical size leaves out the weld's residual stress. Give the yield strength "
-                "or the residual stress."
-            )
-        return remarks
-    needed = plane_strain_size(crack._toughness, crack.yield_strength)
-    if critical_size < needed:
-        return {
-            "ductile": f"The critical crack is smaller than the {needed:.3g} mm that linear "
-            "fracture mechanics needs, so the fracture check is approximate."
-        }
-    if (crack._geometry.thickness or math.inf) < needed:
-        return {
-            "thin-plate": f"The plate is thinner than the {needed:.3g} mm of plane strain, so the "
-            "toughness must be that of this thickness."
-        }
-    return {}

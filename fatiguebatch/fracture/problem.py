@@ -89,13 +89,12 @@ class Problem:
         crack = self.crack
         toughness = crack._toughness if toughness is None else toughness
         with np.errstate(divide="ignore", over="ignore"):
-            intensity = np.minimum(
-                toughness / np.maximum(self.peaks + crack._residual_stress, 0.0),
-                self.table.instability / self.table.peaks.max(axis=1, initial=0.0),
-            )
+            intensity = toughness / np.maximum(self.peaks + crack._residual_stress, 0.0)
+            unstable = self.table.instability / self.table.peaks.max(axis=1, initial=0.0)
             net_stress = (crack.yield_strength or math.inf) / self.peaks
         final, through = crack.final or math.inf, crack._geometry.largest_depth
-        columns = a, c, 0, 0, np.arange(self.peaks.size), final, through, intensity, net_stress
+        limits = final, through, intensity, unstable, net_stress, *crack._diagram
+        columns = a, c, 0, 0, np.arange(self.peaks.size), *limits
         rows = np.empty((np.broadcast(*columns).size, len(columns)))
         for at, column in enumerate(columns):
             rows[:, at] = column

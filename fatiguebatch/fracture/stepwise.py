@@ -69,7 +69,8 @@ def grow_by_cycle(
             break
     if ending == ARRESTED:
         applied = passes * float(loading.cycles)
-    return CrackState(a, None if state.length is None else 2 * c, problem.ending(ending)), applied
+    length = None if state.length is None else crack._geometry._tips * c
+    return CrackState(a, length, problem.ending(ending)), applied
 
 
 @part

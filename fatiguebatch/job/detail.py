@@ -1,7 +1,7 @@
 """A detail: an assessed point, with its channels, conversion, curve and limits."""
 
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.job.usage import Usage
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
-from fatiguebatch.tally.rule import Rule
+from fatiguebatch.tally.rule import PeakRule, Rule
 
 if TYPE_CHECKING:
     from fatiguebatch.fracture import Crack
@@ -76,6 +76,11 @@ class Detail:
     readings: tuple[tuple[float, float], ...] = ()
     is_stress: bool = True  # False where a load is counted in its own unit
     formulas: Formulas = NO_FORMULAS  # those that its channels need
+
+    def __post_init__(self) -> None:
+        if self.crack is not None and self.crack.needs_means:
+            keys = {key.name: getattr(self.rule, key.name) for key in fields(self.rule)}
+            object.__setattr__(self, "rule", PeakRule(**keys))
 
     def using(self, formulas: Formulas) -> "Detail":
         """With those of the formulas that its channels need."""

@@ -19,7 +19,7 @@ def with_crack(result: Result, ledger: Ledger, detail: Detail) -> Result:
         operation.running if operation.running > 0 else None,
         max(ledger.highest or 0.0, 0.0),
     )
-    ranges, counts, means = crack_spectrum(ledger.tally, detail)
+    ranges, counts, means = crack_spectrum(ledger.tally, detail, ledger.highest)
     if hours and operation.uninspected > 0 and len(ranges):  # It grew in the unlogged hours too.
         state = detail.crack.advance(
             state, ranges, counts * operation.uninspected / hours, means, peak

@@ -13,7 +13,7 @@ import numpy as np
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
-from fatiguebatch.tally import histogram
+from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import POINT, LoggedFinding, Tally, TallyRow, close, join
 
@@ -147,7 +147,7 @@ class Ledger:
     def _grow_crack(self, tally: Tally, more: Cycles, detail: Detail) -> None:
         if detail.crack is None:
             return
-        ranges, counts, means = crack_spectrum(tally, detail)
+        ranges, counts, means = crack_spectrum(tally, detail, self.highest)
         ranges, counts = np.append(ranges, more.range), np.append(counts, more.count)
         if len(ranges):
             means = None if means is None else np.append(means, more.mean)
@@ -167,9 +167,10 @@ def _mark_reach(points: Records, sizes: Sequence[int]) -> None:
     points["reach"] = np.abs(stress - levels.repeat(lengths))
 
 
-def crack_spectrum(tally: Tally, detail: Detail) -> tuple[Floats, Floats, Floats | None]:
+def crack_spectrum(
+    tally: Tally, detail: Detail, highest: float | None = None
+) -> tuple[Floats, Floats, Floats | None]:
     """A tally's ranges and counts, and its means if the detail's crack needs them."""
-    ranges, counts = histogram.mean_ranges(tally.histogram)
     if detail.crack is not None and detail.crack.needs_means:
-        return histogram.with_means(ranges, counts, tally.matrix)
-    return ranges, counts, None
+        return peaks.with_peaks(tally.peaks, tally.histogram, tally.matrix, highest)
+    return *histogram.mean_ranges(tally.histogram), None

@@ -13,6 +13,7 @@ from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import split
 from fatiguebatch.tally import histogram
 from fatiguebatch.tally.histogram import BIN, CELL, Floats, Records, concatenate
+from fatiguebatch.tally.peaks import NO_PEAKS, sum_peaks
 from fatiguebatch.tally.rule import Rule
 
 WORST = 10  # cycles kept with their times
@@ -46,6 +47,7 @@ class Tally:
     worst: Records = field(default_factory=lambda: np.empty(0, CYCLE))
     # For strain-life: the reversals left when the harmless cycles are taken out.
     reversals: Floats = field(default_factory=lambda: np.empty(0))
+    peaks: Records = field(default_factory=lambda: NO_PEAKS)  # where the rule keeps them
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,9 @@ def _sum(
     corrected = tallies[0].corrected[:0]
     if rule.mean_stress is not None:
         corrected = histogram.sum_histograms([t.corrected for t in tallies], effective, more.count)
+    peaks = NO_PEAKS
+    if rule.keeps_peaks:
+        peaks = sum_peaks([t.peaks for t in tallies], more.range, more.mean, more.count)
     return Tally(
         samples=sum(tally.samples for tally in tallies),
         missing=sum(tally.missing for tally in tallies),
@@ -139,6 +144,7 @@ def _sum(
         residue=residue,
         histogram=histogram.sum_histograms([t.histogram for t in tallies], more.range, more.count),
         corrected=corrected,
+        peaks=peaks,
         matrix=histogram.sum_matrices(
             [tally.matrix for tally in tallies], more.range, more.mean, more.count
         ),

@@ -15,6 +15,7 @@ from fatiguebatch.counting.detector import Closed, Detector
 from fatiguebatch.tally import histogram
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import CYCLE, POINT, WORST, Tally
+from fatiguebatch.tally.peaks import NO_PEAKS, sum_peaks
 from fatiguebatch.tally.rule import Rule
 
 Rows = NDArray[np.int64]
@@ -39,6 +40,7 @@ class _Totals:
     damage: float = 0.0
     max_range: float = 0.0  # kept only where it may not be among the worst cycles
     path: list[tuple[Rows, Floats]] = field(default_factory=list)  # for strain-life
+    peaks: Records = field(default_factory=lambda: NO_PEAKS)
 
 
 class _Spare(threading.local):
@@ -105,6 +107,7 @@ class Recorder:
                 residue=points[begin:end],
                 histogram=histograms[at],
                 corrected=corrected[at],
+                peaks=totals.peaks,
                 matrix=matrices[at],
                 worst=worst[at, : min(totals.cycles, WORST)],
                 reversals=_path(totals) if totals.path else _NOTHING,
@@ -124,6 +127,8 @@ class Recorder:
             totals.cycles += len(effective)
             totals.damage += rule.miner(effective)
             _record(closed, effective, *bins, worst, self._worst_rows[at])
+            if rule.keeps_peaks:
+                totals.peaks = sum_peaks([totals.peaks], closed.range, closed.mean)
             if rule.mean_stress:
                 totals.max_range = max(totals.max_range, float(closed.range.max(initial=0)))
             elif model is None:  # A smaller cycle can no longer be one of the worst.

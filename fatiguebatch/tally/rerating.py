@@ -60,6 +60,7 @@ def reassess(tally: Tally, old: Rule, new: Rule, factor: float, shift: float = 0
         matrix=matrix,
         worst=worst,
         reversals=tally.reversals[:0],
+        peaks=tally.peaks if (factor, shift) == (1, 0) else tally.peaks[:0],
     )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class Rule:
     method: str = "rainflow"
     residue: str = "half"
     gate: float = 0.0
+    keeps_peaks: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         check_gate(self.gate)
@@ -62,7 +63,7 @@ class Rule:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A rule travels as its names."""
-        return Rule, tuple(getattr(self, key.name) for key in fields(self))
+        return type(self), tuple(getattr(self, key.name) for key in fields(self))
 
     def effective(self, ranges: Floats, means: Floats) -> Floats:
         """The ranges with which the curve is entered."""
@@ -88,3 +89,9 @@ class Rule:
     def close(self, residue: Floats) -> Cycles:
         """The cycles that a residue adds."""
         return close_residue(residue, self.method, self.residue, self.gate)
+
+
+class PeakRule(Rule):
+    """The same, for tallies that also keep their cycles' peaks. See `peaks`."""
+
+    keeps_peaks = True

@@ -70,7 +70,11 @@ def test_a_crack_survives_the_trip_to_a_worker():
     ("options", "size", "ended_by"),
     [
         ({"toughness": 60}, 1000 * (60 / 224) ** 2 / math.pi, "fracture"),
-        ({"toughness": 60, "yield_strength": 400}, 1000 * (60 / 672) ** 2 / math.pi, "fracture"),
+        (
+            {"toughness": 60, "yield_strength": 400, "assessment": "handbook"},
+            1000 * (60 / 672) ** 2 / math.pi,
+            "fracture",
+        ),
         ({"toughness": 60, "residual_stress": 100}, 1000 * (60 / 336) ** 2 / math.pi, "fracture"),
         ({"charpy": 27}, 1000 * (11.76 * 27**0.66 / 224) ** 2 / math.pi, "fracture"),
         ({"geometry": "centre:width=100", "yield_strength": 500}, 30, "net-section yield"),
@@ -118,7 +122,10 @@ def test_a_crack_that_does_not_grow_still_has_a_critical_size(initial, cycles, f
         ({"final": 5}, ()),
         ({"geometry": "surface:thickness=8", "length": 4}, ("outside-formula", "no-toughness")),
         ({"toughness": 60}, ("peak-assumed", "validity-unchecked", "no-residual-stress")),
-        ({"toughness": 60, "yield_strength": 400, "peak_stress": 50}, ("ductile",)),
+        (
+            {"toughness": 60, "yield_strength": 400, "peak_stress": 50, "assessment": "handbook"},
+            ("ductile",),
+        ),
         ({"toughness": 30, "yield_strength": 900, "peak_stress": 50, "residual_stress": 0}, ()),
         (
             {"final": 5, "initial": 0.5, "law": "ssab:mean,threshold=6"},
@@ -128,8 +135,8 @@ def test_a_crack_that_does_not_grow_still_has_a_critical_size(initial, cycles, f
 )
 def test_flags(options, flags):
     outlook = assess_crack(Crack(**{"initial": 1} | options), Loading(100))
-    assert outlook.flags == flags
-    assert len(outlook.notes) == len(flags)
+    assert tuple(flag for flag in outlook.flags if flag != "no-mk") == flags
+    assert len(outlook.notes) == len(outlook.flags)
 
 
 @pytest.mark.parametrize(

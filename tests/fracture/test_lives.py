@@ -80,7 +80,7 @@ def test_wrong_arguments_are_refused(call, words):
 def test_two_stage_life_is_initiation_plus_growth():
     notch = strain_life("strain-life:A36-HAZ,kf=2.5")
     loading = Loading([200, 150], [1, 9], means=[100, 50], hours=0.5)
-    life = two_stage_life(CRACK, loading, notch.name)
+    life = two_stage_life(replace(CRACK, residual_stress=0), loading, notch.name)
     initiation = 10 / (1 / notch.life(200, 100) + 9 / notch.life(150, 50))
     assert life.initiation_cycles == approx(initiation)
     assert life.cycles == approx(initiation + assess_crack(CRACK, loading).cycles_to_critical)

@@ -74,6 +74,8 @@ def _print_inputs(study: CrackStudy, result: Findings) -> None:
     weld = "as-welded" if crack.welded else "not as-welded"
     factor = f" times {crack.geometry_factor:g}" if crack.geometry and crack.geometry_factor else ""
     say(f"Crack:   {cell(crack.initial)} mm deep{length}, {study.geometry}{factor}, {weld}")
+    if load.own_crack:
+        say("         It is the job's own, as it stands after the last log.")
     say(f"Law:     {crack.law}")
     if load.source == "range":
         say(f"Loading: a constant range of {cell(result.max_range)} MPa")
@@ -86,10 +88,12 @@ def _print_inputs(study: CrackStudy, result: Findings) -> None:
         )
     if math.isfinite(study.toughness):
         origin = f" (estimated from {crack.charpy:g} J)" if crack.charpy else ""
+        origin = f" (from a CTOD of {crack.ctod:g} mm)" if crack.ctod else origin
+        on_diagram = crack.yield_strength is not None and crack.assessment != "handbook"
         say(
             f"Fracture: a toughness of {cell(study.toughness)} MPa m^0.5{origin}, against "
             f"{cell(result.peak_stress)} MPa peak and {cell(study.residual_stress)} MPa "
-            "residual stress"
+            f"residual stress{', on the failure assessment diagram' * on_diagram}"
         )
 
 
@@ -111,7 +115,7 @@ def _print_life(crack: Crack, result: Findings) -> None:
         say(f"The crack reaches {critical} mm after {_time(cycles, outlook.hours_to_critical)}.")
         say(f"The life is ended by {_ENDINGS[str(outlook.ended_by)]}.")
         interval = _time(outlook.inspection_cycles, outlook.inspection_hours)
-        say(f"Inspect within {interval} (a safety factor of {crack.safety_factor:g} on the life).")
+        say(f"Inspect within {interval} ({_basis(crack, result)}).")
     if both := result.two_stage:
         initiation = _time(both.initiation_cycles, both.initiation_hours)
         say(f"Life until the crack has formed: {initiation}.")
@@ -121,6 +125,14 @@ def _print_life(crack: Crack, result: Findings) -> None:
         if stepped.ended_by:
             life = f"critical after {cell(stepped.cycles)} cycles"
         say(f"Cycle by cycle: {stepped.depth_after_pass:.7g} mm after one pass, and {life}.")
+
+
+def _basis(crack: Crack, result: Findings) -> str:
+    """What sets the inspection."""
+    if result.inspection_probability is not None:
+        return f"by when the probability of failure is {100 * result.inspection_probability:.2g}%"
+    factor = f"a safety factor of {crack.safety_factor:g} on the life"
+    return f"{factor} since the last inspection" if result.load.own_crack else factor
 
 
 def _print_tolerance(study: CrackStudy, result: Findings) -> None:

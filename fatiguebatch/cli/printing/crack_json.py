@@ -37,8 +37,10 @@ def _detail_json(study: CrackStudy, one: Findings) -> dict[str, Any]:
         "ended_by": outlook.ended_by,
         "inspection_cycles": outlook.inspection_cycles,
         "inspection_hours": outlook.inspection_hours,
-        "toughness": study.toughness,
-        "plane_strain_size": study.plane_strain_size,
+        "toughness": one.toughness,
+        "plane_strain_size": one.plane_strain_size,
+        "inspection_probability": one.inspection_probability,
+        "crack": one.crack,
         "flags": outlook.flags,
         "notes": outlook.notes,
         "loading": {

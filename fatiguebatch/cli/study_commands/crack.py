@@ -20,8 +20,8 @@ def _number(name: str, unit: str, meaning: str) -> Any:
 
 @click.command("crack")
 @click.argument("sources", nargs=-1, metavar="[SOURCE]...")
-@_number("--initial", "MM", "The crack's depth now.")
-@_number("--length", "MM", "The whole length of a surface or embedded crack.")
+@_number("--initial", "MM", "The crack's depth now.  [default: that of the job's own crack]")
+@_number("--length", "MM", "The whole length of a surface, embedded or corner crack.")
 @_number("--final", "MM", "A depth that ends the life.")
 @click.option(
     "--law",
@@ -34,6 +34,18 @@ def _number(name: str, unit: str, meaning: str) -> Any:
 @_number("--geometry-factor", "Y", "A constant factor.  [default: 1.12, or 1 with --geometry]")
 @_number("--toughness", "K", "In MPa m^0.5.")
 @_number("--charpy", "J", "Estimate the toughness from this energy.")
+@click.option(
+    "--charpy-correlation", metavar="NAME", help="handbook or lower-bound.  [default: handbook]"
+)
+@_number("--ctod", "MM", "Estimate the toughness from this crack tip opening.")
+@click.option(
+    "--assessment",
+    metavar="NAME",
+    help="fad (the failure assessment diagram), or handbook: fracture and yield apart.  "
+    "[default: fad]",
+)
+@_number("--ultimate", "MPA", "The tensile strength, to extend that diagram beyond yield.")
+@_number("--youngs-modulus", "MPA", "For that diagram and --ctod.  [default: 210000]")
 @_number("--yield-strength", "MPA", "For net-section yield, and a weld's residual stress.")
 @click.option(
     "--welded/--not-welded",
@@ -57,6 +69,7 @@ def _number(name: str, unit: str, meaning: str) -> Any:
 )
 @click.option("--by-cycle", is_flag=True, help="Also grow the crack one cycle at a time.")
 @click.option("--monte-carlo", type=int, metavar="N", help="Sample N lives, for probabilities.")
+@_number("--failure-probability", "P", "Inspect by then.  [default: 0.023 with --monte-carlo]")
 @_number("--scatter-rate", "SD", "The standard deviation of log10 C.  [default: 0.3]")
 @_number("--scatter-initial", "CV", "The initial size's coefficient of variation.  [default: 0]")
 @_number("--scatter-toughness", "CV", "That of the toughness.  [default: 0]")
@@ -82,15 +95,15 @@ def command(sources: tuple[str, ...], fit: str | None, as_json: bool, **options:
     """Grow a crack: its life, critical size and inspection interval.
 
     The loading is --range, or a SOURCE: some logs, a table of ranges and counts, or a store or its
-    job file. It repeats until the life ends. Overload retardation is not modelled.
+    job file, whose own cracks are used unless the flags say otherwise. The loading repeats until
+    the life ends. Overload retardation is not modelled.
 
     \b
     Examples:
       fatiguebatch crack --range 100 --initial 1 --final 10 --law ssab:mean
       fatiguebatch crack monday.csv --channel 2 --initial 2 --length 12 \\
           --geometry surface:thickness=20 --charpy 27 --yield-strength 355
-      fatiguebatch crack fleet.toml --detail boom_foot --initial 2 --final 12 \\
-          --law ssab:mean --monte-carlo 10000 --plot crack.html
+      fatiguebatch crack fleet.toml --detail boom_foot --law ssab:mean --monte-carlo 10000
       fatiguebatch crack --fit readings.csv --range 120 --geometry edge:width=50
     """
     if fit is None:

@@ -29,7 +29,11 @@ class Limits(NamedTuple):
     final: float  # A depth.
     through: float  # A depth.
     intensity: float  # The unit intensity at fracture.
+    unstable: float  # The unit intensity at Forman's Kc.
     net_stress: float  # The yield strength over the peak stress.
+    mu: float  # Of the failure assessment diagram; 0 where fracture and yield are checked apart.
+    hardening: float  # That diagram's exponent beyond yield.
+    cut_off: float  # The highest load ratio.
 
 
 class Point(NamedTuple):
@@ -41,21 +45,33 @@ class Point(NamedTuple):
 
 
 @part
+def _assessment_line(limits: Limits, load_ratio: float) -> float:
+    """The share of the toughness that is left at a load ratio L_r (BS 7910, Option 1)."""
+    if limits.mu == 0:
+        return 1.0
+    square = min(load_ratio, 1.0) ** 2
+    share = (0.3 + 0.7 * math.exp(-limits.mu * square**3)) / math.sqrt(1 + square / 2)
+    return share * load_ratio**limits.hardening if load_ratio > 1 else share
+
+
+@part
 def utilisation(shape: Shape, limits: Limits, a: float, c: float) -> tuple[float, int]:
     """How far the crack is towards its nearest end, which it meets at 1, and which end that is."""
     worst, ending = a / limits.final, FINAL
     through = max(a / limits.through, 2 * c / shape.width)
     if through > worst:
         worst, ending = through, THROUGH
-    if limits.intensity < math.inf:
+    load_ratio = 0.0
+    if limits.net_stress < math.inf:
+        load_ratio = net_stress(shape, a, c) / limits.net_stress
+    if min(limits.intensity, limits.unstable) < math.inf:
         deep, ends = unit_intensity(shape, a, c)
-        fracture = max(deep, ends) / limits.intensity
+        borne = limits.intensity * _assessment_line(limits, min(load_ratio, limits.cut_off))
+        fracture = max(deep, ends) / min(borne, limits.unstable)
         if fracture > worst:
             worst, ending = fracture, FRACTURE
-    if limits.net_stress < math.inf:
-        plastic = net_stress(shape, a, c) / limits.net_stress
-        if plastic > worst:
-            worst, ending = plastic, YIELD
+    if load_ratio / limits.cut_off > worst:
+        worst, ending = load_ratio / limits.cut_off, YIELD
     return worst, ending
 
 
@@ -154,7 +170,8 @@ def grow_in_place(
     """
     for at in range(cracks.shape[0]):
         start = Point(cracks[at, 0], cracks[at, 1], cracks[at, 2])
-        limits = Limits(cracks[at, 5], cracks[at, 6], cracks[at, 7], cracks[at, 8])
+        own = cracks[at, 5:]
+        limits = Limits(own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7])
         end, ending = _grow(
             shape, table, int(cracks[at, 4]), limits, start, passes, span, tolerance
         )

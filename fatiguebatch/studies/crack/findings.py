@@ -1,14 +1,14 @@
 """All that is worked out for a crack under one detail's loading."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fatiguebatch import fracture
 from fatiguebatch.errors import InputError
 from fatiguebatch.fracture import Crack, Loading, Outlook
-from fatiguebatch.fracture.problem import largest_range, peak_stresses
+from fatiguebatch.fracture.problem import in_force, largest_range, peak_stresses
 from fatiguebatch.studies.crack.loads import Load
-from fatiguebatch.studies.crack.monte_carlo import MonteCarlo, Sampling, sample
+from fatiguebatch.studies.crack.monte_carlo import MonteCarlo, Sampling, inspected_by_risk, sample
 
 _MOST_SINGLE_CYCLES = 1e8  # Up to a minute's work.
 
@@ -47,6 +47,20 @@ class Findings:
     two_stage: fracture.TwoStageLife | None
     by_cycle: ByCycle | None
     monte_carlo: MonteCarlo | None
+    crack: Crack
+    inspection_probability: float | None  # Of failure before the inspection.
+
+    @property
+    def toughness(self) -> float:
+        """That in force, in MPa√m."""
+        return in_force(self.crack)[1]
+
+    @property
+    def plane_strain_size(self) -> float | None:
+        """The least depth and thickness in mm for linear fracture mechanics, where it is known."""
+        if math.isinf(self.toughness) or self.crack.yield_strength is None:
+            return None
+        return fracture.plane_strain_size(self.toughness, self.crack.yield_strength)
 
     @property
     def urgency(self) -> tuple[float, float]:
@@ -61,9 +75,15 @@ def examine(crack: Crack, load: Load, asked: Questions, sampling: Sampling | Non
     if asked.required_hours is not None and not loading.hours:
         option = "--hours" if load.detail else "--cycles-per-hour"
         raise InputError(f"--required-hours needs a loading with hours. Give {option}.")
-    outlook = fracture.assess_crack(crack, loading)
+    two_stage = None if notch is None else fracture.two_stage_life(crack, loading, notch)
+    outlook = two_stage.growth if two_stage else fracture.assess_crack(crack, loading)
+    outlook, chance = _of_the_job(outlook, load, crack), None
+    if sampling:
+        outlook, chance = inspected_by_risk(crack, loading, sampling, outlook)
     required = {"cycles": asked.required_cycles, "hours": asked.required_hours}
-    largest = largest_range(loading)
+    largest, sampled = largest_range(loading), None
+    if sampling and sampling.monte_carlo:
+        sampled = sample(crack, loading, sampling, outlook, required)
     return Findings(
         load=load,
         max_range=largest,
@@ -71,10 +91,33 @@ def examine(crack: Crack, load: Load, asked: Questions, sampling: Sampling | Non
         outlook=outlook,
         tolerance=fracture.defect_tolerance(crack, loading, **required),
         diagram=fracture.tolerance_diagram(crack, loading) if asked.diagram and largest else None,
-        two_stage=None if notch is None else fracture.two_stage_life(crack, loading, notch),
+        two_stage=two_stage,
         by_cycle=_by_cycle(crack, loading, outlook) if asked.by_cycle else None,
-        monte_carlo=sample(crack, loading, sampling, outlook, required) if sampling else None,
+        monte_carlo=sampled,
+        crack=crack,
+        inspection_probability=chance,
     )
+
+
+def _of_the_job(outlook: Outlook, load: Load, crack: Crack) -> Outlook:
+    """With what a store adds: its own inspection falls due no later for being asked about."""
+    remarks = {}
+    own, loading = load.own_crack, load.loading
+    if own and loading.hours and own.inspection_hours < outlook.inspection_hours * (1 - 1e-6):
+        cycles = own.inspection_hours * float(loading.cycles) / loading.hours
+        outlook = replace(outlook, inspection_hours=own.inspection_hours, inspection_cycles=cycles)
+    if load.crack_replaced:
+        remarks["job-crack-replaced"] = (
+            "The flags describe a whole crack, so nothing of the job's own is used. Leave out "
+            "--initial to use it."
+        )
+    if load.coarse_means and crack.needs_means:
+        remarks["coarse-means"] = (
+            "The store lacks these cycles' peaks, so each mean is the highest that its coarse "
+            "matrix allows, and the life may be too short. The logs themselves give the true one."
+        )
+    flags, notes = (*outlook.flags, *remarks), (*outlook.notes, *remarks.values())
+    return replace(outlook, flags=flags, notes=notes)
 
 
 def _by_cycle(crack: Crack, loading: Loading, outlook: Outlook) -> ByCycle:

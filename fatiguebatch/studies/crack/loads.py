@@ -1,7 +1,8 @@
 """A crack's loading: a range, a κ spectrum, a table, logs or a store."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,16 @@ from fatiguebatch.studies.keywords import refuse, take
 
 
 @dataclass(frozen=True)
+class OwnCrack:
+    """A job's crack: its table's keys, its size now, and the hours left until its inspection."""
+
+    keys: dict[str, Any]
+    depth: float
+    length: float | None
+    inspection_hours: float
+
+
+@dataclass(frozen=True)
 class Load:
     """One detail's loading. `flags` are those of its measurement."""
 
@@ -21,6 +32,9 @@ class Load:
     detail: str | None = None
     machine: str | None = None
     flags: tuple[str, ...] = ()
+    own_crack: OwnCrack | None = None
+    crack_replaced: bool = False  # The job has a crack here, and the flags describe another.
+    coarse_means: bool = False
 
     @property
     def name(self) -> str:
@@ -92,11 +106,19 @@ def _measured(
         return loads, []
 
     refuse({"mean": mean}, "is not for measured cycles, which have their own. See --offset")
-    spectra, failures = counted_spectra(paths, options)
+    spectra, failures = counted_spectra(paths, options, with_peaks=needs_means)
     for one in spectra:
-        ranges, counts, means = one.with_means() if needs_means else (one.ranges, one.counts, None)
-        loading = Loading(ranges, counts, means, hours or one.hours, one.peak_stress)
+        result, own_crack = one.result, None
+        if (keys := result.settings.get("crack")) and math.isfinite(result.crack_depth):
+            size = result.crack_depth, result.crack_length
+            own_crack = OwnCrack(keys, *size, result.inspection_hours)
+        has_means = needs_means or (keys or {}).get("welded") is False
+        ranges, counts, means = one.with_means() if has_means else (one.ranges, one.counts, None)
+        running = result.operation.running if result.operation and kind == "store" else 0.0
+        span = hours or (running if running > 0 else one.hours)
+        loading = Loading(ranges, counts, means, span, one.peak_stress)
         # A store's flags on the job's own crack say nothing of the measurement.
         flags = tuple(flag for flag in one.flags if not flag.startswith("crack-"))
-        loads.append(Load(loading, kind, one.detail, one.machine, flags))
+        found = Load(loading, kind, one.detail, one.machine, flags, own_crack)
+        loads.append(replace(found, coarse_means=has_means and not one.has_peaks))
     return loads, failures

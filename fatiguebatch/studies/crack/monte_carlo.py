@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.fracture import Crack, Lives, Loading, Outlook, Scatter, sample_lives
+from fatiguebatch.fracture import Crack, Lives, Loading, Outlook, Scatter, crack_risk, sample_lives
+from fatiguebatch.studies.keywords import keys_of, pop, refuse, take
 
 _PROBABILITIES = (1e-5, 1e-4, 0.001, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9)
 _FEWEST_FAILURES = 10  # among the samples, for a probability to be given
@@ -15,17 +17,55 @@ _FEWEST_FAILURES = 10  # among the samples, for a probability to be given
 
 @dataclass(frozen=True)
 class Sampling:
-    """How many lives to sample, and with what scatter."""
+    """The scatter, the probability that sets the inspection, and how many lives to sample."""
 
-    monte_carlo: int
+    monte_carlo: int | None = None
+    failure_probability: float = 0.023  # That of a design curve, two deviations below the mean.
     scatter_rate: float = Scatter.rate
     scatter_initial: float = Scatter.initial
     scatter_toughness: float = Scatter.toughness
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if not _FEWEST_FAILURES * 10 <= self.monte_carlo <= 10**7:
+        if not 1e-9 <= self.failure_probability < 1:
+            given = self.failure_probability
+            raise InputError(f"--failure-probability takes 1e-9 to below 1, not {given:g}.")
+        if self.monte_carlo is not None and not _FEWEST_FAILURES * 10 <= self.monte_carlo <= 10**7:
             raise InputError(f"--monte-carlo takes 100 to 1e7 samples, not {self.monte_carlo}.")
+
+    @property
+    def scatter(self) -> Scatter:
+        """As the library takes it."""
+        return Scatter(
+            rate=self.scatter_rate, initial=self.scatter_initial, toughness=self.scatter_toughness
+        )
+
+
+def sampling_of(options: dict[str, Any]) -> Sampling | None:
+    """Take out the options on probability. None where none is asked for."""
+    if "monte_carlo" not in options:
+        refuse(pop(["seed"], options), "belongs to --monte-carlo N")
+        if "failure_probability" not in options:
+            why = "belongs to --monte-carlo N or --failure-probability P"
+            refuse(pop(keys_of(Sampling), options), why)
+            return None
+    return take(Sampling, options)
+
+
+def inspected_by_risk(
+    crack: Crack, loading: Loading, asked: Sampling, outlook: Outlook
+) -> tuple[Outlook, float]:
+    """With the inspection no later than the stated probability, and the probability by then."""
+    risk = crack_risk(crack, loading, asked.scatter)
+    per_cycle = loading.hours / float(loading.cycles) if loading.hours and loading.cycles else 1.0
+    cycles = min(outlook.inspection_cycles, risk.time_to(asked.failure_probability) / per_cycle)
+    if cycles < outlook.inspection_cycles:
+        hours = cycles * per_cycle if loading.hours else math.nan
+        outlook = replace(outlook, inspection_cycles=cycles, inspection_hours=hours)
+    kept = [at for at, flag in enumerate(outlook.flags) if flag != "mean-law"]
+    flags, notes = (tuple(each[at] for at in kept) for each in (outlook.flags, outlook.notes))
+    chance = float(risk.probability(min(cycles * per_cycle, 1e300)))
+    return replace(outlook, flags=flags, notes=notes), chance
 
 
 @dataclass(frozen=True)
@@ -59,9 +99,8 @@ def sample(
     required: Mapping[str, float | None],
 ) -> MonteCarlo:
     """Sample the lives. `required` holds the required life, as `cycles` or `hours`."""
-    scatter = Scatter(
-        rate=asked.scatter_rate, initial=asked.scatter_initial, toughness=asked.scatter_toughness
-    )
+    assert asked.monte_carlo is not None
+    scatter = asked.scatter
     lives = sample_lives(crack, loading, scatter, samples=asked.monte_carlo, seed=asked.seed)
 
     def within(**time: float | None) -> float | None:

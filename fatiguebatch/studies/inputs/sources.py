@@ -31,7 +31,7 @@ def kind_of(paths: Sequence[str], options: Mapping[str, Any], hours: float | Non
     known = {"gate", "clock", "formula", "machine", "detail", *keys_of(Stress), *keys_of(Repair)}
     if unknown := rest.keys() - (known - {"channels"}):
         raise TypeError(f"Unexpected keyword argument {min(unknown)!r}.")
-    if any(map(_is_store, paths)):
+    if any(map(is_store, paths)):
         if len(paths) > 1:
             raise InputError("Give either logs or one store.")
         refuse({"hours": hours}, "is for logs and tables. A store knows its own")
@@ -45,7 +45,8 @@ def kind_of(paths: Sequence[str], options: Mapping[str, Any], hours: float | Non
     return "table" if tables else "logs"
 
 
-def _is_store(path: str) -> bool:
+def is_store(path: str) -> bool:
+    """Whether a path names a store or its job file."""
     has_suffix = "." in path.rstrip("/").rpartition("/")[2]
     return os.path.isdir(path) or path.endswith(".toml") or ("://" in path and not has_suffix)
 
@@ -56,25 +57,25 @@ def gate_of(options: Mapping[str, Any]) -> float:
 
 
 def counted_spectra(
-    paths: Sequence[str], options: Mapping[str, Any]
+    paths: Sequence[str], options: Mapping[str, Any], with_peaks: bool = False
 ) -> tuple[list["DetailSpectrum"], list[str]]:
     """The spectrum of each channel of logs, or detail of a store, and a line for each failure."""
     from fatiguebatch.fleet import sources
     from fatiguebatch.job.detail import Assessing
-    from fatiguebatch.tally.rule import Rule
+    from fatiguebatch.tally.rule import PeakRule, Rule
 
     rest, gate = _in_force(options), gate_of(options)
     refuse(pop(keys_of(Layout), rest), "is for a table of ranges")
     machines, details = several(rest.pop("machine", ())), several(rest.pop("detail", ()))
     clock = rest.pop("clock", "auto")
-    if _is_store(paths[0]):
+    if is_store(paths[0]):
         refuse(rest, "is for logs, not for a store")
         spectra, failures = sources.from_store(paths[0], machines, details)
         spectra = [spectrum.gated(gate) for spectrum in spectra]
     else:
         if machines or details:
             raise InputError("--machine and --detail are for a store. For logs, use --channel.")
-        rule = Rule(sources.ANY_CURVE, gate=gate)
+        rule = (PeakRule if with_peaks else Rule)(sources.ANY_CURVE, gate=gate)
         chosen = details_for(paths, options, rule, Assessing(spectrum="none"))
         spectra, failures = sources.from_logs(paths, chosen, clock)
     return spectra, [_line(failure) for failure in failures]
