@@ -75,3 +75,19 @@ def test_any_split_gives_the_same_summary(seed, cuts):
 def test_ticks_must_be_finite(bad):
     with pytest.raises(InputError, match="finite"):
         timing([0, bad, 2])
+
+
+@given(st.integers(0, 2**32), st.lists(st.integers(0, 3000), max_size=8))
+def test_any_split_of_coarse_stamps_and_changing_rates_gives_the_same_hours(seed, cuts):
+    random = np.random.default_rng(seed)
+    steps = np.repeat(random.choice([10, 100, 1000], 3), 1000)
+    steps[random.integers(0, 3000, 2)] = 10**6
+    ticks = steps.cumsum() // (coarse := random.choice([1, 1000, 6000])) * coarse
+    borders = pairwise([0, *sorted(cuts), 3000])
+    joined = reduce(Timing.join, (timing(ticks[begin:end], begin) for begin, end in borders))
+    assert joined.coverage(0.001) == timing(ticks).coverage(0.001)
+
+
+def test_stamps_that_jitter_by_two_steps_cover_their_time():
+    ticks = ROWS + np.random.default_rng(0).uniform(-2, 2, len(ROWS))
+    assert timing(ticks).logged == pytest.approx(len(ROWS), rel=0.001)
