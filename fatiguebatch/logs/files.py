@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO
 
 from fatiguebatch.base.paths import system_path
+from fatiguebatch.base.writing import put_in_place
 from fatiguebatch.errors import FatigueError, InputError, LogError
 
 MAX_UNPACKED_BYTES = 256 << 30
@@ -188,7 +189,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[str]:
         try:
             temporary = os.path.join(folder, "part")
             yield temporary
-            os.replace(temporary, target)
+            put_in_place(temporary, target)
         finally:
             shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
