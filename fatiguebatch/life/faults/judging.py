@@ -1,0 +1,44 @@
+"""Judging each detail's days against one another, and against the machine's other gauges."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fatiguebatch.life.faults.dates import stray_dates
+from fatiguebatch.life.faults.gauge import Gauge
+from fatiguebatch.life.faults.jumps import jumps
+from fatiguebatch.life.faults.quiet import quiet_spells
+from fatiguebatch.life.faults.verdict import SOUND, Verdict
+from fatiguebatch.manifest.history import History
+from fatiguebatch.tally.histogram import Records
+
+_WITNESSES = 7
+
+
+def judge(histories: Sequence[History], days: Mapping[str, Records]) -> dict[str, Verdict]:
+    """A verdict for each of one machine's details. It depends on the days, not on their nights."""
+    verdicts = {history.detail.name: SOUND for history in histories}
+    judged = [one for one in histories if len(days[one.detail.name]) > 1]
+    if not judged:
+        return verdicts
+    machine, now, gauges = judged[0].manifest.machine, time.time(), []
+    for history in judged:
+        name, detail = history.detail.name, history.detail
+        verdicts[name] = Verdict.of(stray_dates(days[name], machine, detail, now))
+        own = days[name]
+        if verdicts[name].faulty:  # Their place among the others is unknown.
+            own = own[~np.isin(own["period"], verdicts[name].faulty)]
+        events = list(zip(history.events, history.cuts, strict=True))
+        repaired = max((at for event, at in events if event.kind == "repair"), default=-math.inf)
+        resets = [at for event, at in events if event.kind != "inspection"]
+        gauges.append(Gauge(own, detail, repaired, resets))
+    # A witness shares no channel with the gauge that it speaks of.
+    witnesses = {frozenset(gauge.detail.stress.inputs): gauge for gauge in gauges[::-1]}
+    for gauge in gauges:
+        inputs, name = gauge.detail.stress.inputs, gauge.detail.name
+        others = [one for key, one in witnesses.items() if key.isdisjoint(inputs)][-_WITNESSES:]
+        found = *quiet_spells(gauge, others, machine), *jumps(gauge, others, machine)
+        verdicts[name] = Verdict.of((verdicts[name], *found))
+    return verdicts
