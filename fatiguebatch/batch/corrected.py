@@ -61,7 +61,8 @@ def count_corrected(task: ReadTask) -> CountedLog:
     for want, log in zip(task.wants, logs, strict=True):
         whole.counts |= log.counts
         whole.rows += log.rows
-        whole.problems |= {want.detail.name: problem for problem in log.problems.values()}
+        for problem in log.problems.values():
+            whole.problems[want.detail.name] = problem
     return whole
 
 
@@ -110,7 +111,8 @@ def _as_named(variant: Detail, readable: Detail) -> Detail | None:
     ours, theirs = variant.stress, readable.stress
     if ours.inputs == theirs.inputs or len(ours.inputs) != len(theirs.inputs):
         return None
-    return replace(variant, stress=replace(ours, channel=theirs.channel, channels=theirs.channels))
+    stress = replace(ours, channel=theirs.channel, channels=theirs.channels)
+    return replace(variant, stress=stress, formulas=readable.formulas)
 
 
 def _blamed(log: CountedLog, variant: Detail, detail: Detail) -> CountedLog:
@@ -130,7 +132,7 @@ def _joined(
     rows: list[TallyRow] = []
     pieces: list[Span] = []
     spans: list[Span] = []
-    probes, stretches = [], []
+    first, probes, stretches = logs[0].counts[detail.name], [], []
     for part, log in zip(parts, logs, strict=True):
         count, shift = log.counts[detail.name], part.detail.clock_shift
         start = -float("inf") if part.start is None else part.start + shift - ROUNDING
@@ -140,11 +142,11 @@ def _joined(
         rows += [replace(row, piece=numbers[row.piece]) for row in log.rows if row.piece in numbers]
         pieces += [count.pieces[at] for at in own]
         spans += [(max(a, start), min(b, end)) for a, b in count.spans if a < end and b >= start]
-        probes += [probe for probe in count.probes if start <= probe[0] < end]
+        ratio = first.scale / count.scale
+        probes += [(time, stress * ratio) for time, stress in count.probes if start <= time < end]
         settings = differences(part.detail, detail)
         converted = count.units, count.scale, count.offset
         stretches.append(Stretch(part.start, part.end, shift, settings, *converted, len(own)))
-    first = logs[0].counts[detail.name]
     count = replace(first, settings=detail.counting_key, pieces=pieces, probes=probes)
     if len(parts) > 1:
         count.spans = union(spans, ROUNDING)

@@ -15,7 +15,7 @@ from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, natural_order
-from fatiguebatch.manifest.history import History
+from fatiguebatch.manifest.history import History, idle_corrections
 from fatiguebatch.manifest.overlaps import Settings, same_samples
 from fatiguebatch.manifest.remarks import Problem, Remark
 from fatiguebatch.manifest.spans import JITTER, duration
@@ -253,6 +253,7 @@ class Machine:
         """Duplicates, overlaps, and what the readers assumed."""
         name = self.manifest.machine
         yield from self._said
+        yield from idle_corrections(self.histories)
         for number, log in self.manifest.logs.items():
             for path in sorted(log.files.keys() - {log.path}):
                 yield Remark(name, path, None, "duplicate", f"A copy of {log.path}: counted once.")
@@ -289,7 +290,7 @@ def _replaces(new: LogEntry, old: LogEntry, clock: str, settings: Settings) -> b
     now, then = (next(iter(log.counts.values()), None) for log in (new, old))
     if now is None or then is None or now.clock != then.clock or now.clock == "none":
         return None
-    (start, end), (old_start, old_end) = now.extent, then.extent
+    (start, end), (old_start, old_end) = now.written_extent, then.written_extent
     same = same_samples(now, then, settings)
     restarts = is_unset(old_start) if now.clock == "absolute" else clock != "shared"
     if restarts and (same is False or (now.clock == "absolute" and end < old_end)):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any, ClassVar, NamedTuple
 
@@ -109,6 +109,8 @@ class ReadTask:
         places = {signal: at for at, signal in enumerate(every)}
         watched = WatchedStream(log, list(places), self.parts)
         clock = watched.stream.clock
+        if shift := group[0][0].detail.clock_shift:
+            clock = replace(clock, origin=clock.origin + shift)
         lanes: dict[Any, Lane] = {}
         for want, signals, conversion in group:
             key = (want.detail.repair, want.cuts, want.skip)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from fatiguebatch.batch.assembly import CountedLog, assemble, parts_join_up
+from fatiguebatch.batch.corrected import count_corrected, may_be_corrected
 from fatiguebatch.batch.lane import Want
 from fatiguebatch.batch.reading import Reading, ReadTask, SignalFinder
 from fatiguebatch.errors import FatigueError
@@ -74,7 +75,10 @@ class CountTask:
     def __call__(self) -> Batch:
         counted = []
         for share in self.shares:
-            log = assemble(share.order.wants, share.read())
+            if may_be_corrected(share.order.wants, share.order.file.path):
+                log = count_corrected(share.reads[0])
+            else:
+                log = assemble(share.order.wants, share.read())
             now = str(iso_time(time.time()))
             for count in log.counts.values():
                 count.counted_at, count.commit = now, self.commit
@@ -119,7 +123,7 @@ def _shares(order: Order, trails: str | None) -> Iterator[Share]:
         except Exception:  # The task will meet the same fault, and report it.
             part_rows = ()
     whole = ReadTask(file, wants, digest, None, trails)
-    if not part_rows:
+    if not part_rows or may_be_corrected(wants, file.path):
         yield Share(order, [whole])
         return
     # Each group decodes the time column again, so groups shrink only to share out long parts.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from fatiguebatch.batch.machine import Machine
 from fatiguebatch.batch.rounds import Plan, Round
+from fatiguebatch.life.faults.judging import judge
 from fatiguebatch.life.folding import Folded, fold, refused
-from fatiguebatch.life.result import Assessment
 from fatiguebatch.manifest.history import History, Step
 from fatiguebatch.store.packs import Tallies, holding
 from fatiguebatch.store.shelf import PACKS, Shelf
@@ -28,6 +28,7 @@ class AssessTask:
     kind: str | None  # the machine's type
     rows: Rows
     shelf: Shelf
+    is_folded: bool = False  # what was saved holds every step, and has a new verdict
 
     @property
     def weight(self) -> int:
@@ -40,8 +41,8 @@ class AssessTask:
         for history in self.histories:
             onto, steps = None, history.steps
             if saved := self.saved.get(history.detail.name):
-                onto = Folded(Assessment(saved.result, None, saved.paths), saved.ledgers())
-                steps = history.steps_since(saved.past) or []
+                onto = saved.folded()
+                steps = [] if self.is_folded else history.steps_since(saved.past) or []
             done.append(self._saved(history, fold(history, steps, fetch, onto)))
         return done
 
@@ -103,7 +104,28 @@ def assess_machine(
         )
     for done in (yield Round(tasks)):
         details |= {one.result.detail: one for one in done}
+    details |= yield from _judged(machine, kind, details, shelf.lend([], lend_data))
     return {detail.name: details[detail.name] for detail in machine.details}
+
+
+def _judged(
+    machine: Machine, kind: str | None, details: Mapping[str, SavedDetail], shelf: Shelf
+) -> Plan[dict[str, SavedDetail]]:
+    """Judge the details side by side, and assess again those whose verdict has changed."""
+    verdicts = judge(machine.histories, {name: one.days for name, one in details.items()})
+    saved = {
+        name: replace(one, verdict=verdicts[name])
+        for name, one in details.items()
+        if verdicts[name] != one.verdict
+    }
+    histories, tasks = [one for one in machine.histories if one.detail.name in saved], []
+    for first in range(0, len(histories), _TASK_DETAILS):
+        some = histories[first : first + _TASK_DETAILS]
+        own = {one.detail.name: saved[one.detail.name] for one in some}
+        part = machine.manifest.part(machine.manifest.logs, own)
+        some = [replace(history, manifest=part) for history in some]
+        tasks.append(AssessTask(some, own, kind, {}, shelf, is_folded=True))
+    return {one.result.detail: one for done in (yield Round(tasks)) for one in done}
 
 
 def _stands(saved: SavedDetail, history: History, kind: str | None) -> bool:

@@ -108,10 +108,9 @@ def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]
             entries.append((name, order.file.path, "read", details, order.reason))
         for log in machine.manifest.logs.values():
             details = [
-                detail.name
-                for detail in machine.details
-                if detail.name in log.counts
-                and log.counts[detail.name].settings != detail.counting_key
+                one.detail.name
+                for one in machine.histories
+                if one.detail.name in log.counts and one.is_outdated(log)
             ]
             if not log.files and details:
                 entries.append((name, log.path, "reassess", details, "settings changed; log gone"))

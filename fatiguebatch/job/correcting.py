@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.base.toml import validate
+from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.correction import PARTS, ROUNDING, Correction
 from fatiguebatch.job.detail import UNDOES, Detail
@@ -19,18 +20,21 @@ class Corrected(NamedTuple):
     detail: Detail
 
 
-def with_corrections(details: list[Detail], corrections: Sequence[Correction]) -> list[Detail]:
+def with_corrections(
+    details: list[Detail], corrections: Sequence[Correction], formulas: Formulas
+) -> list[Detail]:
     """A machine's details, each with those of the machine's corrections that are for it."""
+    corrections = [replace(one, formulas=formulas) for one in corrections]
     own = (tuple(one for one in corrections if one.detail in (None, d.name)) for d in details)
     return [replace(d, corrections=c) if c else d for d, c in zip(details, own, strict=True)]
 
 
 def check_corrections(
-    details: Sequence[Detail], corrections: Sequence[Correction], source: str
+    details: Sequence[Detail], machine: str, corrections: Sequence[Correction], source: str
 ) -> None:
     """Refuse a correction that its machine's details cannot take, alone or with the others."""
     names = [detail.name for detail in details]
-    for one in corrections:
+    for one in (one for one in corrections if one.machine == machine):
         at = f"{source}: {one.place}"
         if one.detail is not None and one.detail not in names:
             hint = nearest(one.detail, names)
@@ -64,6 +68,8 @@ def corrected(detail: Detail, corrections: Sequence[Correction], source: str = "
             if given := {key: value for key, value in one.keys.items() if key in own}:
                 table = {key: getattr(part, key) for key in own if key not in undone} | given
                 changes[name] = validate(model, table, source or "The job", (one.place,))
+        if "stress" in changes:
+            changes["formulas"] = one.formulas.used_by(changes["stress"].inputs)
         if "exclude" in one.keys:
             both = (*before.repair.exclude, *changes["repair"].exclude)
             changes["repair"] = replace(changes["repair"], exclude=both)
@@ -126,5 +132,5 @@ def identity(detail: Detail) -> tuple[str, float]:
 
 def differences(variant: Detail, detail: Detail) -> dict[str, Any]:
     """The groups of a corrected detail's `counting_settings` that are not the detail's own."""
-    own = detail.counting_settings
-    return {name: one for name, one in variant.counting_settings.items() if one != own.get(name)}
+    own, theirs = detail.counting_settings, variant.counting_settings
+    return {name: theirs.get(name) for name in own | theirs if theirs.get(name) != own.get(name)}

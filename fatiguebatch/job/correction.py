@@ -1,6 +1,7 @@
 """An entry of ``[[corrections]]``: other settings for some of one machine's logs."""
 
 import datetime as dt
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
@@ -9,8 +10,9 @@ from typing import Any
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.base.toml import validate
+from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.calendar import seconds_at, zoned_periods
+from fatiguebatch.job.calendar import iso_time, seconds_at, zoned_periods
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 
@@ -32,6 +34,16 @@ class Correction:
     logs: str | None
     clock_shift: float | None
     keys: dict[str, Any] = field(hash=False)
+    formulas: Formulas = NO_FORMULAS  # the machine's, of which a new channel may need some
+
+    def settings(self) -> dict[str, Any]:
+        """As JSON data."""
+        span = {"from": self.start, "until": self.end}
+        given = {key: iso_time(time) for key, time in span.items() if time is not None}
+        given |= {key: getattr(self, key) for key in ("number", "logs", "clock_shift")}
+        if {"channel", "channels"} & self.keys.keys() and self.formulas:
+            given["formulas"] = self.formulas.settings()  # type: ignore[assignment]
+        return {key: one for key, one in (given | self.keys).items() if one is not None}
 
     @property
     def place(self) -> str:
@@ -76,6 +88,7 @@ def read_corrections(tables: Sequence[dict[str, Any]], source: str, zone: str) -
         keys = {key: table[key] for key in others if key in table}
         if "exclude" in keys:
             keys["exclude"] = zoned_periods(keys["exclude"], zone)
+        keys = json.loads(json.dumps(keys, default=str))  # as a worker gets them
         if (start, end) == (None, None) and not entry.logs:
             raise InputError(f'{at}: give `from`, `until` or `logs`. For every log, logs = "*".')
         if start is not None and end is not None and start >= end:

@@ -10,6 +10,7 @@ import xxhash
 from fatiguebatch.base.names import choose
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
+from fatiguebatch.job.correction import Correction
 from fatiguebatch.job.usage import Usage
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
@@ -19,6 +20,13 @@ if TYPE_CHECKING:
     from fatiguebatch.fracture import Crack
 
 SPECTRA = ("auto", "kappa", "weibull", "rayleigh", "lognormal", "mixture", "none")
+
+# An override that gives the first of these keys also undoes the others.
+UNDOES = {
+    "unit": ("scale",),
+    "channel": ("channels", "weights", "hot_spot", "rosette", "measure", "planes"),
+    "channels": ("channel",),
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +84,8 @@ class Detail:
     readings: tuple[tuple[float, float], ...] = ()
     is_stress: bool = True  # False where a load is counted in its own unit
     formulas: Formulas = NO_FORMULAS  # those that its channels need
+    corrections: tuple[Correction, ...] = ()
+    clock_shift: float = 0.0  # seconds, of a detail as some corrections have made it
 
     def __post_init__(self) -> None:
         if self.crack is not None and self.crack.needs_means:
@@ -86,6 +96,11 @@ class Detail:
         """With those of the formulas that its channels need."""
         used = formulas.used_by(self.stress.inputs)
         return self if used == self.formulas else replace(self, formulas=used)
+
+    @cached_property
+    def variants(self) -> dict[tuple[int, ...], "Detail"]:
+        """What its corrections have made of it so far, by their numbers."""
+        return {}
 
     @property
     def zone(self) -> str:
@@ -124,6 +139,11 @@ class Detail:
             "usage": self.usage and plain(self.usage),
             "alerts": plain(self.alerts),
             "crack": self.crack and plain(self.crack),
+            **(
+                {"corrections": [c.settings() for c in self.corrections]}
+                if self.corrections
+                else {}
+            ),
         }
 
     @cached_property

@@ -17,7 +17,9 @@ from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calendar import seconds_at, zoned_periods
 from fatiguebatch.job.channels import check_overrides, formulas_of
-from fatiguebatch.job.detail import Alerts, Assessing, Detail
+from fatiguebatch.job.correcting import check_corrections, with_corrections
+from fatiguebatch.job.correction import read_corrections
+from fatiguebatch.job.detail import UNDOES, Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
 from fatiguebatch.job.usages import HELD, Usages
@@ -34,13 +36,6 @@ _Key = tuple[str, ...]
 _PARTS: dict[str, Any] = {"stress": Stress, "rule": Rule, "repair": Repair, "assessing": Assessing}
 _DETAIL_KEYS = [key.name for part in _PARTS.values() for key in fields(part)]
 _DETAIL_KEYS += ["alerts", "crack", "skip"]
-
-# An override that gives the first of these keys also undoes the others.
-_UNDOES = {
-    "unit": ("scale",),
-    "channel": ("channels", "weights", "hot_spot", "rosette", "measure", "planes"),
-    "channels": ("channel",),
-}
 
 
 @dataclass(frozen=True)
@@ -94,6 +89,7 @@ class _File:
     types: dict[str, _Type] = field(default_factory=dict)
     machines: dict[str, _Machine] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
+    corrections: tuple[Table, ...] = ()
     alerts: Alerts = field(default_factory=Alerts)
 
 
@@ -110,6 +106,7 @@ class Job:
         self._known_keys(given, [k.name for k in (*fields(Logs), *fields(ReadOptions))], ("logs",))
         self.logs = validate(Logs, _pick(given, Logs), path, ("logs",))
         self.reading = validate(ReadOptions, _pick(given, ReadOptions), path, ("logs",))
+        self.corrections = read_corrections(self._file.corrections, path, self.reading.timezone)
         self._details: dict[str, Detail] = {}
         self.usages = Usages(path, self.folder, self.reading, data.get(HELD, {}))
         self._check()
@@ -143,8 +140,9 @@ class Job:
 
     @property
     def named_machines(self) -> set[str]:
-        """The machines that have overrides or events."""
-        return {*self._file.machines, *(event.machine for event in self._file.events)}
+        """The machines that have overrides, events or corrections."""
+        entries = (*self._file.events, *self.corrections)
+        return {*self._file.machines, *(entry.machine for entry in entries)}
 
     def type_of(self, machine: str, from_path: str | None = None) -> str | None:
         """A machine's type: its own key's, else the first that lists it, else its path's."""
@@ -185,6 +183,8 @@ class Job:
                     table, where = _override(table, tables[name]), (*level, "details", name)
             if not validate(bool, table.pop("skip", False), self._source, (*where, "skip")):
                 details.append(self._detail(name, table, where).using(formulas))
+        if corrections := [one for one in self.corrections if one.machine == machine]:
+            details = with_corrections(details, corrections, formulas)
         layers = [(level, one.usage) for level, one in self._levels(machine, kind) if one.usage]
         return self.usages.given_to(details, machine, layers) if layers else details
 
@@ -254,6 +254,7 @@ class Job:
             kinds = [name for name, kind in self._file.types.items() if own & kind.details.keys()]
             kinds = kinds or [None, *self._file.types]
         details = [detail for kind in kinds for detail in self.details(machine, kind)]
+        check_corrections(details, machine, self.corrections, self._source)
         for number, event in enumerate(self._file.events, 1):
             try:
                 if event.machine == machine:
@@ -284,7 +285,7 @@ def _pick(table: Mapping[str, Any], model: Any) -> Table:
 
 
 def _override(table: Table, more: Table) -> Table:
-    undone = {key for given in more for key in _UNDOES.get(given, ())}
+    undone = {key for given in more for key in UNDOES.get(given, ())}
     merged = {key: value for key, value in table.items() if key not in undone}
     for key, value in more.items():
         both = isinstance(value, dict) and isinstance(merged.get(key), dict)

@@ -1,19 +1,72 @@
 """The tally of a log that has gone, made to stand for the detail's settings of today."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from fatiguebatch.errors import InputError
+from fatiguebatch.job.calendar import day_of
+from fatiguebatch.job.correcting import differences, divide
 from fatiguebatch.job.detail import Detail
+from fatiguebatch.manifest.corrected import part_for, stretch_of
 from fatiguebatch.manifest.entries import Count
-from fatiguebatch.tally.merge import Tally
+from fatiguebatch.manifest.history import History, Step
+from fatiguebatch.manifest.spans import Span
+from fatiguebatch.tally.merge import Tally, TallyRow
 from fatiguebatch.tally.rerating import RefusedError, needs_matrix, reassess
 from fatiguebatch.tally.rule import Rule
 
 # These keys only stretch and shift a history, so they leave its cycles the same cycles.
 _LINEAR = {"unit", "scale", "modulus", "scf", "offset"}
+
+
+def row_as_of_today(row: TallyRow, step: Step, history: History) -> TallyRow:
+    """A stored row under the settings and the corrections that hold for its piece now."""
+    detail, (log, count, piece) = history.detail, step
+    then = history.manifest.settings[count.settings]
+    if not (count.stretches or detail.corrections):
+        tally, flags = bring_up_to_date(row.tally, count, then, detail)
+        return replace(row, tally=tally, flags=tuple(sorted(flags)))
+    stretch, span = stretch_of(count, piece), count.pieces[piece]
+    now, is_whole = part_for(divide(detail, log.path, count.dates), count, piece)
+    is_reread = stretch.settings.get("reading") != differences(now, detail).get("reading")
+    if (is_reread or not is_whole) and not detail.assessing.keep_archived:
+        what = "changes how it is read" if is_reread else "begins or ends inside a day of it"
+        raise RefusedError(f"a correction {what}, which needs the raw samples")
+    row = _moved(row, span[0] - row.start, count.clock, detail.zone)
+    if row.tally.samples and _is_excluded(span, now):
+        missing = row.tally.samples + row.tally.missing
+        return replace(row, tally=Tally(missing=missing), flags=("repaired",))
+    converted: dict[str, Any] = {key: getattr(stretch, key) for key in ("units", "scale", "offset")}
+    count = replace(count, spans=[span], **converted)
+    tally, flags = bring_up_to_date(row.tally, count, then | stretch.settings, now)
+    flags |= set() if is_whole else {"older-settings"}
+    return replace(row, tally=tally, flags=tuple(sorted(flags)))
+
+
+def _moved(row: TallyRow, seconds: float, clock: str, zone: str) -> TallyRow:
+    """Some seconds later. A piece that then holds a midnight is booked on its first day."""
+    if not seconds:
+        return row
+    period = day_of(row.start + seconds, zone) if clock == "absolute" else row.period
+    residue, worst = row.tally.residue.copy(), row.tally.worst.copy()
+    residue["period"] = period
+    for times in (residue["time"], worst["start_time"], worst["end_time"]):
+        times += seconds
+    tally = replace(row.tally, residue=residue, worst=worst)
+    return replace(
+        row, period=period, start=row.start + seconds, end=row.end + seconds, tally=tally
+    )
+
+
+def _is_excluded(span: Span, detail: Detail) -> bool:
+    return any(
+        start.timestamp() <= span[0] and span[1] < end.timestamp()
+        for start, end in detail.repair.exclude
+        if isinstance(start, datetime) and isinstance(end, datetime)
+    )
 
 
 def bring_up_to_date(

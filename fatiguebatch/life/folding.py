@@ -9,11 +9,15 @@ from typing import Any
 from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import InputError, StoreError
 from fatiguebatch.job.calendar import iso_time
-from fatiguebatch.life.archived import bring_up_to_date
+from fatiguebatch.life.archived import row_as_of_today
 from fatiguebatch.life.assess import assess, closed_ledger
+from fatiguebatch.life.faults.days import NO_DAYS, with_rows
+from fatiguebatch.life.faults.verdict import SOUND, Verdict
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import Assessment, Result
+from fatiguebatch.manifest.corrected import stretch_of
 from fatiguebatch.manifest.history import History, Step
+from fatiguebatch.tally.histogram import Records
 from fatiguebatch.tally.merge import TallyRow
 from fatiguebatch.tally.rerating import RefusedError
 
@@ -33,6 +37,8 @@ class Folded:
 
     assessment: Assessment
     ledgers: dict[str, Ledger] = field(default_factory=dict)
+    days: Records = field(default_factory=lambda: NO_DAYS)  # of the first plane
+    verdict: Verdict = SOUND  # on those days, as the assessment took it
 
 
 def fold(
@@ -42,14 +48,16 @@ def fold(
 
     A detail that cannot be assessed has an `error`.
     """
-    detail = history.detail
+    detail, verdict = history.detail, onto.verdict if onto else SOUND
     try:
-        ledgers = _ledgers(history, steps, fetch, dict(onto.ledgers) if onto else {})
+        ledgers, days = _ledgers(history, steps, fetch, onto)
         closed = {plane: closed_ledger(ledger, detail) for plane, ledger in ledgers.items()}
         plane = max(closed, key=lambda plane: closed[plane].tally.damage)
         # The last piece, not the latest time, which one wrong timestamp could give.
         dated = (p for p in reversed(history.pieces) if p.counted.clock == "absolute")
         last = next((piece.counted.pieces[piece.number][1] for piece in dated), math.nan)
+        last = last if verdict.last_time is None else verdict.last_time
+        closed[plane].faulty = verdict.faulty
         result = assess(closed[plane], detail, last)
     except (RefusedError, InputError, StoreError) as error:
         return refused(history, error)
@@ -64,11 +72,16 @@ def fold(
         logs=history.as_past.logs,
         notes=(*result.notes, *(note for flag, note in _NOTES.items() if flag in result.flags)),
     )
+    for flag, note in verdict.cautions:
+        result = (
+            result.flagged(flag, note) if flag else replace(result, notes=(*result.notes, note))
+        )
     logs, before = history.manifest.logs, onto.assessment.paths if onto else {}
     paths = {
         n: logs[n].path if n in logs else before[n] for n in closed[plane].logs() & {*logs, *before}
     }
-    return Folded(Assessment(_labelled(result, history), closed[plane], paths), ledgers)
+    assessment = Assessment(_labelled(result, history), closed[plane], paths)
+    return Folded(assessment, ledgers, days, verdict)
 
 
 def refused(history: History, error: Exception) -> Folded:
@@ -77,21 +90,28 @@ def refused(history: History, error: Exception) -> Folded:
 
 
 def _ledgers(
-    history: History, steps: Sequence[Step | int], fetch: Fetch, ledgers: dict[str, Ledger]
-) -> dict[str, Ledger]:
+    history: History, steps: Sequence[Step | int], fetch: Fetch, onto: Folded | None
+) -> tuple[dict[str, Ledger], Records]:
+    ledgers, days = (dict(onto.ledgers), onto.days) if onto else ({}, NO_DAYS)
     if not history.pieces:
         raise RefusedError(NOTHING_COUNTED)
     if history.events and any(piece.counted.clock != "absolute" for piece in history.pieces):
         raise RefusedError("it has dated events, but not all of its logs have dates")
-    for plane in history.pieces[-1].counted.planes:
+    for at, plane in enumerate(history.pieces[-1].counted.planes):
         ledger = ledgers.setdefault(plane, Ledger())
         for is_piece, some in groupby(steps, lambda step: isinstance(step, Step)):
             run: list[Any] = list(some)
             if is_piece:
-                ledger.add([_row(history, fetch, step, plane) for step in run], history.detail)
+                rows = [_row(history, fetch, step, plane) for step in run]
+                ledger.add(rows, history.detail)
+                days = days if at else with_rows(days, rows, list(map(_shift, run)))
             for event in () if is_piece else run:
                 ledger.apply(history.events[event], history.cuts[event], history.detail)
-    return ledgers
+    return ledgers, days
+
+
+def _shift(step: Step) -> float:
+    return stretch_of(step.counted, step.number).shift if step.counted.stretches else 0.0
 
 
 def _row(history: History, fetch: Fetch, step: Step, plane: str) -> TallyRow:
@@ -103,16 +123,15 @@ def _row(history: History, fetch: Fetch, step: Step, plane: str) -> TallyRow:
         if history.repeats(step) and (samples := row.tally.samples):
             seconds = row.tally.seconds * (samples - 1) / samples
             row = replace(row, tally=replace(row.tally, samples=samples - 1, seconds=seconds))
-        if count.settings == detail.counting_key:
+        is_corrected = not step.log.files and (count.stretches or detail.corrections)
+        if count.settings == detail.counting_key and not is_corrected:
             return row
-        then = history.manifest.settings[count.settings]
-        tally, flags = bring_up_to_date(row.tally, count, then, detail)
+        return row_as_of_today(row, step, history)
     except RefusedError as error:
         raise RefusedError(
             f"{error}, but {step.log.path} has gone. Undo the change, bring the log back, "
             "forget it, or set keep_archived = true"
         ) from None
-    return replace(row, tally=tally, flags=tuple(sorted(flags)))
 
 
 def _labelled(result: Result, history: History) -> Result:

@@ -11,6 +11,20 @@ from fatiguebatch.manifest.spans import Span
 
 
 @dataclass(slots=True)
+class Stretch:
+    """Some pieces of a log, and the corrections under which they were counted."""
+
+    start: float | None  # on the log's own clock; None is the log's own start or end
+    end: float | None
+    shift: float  # seconds added to that clock
+    settings: dict[str, Any]  # the groups that differ from those of its count
+    units: list[str | None]
+    scale: float
+    offset: float
+    pieces: int
+
+
+@dataclass(slots=True)
 class Count:
     """One counting of one log for one detail."""
 
@@ -29,6 +43,23 @@ class Count:
     has_unusable_times: bool = False  # such as dates that could be read two ways
     counted_at: str = ""
     commit: int = 0  # the number under which its tallies were stored
+    stretches: list[Stretch] = field(default_factory=list)  # none, unless it was corrected
+    written: list[Span] = field(default_factory=list)  # if so, its `dates`
+
+    @property
+    def dates(self) -> list[Span]:
+        """The time that the log covers on its own, uncorrected clock; none without dates."""
+        if self.stretches:
+            return self.written
+        return self.spans if self.clock == "absolute" else []
+
+    @property
+    def written_extent(self) -> Span:
+        """Its `extent`, before any correction of its clock."""
+        if self.written:
+            return self.written[0][0], self.written[-1][1]
+        shift = self.stretches[0].shift if self.stretches else 0.0
+        return self.extent[0] - shift, self.extent[1] - shift
 
     @property
     def extent(self) -> Span:

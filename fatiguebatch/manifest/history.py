@@ -13,8 +13,10 @@ from fatiguebatch.job.calendar import seconds_at
 from fatiguebatch.job.detail import Detail, fingerprint
 from fatiguebatch.job.events import Event
 from fatiguebatch.logs.options import parse_zone
+from fatiguebatch.manifest.corrected import is_miscorrected, matched, on_corrected_clocks
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest
 from fatiguebatch.manifest.order import Arrangement, arrange
+from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.manifest.spans import duration, shared_time, union
 
 Caution = tuple[str, str]  # a flag and its note
@@ -50,6 +52,7 @@ class Past:
     latest: float  # on the clock that the logs share
     order: tuple[str | None, bool]  # that kind of clock, and whether it gives the order
     cautions: tuple[Caution, ...]
+    corrections: tuple[int, ...] = ()  # the numbers of those that hold in some log
 
 
 @dataclass(eq=False)
@@ -68,6 +71,9 @@ class History:
     past: Past | None = None
     context: frozenset[int] = frozenset()
 
+    def __post_init__(self) -> None:
+        self.manifest = on_corrected_clocks(self.manifest, self.detail)
+
     @cached_property
     def arrangement(self) -> Arrangement:
         """The order of the logs, and their overlaps."""
@@ -84,11 +90,18 @@ class History:
             return "not counted yet"
         if count.settings != self.detail.counting_key:
             return "settings changed"
+        if is_miscorrected(log, self.detail):
+            return "corrections changed"
         if count.skip != self.arrangement.skip.get(number, []):
             return "overlap with other logs"
         if self.cuts and self._holds_event(count):
             return "an event falls inside it"
         return None
+
+    def is_outdated(self, log: LogEntry) -> bool:
+        """Whether a log was counted with other settings or corrections than it has now."""
+        is_same = log.counts[self.detail.name].settings == self.detail.counting_key
+        return not is_same or is_miscorrected(log, self.detail)
 
     @cached_property
     def cuts(self) -> tuple[float, ...]:
@@ -102,9 +115,7 @@ class History:
         unusable = {
             number
             for number, log in self.manifest.logs.items()
-            if log.files
-            and name in log.counts
-            and (log.counts[name].settings != self.detail.counting_key or self._doubles(log))
+            if log.files and name in log.counts and (self.is_outdated(log) or self._doubles(log))
         }
         return [
             Step(log, log.counts[name], index)
@@ -166,6 +177,7 @@ class History:
         dated = (piece for piece in self.pieces if piece.counted.clock == "absolute")
         first = next((piece.counted.pieces[piece.number][0] for piece in dated), math.nan)
         logs = {step.log.digest for step in steps if isinstance(step, Step)}
+        used = matched(self.manifest.logs.values(), self.detail)
         return Past(
             self.origin,
             self._basis(steps),
@@ -175,6 +187,7 @@ class History:
             self._latest,
             (arrangement.shared, arrangement.by_time),
             tuple(dict.fromkeys([*(past.cautions if past else ()), *self._cautions()])),
+            corrections=tuple(sorted({*(past.corrections if past else ()), *used})),
         )
 
     @property
@@ -257,3 +270,13 @@ class History:
     def _holds_event(self, count: Count) -> bool:
         dated = count.pieces if count.clock == "absolute" else ()
         return any(start < cut <= end for start, end in dated for cut in self.cuts)
+
+
+def idle_corrections(histories: Sequence[History]) -> Iterator[Remark]:
+    """The corrections of a machine that hold in none of its logs."""
+    corrected = [history for history in histories if history.detail.corrections]
+    used = {number for history in corrected for number in history.as_past.corrections}
+    given = {one.number: one for history in corrected for one in history.detail.corrections}
+    for one in (given[number] for number in sorted(given.keys() - used)):
+        message = f"{one.place} matches no log that was counted. Check its dates or its pattern."
+        yield Remark(one.machine, None, one.detail, "idle-correction", message)

@@ -24,7 +24,7 @@ class Overlaps:
 
 def same_samples(first: Count, second: Count, settings: Settings) -> bool | None:
     """Whether two counts saw the same samples where they share time; None if nothing tells."""
-    if first.settings == second.settings:
+    if first.settings == second.settings and not (first.stretches or second.stretches):
         return agree(first.probes, second.probes)
     sources = [_source(settings.get(count.settings)) for count in (first, second)]
     if sources[0] is None or sources[0] != sources[1] or not second.scale:

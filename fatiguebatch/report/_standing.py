@@ -46,6 +46,10 @@ MEANINGS = _SYMPTOMS | {
     "unordered": "The logs' times cannot be used, so their order may be wrong.",
     "silent": "The machine has stopped logging, so the damage may be too low.",
     "static-failure": "A mean stress reaches the static strength.",
+    "stray-date": "Some logs are dated far from the others, so the damage may be wrong.",
+    "quiet-gauge": "The gauge gave only noise on some days, so the damage may be too low.",
+    "scale-jump": "The gauge's scale changed from one log to the next.",
+    "zero-jump": "The gauge's zero jumped between logs, so the damage is too high.",
     "suspect-cycle": "Cycles at suspect samples do much of the damage.",
     "turning": "The principal stress changes direction.",
 }

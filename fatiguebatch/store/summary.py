@@ -14,6 +14,7 @@ import numpy as np
 from xxhash import xxh3_64_digest
 
 from fatiguebatch.base.version import __version__
+from fatiguebatch.life.faults.verdict import Verdict
 from fatiguebatch.life.folding import Folded
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import Assessment, Result
@@ -33,12 +34,20 @@ class SavedDetail:
     paths: dict[int, str]
     open_ledgers: bytes
     closed_ledger: bytes
+    days: np.ndarray  # type: ignore[type-arg]
+    verdict: Verdict
 
     @classmethod
     def of(cls, folded: Folded, past: Past) -> "SavedDetail":
         """What to keep of a folding."""
         one = folded.assessment
-        return cls(one.result, past, one.paths, _encode(folded.ledgers), _encode(one.ledger))
+        ledgers = _encode(folded.ledgers), _encode(one.ledger)
+        return cls(one.result, past, one.paths, *ledgers, folded.days, folded.verdict)
+
+    def folded(self) -> Folded:
+        """What a folding goes on from."""
+        assessment = Assessment(self.result, None, self.paths)
+        return Folded(assessment, self.ledgers(), self.days, self.verdict)
 
     def ledgers(self) -> dict[str, Ledger]:
         """The open ledger of each plane."""

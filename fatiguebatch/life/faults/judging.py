@@ -3,9 +3,14 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
+from fatiguebatch.channels.formulas import Formulas
+from fatiguebatch.errors import InputError
 from fatiguebatch.life.faults.dates import stray_dates
 from fatiguebatch.life.faults.gauge import Gauge
 from fatiguebatch.life.faults.jumps import jumps
@@ -35,10 +40,24 @@ def judge(histories: Sequence[History], days: Mapping[str, Records]) -> dict[str
         resets = [at for event, at in events if event.kind != "inspection"]
         gauges.append(Gauge(own, detail, repaired, resets))
     # A witness shares no channel with the gauge that it speaks of.
-    witnesses = {frozenset(gauge.detail.stress.inputs): gauge for gauge in gauges[::-1]}
-    for gauge in gauges:
-        inputs, name = gauge.detail.stress.inputs, gauge.detail.name
-        others = [one for key, one in witnesses.items() if key.isdisjoint(inputs)][-_WITNESSES:]
+    channels = [_channels(gauge.detail.stress.inputs, gauge.detail.formulas) for gauge in gauges]
+    witnesses = dict(zip(channels, gauges, strict=True))
+    for gauge, inputs in zip(gauges, channels, strict=True):
+        name, apart = gauge.detail.name, (key for key in witnesses if key.isdisjoint(inputs))
+        others = [witnesses[key] for key in islice(apart, _WITNESSES)]
         found = *quiet_spells(gauge, others, machine), *jumps(gauge, others, machine)
         verdicts[name] = Verdict.of((verdicts[name], *found))
     return verdicts
+
+
+@lru_cache(maxsize=1024)
+def _channels(inputs: tuple[str | int, ...], formulas: Formulas) -> frozenset[str | int]:
+    """The log's channels behind a detail's."""
+    found: set[str | int] = set()
+    for name in inputs:
+        # A hyphen or a stroke alone is more often a part of a name than of a formula.
+        if isinstance(name, str) and (name in formulas or {*name} & {*"+*("} or " - " in name):
+            with suppress(InputError):
+                found.update(formulas.inputs(name))
+        found.add(name)
+    return frozenset(found)
