@@ -1,0 +1,175 @@
+"""The job's ``[points.NAME]``: a detail for each point of a table of unit-load stresses."""
+
+import json
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from fatiguebatch.base.names import nearest
+from fatiguebatch.base.toml import validate
+from fatiguebatch.channels.formulas import Formulas
+from fatiguebatch.errors import FatigueError, InputError
+from fatiguebatch.job.detail import Detail, Point
+from fatiguebatch.job.locations import is_url
+from fatiguebatch.job.point_table import Columns, Load, Row, points_in, read_columns
+from fatiguebatch.signals import Stress, mpa_per_unit
+
+Table = dict[str, Any]
+Key = tuple[str, ...]
+Levels = Sequence[tuple[Key, Any]]  # the tables of the fleet, of a type and of a machine
+
+HELD_POINTS = "held_points"  # the key under which a job carries its tables along
+_OF_GAUGES = ("channel", "weights", "hot_spot", "rosette")  # which the table stands in for
+_NO_DEFAULTS = (*_OF_GAUGES, "channels", "unit", "scale", "offset", "measure", "planes", "spectrum")
+
+
+@dataclass(frozen=True)
+class _Source:
+    """The keys that a set has beside a detail's."""
+
+    file: str
+    sheet: str | int | None = None
+    channels: tuple[str, ...] = ()  # the columns that are loads
+    measure: str = "plane-scan"  # for points that have components
+    planes: int | None = None
+    skip: bool = False
+
+
+@dataclass(frozen=True)
+class Maker:
+    """What the job lends: it makes a checked detail of a table, and lays one over another."""
+
+    detail: Callable[[str, Table, Key], Detail]
+    override: Callable[[Table, Table], Table]
+    keys: Sequence[str]
+
+
+class PointSets:
+    """Reads each table once, unless the job `held` it already, and makes each detail once."""
+
+    def __init__(self, source: str, folder: str, held: dict[str, Columns], maker: Maker) -> None:
+        self.held = dict(held)
+        self._source, self._folder, self._maker = source, folder, maker
+        self._made: dict[str, list[Detail]] = {}
+
+    def details(
+        self, levels: Levels, defaults: Table, prior: Table, formulas: Formulas
+    ) -> Iterator[Detail]:
+        """A machine's points. A table such as ``[details."boom/P1"]`` changes one of them."""
+        for name in dict.fromkeys(name for _, one in levels for name in one.points):
+            table = {key: value for key, value in defaults.items() if key not in _NO_DEFAULTS}
+            where: Key = ()
+            own: dict[str, tuple[Table, Key]] = {}
+            for level, one in levels:
+                table |= prior if level[:1] == ("machines",) else {}
+                if name in one.points:
+                    where = (*level, "points", name)
+                    self._check_keys(one.points[name], where, [key.name for key in fields(_Source)])
+                    table = self._override(table, one.points[name])
+                for detail, more in one.details.items():
+                    if detail.startswith(f"{name}/"):
+                        self._check_keys(more, (*level, "details", detail), ["skip"])
+                        merged = self._override(own.get(detail, ({}, ()))[0], more)
+                        own[detail] = merged, (*level, "details", detail)
+            key = repr((name, table, own, formulas))
+            if key not in self._made:
+                self._made[key] = list(self._set(name, table, where, own, formulas))
+            yield from self._made[key]
+
+    def _override(self, table: Table, more: Table) -> Table:
+        return self._maker.override(table, more) | {
+            key: table[key] for key in ("measure", "planes") if key in table and key not in more
+        }
+
+    def _check_keys(self, table: Table, where: Key, more: Sequence[str]) -> None:
+        valid = [*(key for key in self._maker.keys if key not in (*_OF_GAUGES, "channels")), *more]
+        for key in table:
+            if key not in valid:
+                is_gauge = key in self._maker.keys
+                why = "the table of points gives this." if is_gauge else "unknown key. "
+                raise self._error((*where, key), why + nearest(key, valid) * (not is_gauge))
+
+    def _set(
+        self, name: str, table: Table, where: Key, own: dict[str, Any], formulas: Formulas
+    ) -> Iterator[Detail]:
+        if table.get("skip") is True:
+            return
+        source = self._source_of(table, where)
+        loads, rows = self._read(source, where)
+        names = [f"{name}/{row.name}" for row in rows]
+        for detail in own.keys() - set(names):
+            raise self._error(own[detail][1], f"there is no such point. {nearest(detail, names)}")
+        models: dict[Any, tuple[Detail, list[float]]] = {}
+        for detail, row in zip(names, rows, strict=True):
+            more, at = own.get(detail, ({}, where))
+            if more and validate(bool, more.get("skip", False), self._source, (*at, "skip")):
+                continue
+            kind = row.curve, len(row.weights), detail if more else None
+            if kind not in models:
+                keys = self._override(table | ({"curve": row.curve} if row.curve else {}), more)
+                at = (*at, f"point {row.name}") if row.curve and not more else at
+                models[kind] = self._model(name, keys, at, loads, len(row.weights) > 1)
+            model, factors = models[kind]
+            yield _point(model, detail, row, loads, factors).using(formulas)
+
+    def _source_of(self, table: Table, where: Key) -> _Source:
+        given = {key.name: table[key.name] for key in fields(_Source) if key.name in table}
+        return validate(_Source, given, self._source, where)
+
+    def _read(self, source: _Source, where: Key) -> tuple[list[Load], list[Row]]:
+        key, path = json.dumps([source.file, source.sheet]), source.file
+        path = path if is_url(path) else os.path.join(self._folder, os.path.expanduser(path))
+        try:
+            if key not in self.held:
+                self.held[key] = read_columns(path, source.sheet)
+        except (FatigueError, OSError) as error:
+            raise self._error((*where, "file"), str(error)) from None
+        try:
+            return points_in(self.held[key], source.channels)
+        except InputError as error:
+            raise self._error(where, f"{source.file}: {error}") from None
+
+    def _model(
+        self, name: str, table: Table, where: Key, loads: Sequence[Load], has_components: bool
+    ) -> tuple[Detail, list[float]]:
+        """What some points share, and the MPa for which each load's numbers stand."""
+        from fatiguebatch.signals.superposition import UnitLoads
+
+        source = self._source_of(table, where)
+        keys = {key: value for key, value in table.items() if key not in vars(source)}
+        keys = {"spectrum": "none", "scale": 1.0} | keys
+        if has_components:
+            keys |= {"channels": ["sx", "sy", "txy"], "rosette": "components"}
+            keys |= {"measure": source.measure, "planes": source.planes}
+        else:
+            keys["channel"] = "stress"
+        model = self._maker.detail(name, keys, where)
+        given: Stress = model.stress
+        try:
+            factor = mpa_per_unit(given.unit or "MPa", given.modulus)
+        except InputError as error:
+            raise self._error((*where, "unit"), f"{error} It is that of the table.") from None
+        stress = UnitLoads(**vars(given) | {"channel": None, "channels": ("load",), "unit": None})
+        point = Point(name, None, None, None)
+        return replace(model, stress=stress, point=point), [one.factor or factor for one in loads]
+
+    def _error(self, where: Key, problem: str) -> InputError:
+        return InputError(f"{self._source}: {'.'.join(where)}: {problem}")
+
+
+def _point(model: Any, name: str, row: Row, loads: Sequence[Load], factors: list[float]) -> Detail:
+    """A load that gives a point no stress is none of its channels, nor are its faults."""
+    acting = [at for at, own in enumerate(zip(*row.weights, strict=True)) if any(own)]
+    acting = acting or list(range(len(loads)))
+    weights = tuple(own[at] * factors[at] for own in row.weights for at in acting)
+    stress = model.stress.at(tuple(loads[at].channel for at in acting), weights)
+    x, y, z = row.place
+    point = Point(model.point.set, x, y, z, tuple(loads[at].per for at in acting))
+    detail: Detail = replace(model, name=name, stress=stress, point=point)
+    return detail
+
+
+def is_point(name: str, levels: Levels) -> bool:
+    """Whether a name under ``[details]`` is that of a point."""
+    return any(name.startswith(f"{one}/") for _, tables in levels for one in tables.points)
