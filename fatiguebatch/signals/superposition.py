@@ -1,6 +1,6 @@
 """Stress as a weighted sum of loads, for many points at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from fatiguebatch.base.jit import kernel
 from fatiguebatch.signals import rosette as plane_stress
-from fatiguebatch.signals.stress import Stress
+from fatiguebatch.signals.stress import Conversion, Stress
 
 Floats = NDArray[np.float64]
-_STRIP = 512  # rows, whose loads stay in the first cache while every sum takes them
+_TILE = 6  # sums
+_STRIP = 256  # rows, whose loads stay in the first cache while every sum takes them
 
 
 @dataclass(frozen=True)
@@ -41,24 +42,53 @@ class UnitLoads(Stress):
         return circle
 
 
-def weighted_sums(loads: Sequence[NDArray[Any]], weights: Floats) -> Floats:
-    """A history for each row of `weights`. A load of weight zero has no part in it, nor its gaps.
+class Superposer:
+    """Works out the weighted sums of many conversions, a tile of them at a time.
 
-    This is no matrix product, whose rounding would depend on the size of the block.
+    Each load is fetched once for a tile, and a tile is counted while it is in the cache. The sums
+    are those of `Conversion.sums` to the last bit, as a matrix product's would not be.
     """
-    sums = np.empty((len(weights), len(loads[0])))
-    _add_up(np.ascontiguousarray(loads, np.float64), weights, sums)
-    return sums
+
+    def __init__(self, conversions: Sequence[Conversion], inputs: Sequence[Sequence[int]]) -> None:
+        self._columns = sorted({place for places in inputs for place in places})
+        self._sizes = [len(conversion.weights) for conversion in conversions]
+        shape = sum(self._sizes), max(map(len, inputs))
+        self._weights, self._places = np.zeros(shape), np.full(shape, -1)
+        rows = ((row, at) for c, at in zip(conversions, inputs, strict=True) for row in c.weights)
+        for number, (row, places) in enumerate(rows):
+            self._weights[number, : len(row)] = row
+            self._places[number, : len(row)] = [self._columns.index(place) for place in places]
+
+    def sums(self, columns: Any, rows: slice) -> Iterator[Floats]:
+        """Each conversion's sums in some rows. They last only until the next are asked for."""
+        loads = np.array([columns[place][rows] for place in self._columns], np.float64)
+        tile = np.empty((_TILE, loads.shape[1]))
+        first = held = done = 0
+        for size in self._sizes:
+            if first + size > done:
+                held, done = first, min(first + _TILE, len(self._weights))
+                _add_up(loads, self._places[held:done], self._weights[held:done], tile)
+            yield tile[first - held : first - held + size]
+            first += size
 
 
 @kernel
-def _add_up(loads: Floats, weights: Floats, sums: Floats) -> None:
+def _add_up(loads: Floats, places: NDArray[np.int64], weights: Floats, sums: Floats) -> None:
     for begin in range(0, loads.shape[1], _STRIP):
-        for point in range(len(weights)):
-            total = sums[point, begin : begin + _STRIP]
-            for row in range(len(total)):
-                total[row] = 0.0
-            for at in range(len(loads)):
-                load, weight = loads[at, begin : begin + _STRIP], weights[point, at]
-                for row in range(len(total) if weight else 0):
-                    total[row] += load[row] * weight
+        end = begin + _STRIP
+        for at in range(len(weights)):
+            total, own, terms = sums[at, begin:end], places[at], 0
+            while terms < len(own) and own[terms] >= 0:
+                terms += 1
+            # Up to three terms a pass. A load that is repeated with no weight changes nothing.
+            for term in range(0, terms, 3):
+                second, third = min(term + 1, terms - 1), min(term + 2, terms - 1)
+                a, u = loads[own[term], begin:end], weights[at, term]
+                b, v = loads[own[second], begin:end], weights[at, second] * (second > term)
+                c, w = loads[own[third], begin:end], weights[at, third] * (third > second)
+                if term:
+                    for row in range(len(total)):
+                        total[row] = total[row] + a[row] * u + b[row] * v + c[row] * w
+                else:
+                    for row in range(len(total)):
+                        total[row] = a[row] * u + b[row] * v + c[row] * w
