@@ -19,6 +19,7 @@ from fatiguebatch.batch.reading import LaneReading, Reading
 from fatiguebatch.channels.watching import source_findings
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
+from fatiguebatch.logs.headers import fold
 from fatiguebatch.logs.times.disorder import FAR
 from fatiguebatch.manifest import probes
 from fatiguebatch.manifest.entries import Count
@@ -232,6 +233,10 @@ def _findings(
     yield from ((name, finding) for finding in timing)
     for kind, count in _repairs(lane, track).items() if lane.repaired else ():
         yield name, signals.Finding("repaired", count, f"{counted(count, 'sample')} {kind}.")
+    for channel, per in zip(track.channels, detail.point.per if detail.point else (), strict=False):
+        if per and channel.unit and fold(per) != fold(channel.unit):
+            message = f"The file says {channel.unit}, but the table of points is per {per}."
+            yield channel.name, signals.Finding("unit-conflict", 1, message)
     # The unit that is given wins over the file's, but one logger's other unit must be seen.
     given = detail.stress.unit if detail.stress.scale is None else None
     for channel in track.channels:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from fatiguebatch.logs.model import Channel, Clock
 from fatiguebatch.manifest import probes
 from fatiguebatch.manifest.spans import Span
 from fatiguebatch.signals import Conversion, Repairer, TimeMonitor
+from fatiguebatch.signals.superposition import Superposer
 from fatiguebatch.tally.histogram import Floats
 from fatiguebatch.tally.merge import Tally
 from fatiguebatch.tally.recorder import Rating, Recorder, Rows
@@ -21,6 +23,7 @@ from fatiguebatch.tally.trail import extend_trail, new_trail
 
 Ticks = NDArray[Any] | range
 _RATE_ROWS = 1024  # the first rows of a log, which give the sample rate for its filters
+_MANY_SUMS, _SUMMED_ROWS = 8, 1 << 16  # so many share their loads, in blocks that stay in cache
 
 
 class Want(NamedTuple):
@@ -145,20 +148,34 @@ class Lane:
             scales = np.array([track.conversion.scale for track in self.tracks])
             piece.probed.append((probe_times, samples * scales[:, None]))
             if self._recorder is not None:
-                histories = self._histories(columns, slice(begin, end))
-                if piece.trails:
-                    histories = self._trailed(histories, first_row + begin, seconds)
-                self._recorder.feed(histories, seconds)
+                most = _SUMMED_ROWS if self._superposer else end - begin
+                for first in range(begin, end, most):
+                    histories = self._histories(columns, slice(first, min(first + most, end)))
+                    if piece.trails:
+                        histories = self._trailed(histories, first_row + first, seconds)
+                    self._recorder.feed(histories, seconds)
         self._row += len(ticks)
+
+    @cached_property
+    def _superposer(self) -> Superposer | None:
+        summed = [track for track in self.tracks if not track.conversion.is_lone]
+        if len(summed) < _MANY_SUMS:
+            return None
+        return Superposer([one.conversion for one in summed], [one.inputs for one in summed])
 
     def _histories(self, columns: Any, rows: slice) -> Iterator[NDArray[Any]]:
         """One at a time, so that each is counted while it is in the cache."""
         turning = self.pieces[-1].turning
+        sums = self._superposer.sums(columns, rows) if self._superposer else None
         for at, (_, conversion, _, places) in enumerate(self.tracks):
-            inputs = [columns[place][rows] for place in places]
+            inputs = (columns[place][rows] for place in places)
             if conversion.measure is not None:
-                turning[at] = turning.get(at, 0.0) + conversion.turning(inputs)
-            yield from conversion.histories(inputs)
+                more = conversion.turning([columns[place][rows] for place in places])
+                turning[at] = turning.get(at, 0.0) + more
+            if sums is None or conversion.is_lone:
+                yield from conversion.histories(list(inputs))
+            else:
+                yield from conversion.measured(next(sums))
 
     def _trailed(
         self, histories: Iterator[NDArray[Any]], row: int, seconds: Callable[[Rows], Floats]

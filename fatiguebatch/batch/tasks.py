@@ -1,8 +1,11 @@
 """Orders → tasks. Tasks never depend on the number of workers, so neither do results."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
 from fatiguebatch.batch.assembly import CountedLog, assemble, parts_join_up
@@ -17,6 +20,8 @@ from fatiguebatch.manifest.files import LARGE, Digest, LogFile, digest_of
 _TASK_SAMPLES = 1 << 24  # about a tenth of a second
 _TASK_DETAILS = 32  # which bounds the memory of a block of a wide log
 _BATCH_BYTES, _BATCH_COUNTS = 16 << 20, 256  # of small logs that are counted in one task
+_POINT_HISTORIES = (128, 512)  # the fewest and most to a task; each holds 200 kB while it counts
+_POINT_TASKS = 8  # into which a log's points are shared, where those bounds allow
 _WAVE = 128  # tasks of one machine that are under way before their work is stored
 
 
@@ -110,6 +115,26 @@ def waves(orders: Sequence[Order], trails: str | None) -> Iterator[list[list[Sha
 
 
 def _shares(order: Order, trails: str | None) -> Iterator[Share]:
+    """Many points go in groups, each of which reads the whole log once, whatever its format."""
+    points = [want for want in order.wants if want.detail.point]
+    histories = sum(want.detail.stress.planes or 1 for want in points)
+    if histories < _POINT_HISTORIES[0]:
+        yield from _detail_shares(order, trails)
+        return
+    with suppress(FatigueError, OSError):  # The tasks will report it.
+        order = order._replace(digest=order.digest or digest_of(order.file))
+    if others := tuple(want for want in order.wants if not want.detail.point):
+        yield from _detail_shares(order._replace(wants=others), trails)
+    most = min(max(histories / _POINT_TASKS, _POINT_HISTORIES[0]), _POINT_HISTORIES[1])
+    each = histories / math.ceil(histories / most)
+    before = accumulate((want.detail.stress.planes or 1 for want in points), initial=0)
+    for _, some in groupby(zip(points, before, strict=False), lambda pair: pair[1] // each):
+        group = tuple(want for want, _ in some)
+        read = ReadTask(order.file, group, order.digest, None, trails)
+        yield Share(order._replace(wants=group), [read])
+
+
+def _detail_shares(order: Order, trails: str | None) -> Iterator[Share]:
     """A large Parquet file is split by details and by row groups. Any other log is parsed once."""
     file, wants, digest, _ = order
     part_rows: Sequence[int] = ()

@@ -19,6 +19,11 @@ from fatiguebatch.manifest.remarks import UNLISTED, Remark
 if TYPE_CHECKING:
     import pandas as pd
 
+_POINT_COLUMNS = (
+    *("machine", "set", "point", "x", "y", "z", "damage", "damage_rate", "remaining_hours"),
+    *("life_hours", "max_range", "equivalent_range", "plane", "curve", "flags"),
+)
+
 
 @dataclass(eq=False)
 class Results:
@@ -78,6 +83,15 @@ class Results:
         return table.sort_values("severity", ascending=False).reset_index()
 
     @cached_property
+    def points(self) -> "pd.DataFrame":
+        """A row for each point of a ``[points]`` table, with its place, for a post-processor."""
+        table = self.results[self.results["point_set"].notna()].rename(columns={"point_set": "set"})
+        names = zip(table["detail"], table["set"], strict=True)
+        table["point"] = [detail.removeprefix(f"{own}/") for detail, own in names]
+        table["flags"] = [" ".join(flags) for flags in table["flags"]]
+        return table[list(_POINT_COLUMNS)].reset_index(drop=True)
+
+    @cached_property
     def failures(self) -> "pd.DataFrame":
         """What could not be counted or assessed, and why."""
         return _frame(self._failures, Remark._fields)
@@ -115,14 +129,19 @@ class Results:
     def select(self, machines: Sequence[str] = (), details: Sequence[str] = ()) -> "Results":
         """The results of some machines and details; of all, where none is named."""
         found, failures, notices = self._found, self._failures, self._notices
-        for key, names in (("machine", machines), ("detail", details)):
+        own = [result for result in found if not machines or result.machine in machines]
+        sets = {result.point_set for result in own}  # The name of one stands for its points.
+        points = [result.detail for result in own if result.point_set in details]
+        details = [*(name for name in details if name not in sets), *points]
+        for key, names in (("machine", {*machines}), ("detail", {*details})):
             known = {getattr(result, key) for result in found}
-            for name in set(names) - known:
+            for name in names - known:
                 raise InputError(f"There is no {key} {name!r}. {nearest(name, sorted(known))}")
             if names:
                 found = [result for result in found if getattr(result, key) in names]
-                failures = [one for one in failures if getattr(one, key) in (None, *names)]
-                notices = [one for one in notices if getattr(one, key) in (None, *names)]
+                kept = {None, *names}
+                failures = [one for one in failures if getattr(one, key) in kept]
+                notices = [one for one in notices if getattr(one, key) in kept]
         return replace(self, _found=found, _failures=failures, _notices=notices)
 
     def _table(self, columns_of: Callable[[Assessment], tables.Columns]) -> "pd.DataFrame":

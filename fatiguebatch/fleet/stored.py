@@ -36,7 +36,7 @@ def is_job_file(location: str) -> bool:
 def open_store(source: Location) -> Store:
     """The store at a folder or URL, or that of a job file."""
     location = os.fspath(source)
-    store = Store(Job.load(location).store if is_job_file(location) else location)
+    store = Store(Job.store_of(location) if is_job_file(location) else location)
     if not store.exists:
         raise StoreError(f"There is no store at {store.folder.root}. Run the job to make one.")
     return store

@@ -68,6 +68,17 @@ class Assessing:
 
 
 @dataclass(frozen=True)
+class Point:
+    """Where a detail of a ``[points]`` table belongs."""
+
+    set: str
+    x: float | None
+    y: float | None
+    z: float | None
+    per: tuple[str | None, ...] = ()  # each load's unit, where the table names it
+
+
+@dataclass(frozen=True)
 class Detail:
     """Everything that turns one machine's logs into one result."""
 
@@ -84,6 +95,7 @@ class Detail:
     readings: tuple[tuple[float, float], ...] = ()
     is_stress: bool = True  # False where a load is counted in its own unit
     formulas: Formulas = NO_FORMULAS  # those that its channels need
+    point: Point | None = None
     corrections: tuple[Correction, ...] = ()
     clock_shift: float = 0.0  # seconds, of a detail as some corrections have made it
 
@@ -138,6 +150,7 @@ class Detail:
             "prior_damage_given": self.assessing.prior_damage is not None,
             "usage": self.usage and plain(self.usage),
             "alerts": plain(self.alerts),
+            **({"point": plain(self.point)} if self.point else {}),
             "crack": self.crack and plain(self.crack),
             **(
                 {"corrections": [c.settings() for c in self.corrections]}

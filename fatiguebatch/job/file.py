@@ -22,6 +22,7 @@ from fatiguebatch.job.correction import read_corrections
 from fatiguebatch.job.detail import UNDOES, Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
+from fatiguebatch.job.points import HELD_POINTS, Maker, PointSets, is_point
 from fatiguebatch.job.usages import HELD, Usages
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
@@ -66,6 +67,7 @@ class _Type:
     channels: Table = field(default_factory=dict)
     usage: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
+    points: dict[str, Table] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class _Machine:
     channels: Table = field(default_factory=dict)
     usage: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
+    points: dict[str, Table] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,7 @@ class _File:
     channels: Table = field(default_factory=dict)
     usage: Table = field(default_factory=dict)
     details: dict[str, Table] = field(default_factory=dict)
+    points: dict[str, Table] = field(default_factory=dict)
     types: dict[str, _Type] = field(default_factory=dict)
     machines: dict[str, _Machine] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
@@ -101,7 +105,9 @@ class Job:
         self._now = time.time() if now is None else now
         self.path = os.path.abspath(path)
         self.folder = os.path.dirname(self.path)
-        self._file = validate(_File, {k: v for k, v in data.items() if k != HELD}, path)
+        self._file = validate(
+            _File, {k: v for k, v in data.items() if k not in (HELD, HELD_POINTS)}, path
+        )
         given = self._file.logs
         self._known_keys(given, [k.name for k in (*fields(Logs), *fields(ReadOptions))], ("logs",))
         self.logs = validate(Logs, _pick(given, Logs), path, ("logs",))
@@ -109,9 +115,13 @@ class Job:
         self.corrections = read_corrections(self._file.corrections, path, self.reading.timezone)
         self._details: dict[str, Detail] = {}
         self.usages = Usages(path, self.folder, self.reading, data.get(HELD, {}))
+        maker = Maker(self._detail, _override, _DETAIL_KEYS)
+        self._points = PointSets(path, self.folder, data.get(HELD_POINTS, {}), maker)
         self._check()
         if self.usages.readings:  # Workers and the store have no other way to the tables.
             self.data = data | {HELD: self.usages.readings}
+        if self._points.held:
+            self.data = self.data | {HELD_POINTS: self._points.held}
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Job":
@@ -130,8 +140,13 @@ class Job:
     @property
     def store(self) -> str:
         """Where the job keeps its results."""
-        store = self._file.store
-        return store if is_url(store) else os.path.join(self.folder, os.path.expanduser(store))
+        return _located(self._file.store, self.folder)
+
+    @staticmethod
+    def store_of(path: str) -> str:
+        """A job file's store, found without the tables that the job names."""
+        store = validate(_File, read_toml(path), path).store
+        return _located(store, os.path.dirname(os.path.abspath(path)))
 
     @property
     def sole_machine(self) -> str:
@@ -169,11 +184,14 @@ class Job:
     def details(self, machine: str | None, kind: str | None) -> list[Detail]:
         """A machine's details: the fleet's, then its type's, then its own, each over the last."""
         own = self._file.machines.get(machine or "", _Machine())
-        layers = [(level, one.details) for level, one in self._levels(machine, kind)]
+        levels = self._levels(machine, kind)
+        layers = [(level, one.details) for level, one in levels]
         formulas = self.formulas(machine, kind)
         prior = {"prior_damage": own.prior_damage, "prior_hours": own.prior_hours}
         details = []
         for name in dict.fromkeys(name for _, tables in layers for name in tables):
+            if is_point(name, levels):
+                continue
             table = dict(self._file.defaults)
             where: _Key = ("defaults",)
             for level, tables in layers:
@@ -183,6 +201,8 @@ class Job:
                     table, where = _override(table, tables[name]), (*level, "details", name)
             if not validate(bool, table.pop("skip", False), self._source, (*where, "skip")):
                 details.append(self._detail(name, table, where).using(formulas))
+        prior = {key: value for key, value in prior.items() if value is not None}
+        details += self._points.details(levels, self._file.defaults, prior, formulas)
         if corrections := [one for one in self.corrections if one.machine == machine]:
             details = with_corrections(details, corrections, formulas)
         layers = [(level, one.usage) for level, one in self._levels(machine, kind) if one.usage]
@@ -227,15 +247,16 @@ class Job:
         levels: list[tuple[_Key, Any]] = [((), file)]
         levels += [(("types", name), kind) for name, kind in file.types.items()]
         levels += [(("machines", name), own) for name, own in file.machines.items()]
-        check_overrides([(at, one.channels) for at, one in levels], self.data, self._source)
         layers = [(at, one.details) for at, one in levels]
         shared = [name for at, tables in layers if at[:1] != ("machines",) for name in tables]
-        if not any(tables for _, tables in layers):
+        if not any(one.details or one.points for _, one in levels):
             raise self._error((), "there is no detail. Add a table such as [details.boom_foot].")
         for level, tables in layers:
             for name, table in tables.items():
                 where = (*level, "details", name)
                 self._known_keys(table, _DETAIL_KEYS, where)
+                if is_point(name, levels):
+                    continue
                 if name not in shared and not {"channel", "channels"} & {*table, *file.defaults}:
                     raise self._error(where, f"there is no such detail. {nearest(name, shared)}")
         for name, own in file.machines.items():
@@ -246,12 +267,17 @@ class Job:
             self.details(None, kind)
         for machine in self.named_machines:
             self._check_machine(machine)
+        uses = [self.data, [list(columns) for columns in self._points.held.values()]]
+        check_overrides([(at, one.channels) for at, one in levels], uses, self._source)
 
     def _check_machine(self, machine: str) -> None:
         kinds = [self.type_of(machine)]
         if kinds == [None] and any("{type}" in pattern for pattern in self.logs.patterns):
-            own = self._file.machines.get(machine, _Machine()).details.keys()
-            kinds = [name for name, kind in self._file.types.items() if own & kind.details.keys()]
+            tables = self._file.machines.get(machine, _Machine())
+            own = {*tables.details, *tables.points, *(n.partition("/")[0] for n in tables.details)}
+            kinds = [
+                n for n, kind in self._file.types.items() if own & {*kind.details, *kind.points}
+            ]
             kinds = kinds or [None, *self._file.types]
         details = [detail for kind in kinds for detail in self.details(machine, kind)]
         check_corrections(details, machine, self.corrections, self._source)
@@ -274,6 +300,10 @@ class Job:
 @lru_cache(maxsize=4)
 def _received(text: str, path: str, now: float) -> Job:
     return Job(json.loads(text), path, now)
+
+
+def _located(store: str, folder: str) -> str:
+    return store if is_url(store) else os.path.join(folder, os.path.expanduser(store))
 
 
 def _dated(value: Any) -> str:

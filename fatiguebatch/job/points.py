@@ -21,7 +21,7 @@ Levels = Sequence[tuple[Key, Any]]  # the tables of the fleet, of a type and of 
 
 HELD_POINTS = "held_points"  # the key under which a job carries its tables along
 _OF_GAUGES = ("channel", "weights", "hot_spot", "rosette")  # which the table stands in for
-_NO_DEFAULTS = (*_OF_GAUGES, "channels", "unit", "scale", "offset", "measure", "planes", "spectrum")
+_NO_DEFAULTS = (*_OF_GAUGES, "channels", "unit", "scale", "offset", "measure", "planes")
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ class PointSets:
         model = self._maker.detail(name, keys, where)
         given: Stress = model.stress
         try:
-            factor = mpa_per_unit(given.unit or "MPa", given.modulus)
+            factor = 1.0 if "scale" in table else mpa_per_unit(given.unit or "MPa", given.modulus)
         except InputError as error:
             raise self._error((*where, "unit"), f"{error} It is that of the table.") from None
         stress = UnitLoads(**vars(given) | {"channel": None, "channels": ("load",), "unit": None})

@@ -147,6 +147,8 @@ def _labelled(result: Result, history: History) -> Result:
         basis=history.as_past.basis,
         version=__version__,
     )
+    if point := detail.point:
+        result = replace(result, point_set=point.set, x=point.x, y=point.y, z=point.z)
     for flag, note in history.as_past.cautions:
         result = result.flagged(flag, note)
     return result

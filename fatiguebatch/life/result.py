@@ -108,6 +108,10 @@ class Result:
     settings: dict[str, Any] = field(default_factory=dict)
     basis: str = ""
     version: str = ""
+    point_set: str | None = None
+    x: float | None = None
+    y: float | None = None
+    z: float | None = None
 
     # The damage of each of the ledger's worst cycles; ranges with the fitted cycles above each;
     # and hours with the crack's depths.

@@ -38,17 +38,26 @@ class Conversion:
     weights: tuple[tuple[float, ...], ...] = ((1.0,),)  # one row, or three for Mohr's circle
     measure: str | None = None
 
+    @property
+    def is_lone(self) -> bool:
+        """Whether the one history is the one channel, as it is."""
+        return self.weights == ((1.0,),)
+
     def histories(self, columns: Sequence[ArrayLike]) -> list[NDArray[Any]]:
         """One history for each label, from a block of the input channels.
 
         A lone channel is returned as it is. A row that any channel misses is missing.
         """
-        if self.weights == ((1.0,),):
+        if self.is_lone:
             return self._checked(columns)
         with np.errstate(invalid="ignore", over="ignore"):
-            sums = self._sums(columns)
+            return self.measured(self._sums(columns))
+
+    def measured(self, sums: Sequence[NDArray[np.float64]]) -> list[NDArray[Any]]:
+        """One history for each label, from the sum that each row of `weights` gives."""
+        with np.errstate(invalid="ignore", over="ignore"):
             if self.measure is None:
-                return sums
+                return list(sums)
             if self.measure in plane_stress.SIGNED_MEASURES:
                 return [plane_stress.signed(self.measure, *sums)]
             angles = plane_stress.plane_angles(self.measure, len(self.labels))
@@ -134,7 +143,7 @@ class Stress:
         # The first channel's factor stays out of the history, to be applied to the cycles.
         weights = self._weights() * (factors / factors[0])
         scale = factors[0] * self.scf
-        if weights.size == 1:
+        if weights.size == 1 and weights.item():
             scale, weights = scale * weights.item(), np.ones((1, 1))
         labels: tuple[str, ...] = ("",)
         if self.measure and self.planes:

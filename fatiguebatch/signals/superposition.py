@@ -46,7 +46,7 @@ class Superposer:
     """Works out the weighted sums of many conversions, a tile of them at a time.
 
     Each load is fetched once for a tile, and a tile is counted while it is in the cache. The sums
-    are those of `Conversion.sums` to the last bit, as a matrix product's would not be.
+    are those of `Conversion.histories` to the last bit, as a matrix product's would not be.
     """
 
     def __init__(self, conversions: Sequence[Conversion], inputs: Sequence[Sequence[int]]) -> None:
@@ -59,7 +59,7 @@ class Superposer:
             self._weights[number, : len(row)] = row
             self._places[number, : len(row)] = [self._columns.index(place) for place in places]
 
-    def sums(self, columns: Any, rows: slice) -> Iterator[Floats]:
+    def sums(self, columns: Any, rows: slice) -> Iterator[Any]:
         """Each conversion's sums in some rows. They last only until the next are asked for."""
         loads = np.array([columns[place][rows] for place in self._columns], np.float64)
         tile = np.empty((_TILE, loads.shape[1]))

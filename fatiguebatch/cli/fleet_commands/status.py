@@ -8,7 +8,17 @@ from fatiguebatch.cli.options.sources import store_options, store_source
 from fatiguebatch.cli.printing import results as _results
 from fatiguebatch.cli.printing.output import json_option, print_json, print_table, say
 
-_TABLES = ("results", "machines", "daily", "worst", "health", "spectra", "matrices", "logs")
+_TABLES = (
+    "results",
+    "machines",
+    "daily",
+    "worst",
+    "health",
+    "spectra",
+    "matrices",
+    "logs",
+    "points",
+)
 _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspect")
 
 

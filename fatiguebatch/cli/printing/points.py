@@ -2,23 +2,37 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fatiguebatch.manifest.remarks import Remark
 
 Row = dict[str, Any]
-_WORST_POINTS = 5  # of each set on each machine
+_WORST_POINTS = 10  # of each set on each machine
 _MOST_NAMED = 3  # points whose notes differ only in their numbers
 
 
 def worst_of_sets(records: Sequence[Row]) -> list[Row]:
-    """Ranked results, with only the first few points of each set, unless they are all one set."""
+    """Ranked results, with only the first few points of each set."""
     seen: Counter[tuple[str, str | None]] = Counter()
-    sets = {(row["machine"], row["point_set"]) for row in records}
     kept = []
     for row in records:
         seen[key := (row["machine"], row["point_set"])] += 1
-        if row["point_set"] is None or len(sets) == 1 or seen[key] <= _WORST_POINTS:
+        if row["point_set"] is None or seen[key] <= _WORST_POINTS:
             kept.append(row)
     return kept
+
+
+def merged(failures: Sequence["Remark"]) -> list["Remark"]:
+    """With one failure for all the points of a set that failed alike."""
+    alike: dict[Remark, list[Remark]] = {}
+    for one in failures:
+        point_set, slash, _ = (one.detail or "").partition("/")
+        alike.setdefault(one._replace(detail=point_set + slash), []).append(one)
+    return [
+        first._replace(detail=f"{first.detail} and {len(rest):,} more") if rest else first
+        for first, *rest in alike.values()
+    ]
 
 
 def said_once(records: Sequence[Row], key: str) -> list[str]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fatiguebatch.cli.printing.output import ALERT, PARTIAL, cell, print_table, say, warn
+from fatiguebatch.cli.printing.points import merged, said_once, worst_of_sets
 from fatiguebatch.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def print_remarks(results: "Results") -> None:
     from fatiguebatch.fleet.results import failures_of, notices_of
 
     print_lines("Note", [remark_line(notice) for notice in notices_of(results)])
-    print_lines("Failed", [remark_line(failure) for failure in failures_of(results)])
+    print_lines("Failed", [remark_line(failure) for failure in merged(failures_of(results))])
 
 
 def print_fleet(results: "Results", top: int | None) -> None:
@@ -78,7 +79,7 @@ def print_fleet(results: "Results", top: int | None) -> None:
     from fatiguebatch.life.forecast import within_horizon
 
     records = results.records
-    shown = records[:top] if top else records
+    shown = worst_of_sets(records)[:top] if top else records
     columns: dict[str, Callable[[dict[str, Any]], Any]] = {
         "Machine": lambda row: row["machine"],
         "Detail": lambda row: row["detail"],
@@ -108,8 +109,7 @@ def print_fleet(results: "Results", top: int | None) -> None:
         values = " or ".join(f"{modulus:,.0f}" for modulus in moduli)
         say(f"\nStrain became stress with a modulus of {values} MPa.")
     for label, key in (("Caution", "notes"), ("Alert", "alerts")):
-        lines = [f"{row['machine']} {row['detail']}: {one}" for row in records for one in row[key]]
-        print_lines(label, lines, say)
+        print_lines(label, said_once(records, key), say)
 
 
 def end_with_status(results: "Results") -> None:
