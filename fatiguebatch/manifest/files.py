@@ -2,14 +2,19 @@
 
 import os
 import re
+import sys
+from datetime import datetime
 from typing import IO, Any, NamedTuple
 
 import xxhash
 
+from fatiguebatch.base.paths import system_path
+from fatiguebatch.base.windows_times import change_time
 from fatiguebatch.errors import LogError
 from fatiguebatch.job.locations import filesystem, is_url
 
 LARGE = 16 << 20  # bytes above which a Parquet file is sampled for its digest, and is split
+_IS_WINDOWS = sys.platform == "win32"
 _SAMPLES, _SAMPLE_BYTES = 64, 4096
 
 
@@ -19,6 +24,26 @@ class Stamp(NamedTuple):
     size: int
     modified: float  # seconds since 1970; 0 if unknown
     change: str  # differs whenever the file may have been written
+
+    def agrees(self, other: "Stamp") -> bool:
+        """Whether a listing and a look at the file itself show the same state.
+
+        Servers other than Amazon's give milliseconds in one and not in the other, or quote an
+        ETag only in one.
+        """
+        if self.size != other.size:
+            return False
+        if self.change.strip('"') == other.change.strip('"'):
+            return True
+        lacks_tag = any(str(one.modified) == _as_seconds(one.change) for one in (self, other))
+        return lacks_tag and int(self.modified) == int(other.modified)
+
+
+def _as_seconds(change: str) -> str:
+    try:
+        return str(datetime.fromisoformat(change).timestamp())
+    except ValueError:
+        return change
 
 
 class LogFile(NamedTuple):
@@ -48,17 +73,22 @@ def storable(text: str) -> str:
 
 def stamp_of(source: Any) -> Stamp:
     """The stamp of a location, a directory entry or fsspec's description of a file."""
+    if isinstance(source, dict) and source.get("size") is None and is_url(source["name"]):
+        source = source["name"]  # A web server's index gives only names.
     if isinstance(source, str) and is_url(source):
         fs, path = filesystem(source)
         source = fs.info(path)
     if not isinstance(source, dict):
-        status = os.stat(source)
+        status = os.stat(path := system_path(os.fspath(source)))
         # The change time notices a copy that kept the old size and modification time.
-        return Stamp(status.st_size, status.st_mtime, f"{status.st_mtime_ns}/{status.st_ctime_ns}")
+        changed = change_time(path) if _IS_WINDOWS else status.st_ctime_ns
+        return Stamp(status.st_size, status.st_mtime, f"{status.st_mtime_ns}/{changed}")
+    if source.get("size") is None:
+        raise OSError("the server does not tell its size")
     keys = ("LastModified", "last_modified", "mtime", "updated", "created")
     modified: Any = next((source[key] for key in keys if source.get(key)), 0.0)
     seconds = modified.timestamp() if hasattr(modified, "timestamp") else modified
-    change = source.get("ETag") or source.get("etag") or modified
+    change = source.get("ETag") or source.get("etag") or source.get("Last-Modified") or modified
     return Stamp(source["size"], seconds if isinstance(seconds, float) else 0.0, str(change))
 
 
@@ -71,7 +101,7 @@ def digest_of(file: LogFile) -> Digest:
     size = file.stamp.size
     state = xxhash.xxh3_128(size.to_bytes(8, "little"))
     try:
-        with _open(file.location) as stream:
+        with open_location(file.location) as stream:
             if size > LARGE and (footer := _parquet_footer(stream, size)):
                 state.update(footer)
                 for at in range(0, size, size // _SAMPLES):
@@ -86,9 +116,10 @@ def digest_of(file: LogFile) -> Digest:
     return Digest(state.hexdigest())
 
 
-def _open(location: str) -> IO[bytes]:
+def open_location(location: str) -> IO[bytes]:
+    """A file's bytes, without a buffer."""
     if not is_url(location):
-        return open(location, "rb", buffering=0)
+        return open(system_path(location), "rb", buffering=0)
     fs, path = filesystem(location)
     stream: IO[bytes] = fs.open(path, "rb", cache_type="none")
     return stream

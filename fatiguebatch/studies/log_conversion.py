@@ -14,6 +14,7 @@ from fatiguebatch.logs import Channel, Log, ReadOptions, convert_log, find_chann
 from fatiguebatch.logs.states import find_text, numeric_channels
 from fatiguebatch.studies.keywords import given, several
 
+_FILE_NAME = re.compile(r"[^/\\.]\.[a-z][a-z0-9]{0,6}$", re.IGNORECASE)
 _SUFFIXES = re.compile(r"(?<=.)(?:\.[a-z][a-z0-9]{1,6})?(?:\.(?:gz|zip|bz2|xz))?$", re.IGNORECASE)
 
 
@@ -91,8 +92,11 @@ def _target(log: str, output: str | None) -> Path:
         raise InputError(f"{output or log}: give a local file or folder with --output.")
     if output and _is_parquet(output):
         return Path(output)
-    if output and not os.path.isdir(output) and output.lower().endswith((".csv", ".xlsx")):
-        raise InputError(f"{output}: only Parquet is written. Give a .parquet file or a folder.")
+    if output and not os.path.isdir(output) and _FILE_NAME.search(output):
+        raise InputError(
+            f"{output}: only Parquet is written. Give a .parquet file, or a folder that exists or "
+            "ends in a slash."
+        )
     name = _SUFFIXES.sub("", Path(log).name, count=1)
     return Path(output or Path(log).parent, f"{name}.parquet")
 

@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from uuid import UUID
 
 import pyarrow as pa
 
@@ -80,12 +81,39 @@ class ArrowTable(Table):
     def _values(self, place: int, array: pa.Array) -> Values:
         column = self.columns[place]
         if isinstance(array, pa.DictionaryArray):
-            array = array.dictionary_decode()
+            if array.type.value_type in (pa.string_view(), pa.binary_view()):  # as from Polars
+                array = array.dictionary.cast(pa.large_binary()).take(array.indices)
+            else:
+                array = array.dictionary_decode()
+        if _is_binary(array.type):
+            array = _labels(array)
         if place in self._readers:
             return self._readers[place].read(array.cast(pa.string()))
         if column.kind == "number":
             return _arrays.numbers(array)
         return _arrays.times(array) if column.time_type else array.cast(pa.string())
+
+
+def _is_binary(kind: pa.DataType) -> bool:
+    kind = getattr(kind, "storage_type", kind)
+    plain = pa.binary(), pa.large_binary(), pa.binary_view()
+    return kind in plain or pa.types.is_fixed_size_binary(kind)
+
+
+def _labels(array: pa.Array) -> pa.Array:
+    """Bytes as text. Hive stores names so, and a sensor may go by a UUID."""
+    is_uuid = getattr(array.type, "extension_name", "") == "arrow.uuid"
+
+    def label(value: bytes | None) -> str:
+        text = (value or b"").decode(errors="replace")
+        if value is None or (text.isprintable() and "\ufffd" not in text and not is_uuid):
+            return text
+        return str(UUID(bytes=value)) if len(value) == 16 else f"0x{value[:64].hex()}"
+
+    stored = getattr(array, "storage", array).cast(pa.large_binary())
+    encoded = stored.dictionary_encode(null_encoding="encode")
+    words = [label(value) for value in encoded.dictionary.to_pylist()]
+    return _arrays.from_strings(words).take(encoded.indices)
 
 
 @lru_cache(maxsize=16)
@@ -112,5 +140,5 @@ def _column(field: pa.Field, **facts: object) -> Column:
         facts.update(time_type=_arrays.time_type(kind), zoned=bool(getattr(kind, "tz", None)))
         return named_column(field.name, "time", unit, **facts)
     is_text = types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind)
-    is_text = is_text or types.is_boolean(kind)
+    is_text = is_text or types.is_boolean(kind) or _is_binary(kind)
     return named_column(field.name, "text" if is_text else "other", unit, **facts)

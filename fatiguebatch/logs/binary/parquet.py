@@ -12,6 +12,7 @@ from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.options import ReadOptions
 
 _BUFFER_BYTES = 1 << 18
+_WALL_CLOCK = pa.timestamp("ns")
 
 
 def _open(source: Source) -> tuple[pa.NativeFile, int]:
@@ -42,7 +43,17 @@ class ParquetTable(ArrowTable):
         self.part_rows = [metadata.row_group(at).num_rows for at in range(metadata.num_row_groups)]
         if not sum(self.part_rows):
             raise LogError(f"{source.path} has no rows.")
-        self._describe(source.path, schema, options)
+        self._describe(source.path, self._with_zones(schema), options)
+
+    def _with_zones(self, schema: pa.Schema) -> pa.Schema:
+        """Spark's INT96 times are UTC, though Arrow gives them as a wall clock's."""
+        if _WALL_CLOCK not in schema.types:
+            return schema
+        stored = map(self._file.schema.column, range(self._file.metadata.num_columns))
+        instants = {column.path for column in stored if column.physical_type == "INT96"}
+        utc = pa.timestamp("ns", "UTC")
+        fields = [field.with_type(utc) if field.name in instants else field for field in schema]
+        return pa.schema(fields, schema.metadata)
 
     def begins_filled(self, place: int) -> bool:
         group = self._file.metadata.row_group(0)

@@ -49,6 +49,7 @@ _FIELDS: list[tuple[str, Any, tuple[int, ...], float, Any]] = [
     ("first_freeze", np.int64, (2,), NO_ROW, np.minimum),
     ("frozen_levels", np.float64, (2,), -math.inf, np.maximum),
     ("flat_windows", np.int64, (), 0, np.add),
+    ("turning_windows", np.int64, (), 0, np.add),  # those that both rise and fall
     # The outermost level at which peaks are cut off, and the holds at that level.
     ("clip_level", np.float64, (2,), -math.inf, None),
     ("clip_holds", np.int64, (2,), 0, None),

@@ -26,6 +26,7 @@ from fatiguebatch.signals.health.triage import NEGLIGIBLE
 from fatiguebatch.signals.health.window_statistics import WINDOW
 
 _LEAST_SPIKE = 0.2  # of the calm range: at a slope of 3, under 1% of the largest cycle's damage
+_SURELY_SOUND = 0.25  # of the range that the largest spike and jump do not explain
 _FEWEST_BINS = 32  # of the envelope, to speak of drift
 _STRETCHES = 12  # into which a log is cut for that
 _LEAST_DRIFT = 1 / 3  # of the range that is left without it
@@ -73,8 +74,9 @@ def judge(record: Any, scale: float | None) -> Iterator[Finding]:
         yield Finding("constant", int(record["samples"]), f"Every sample is {record['low']:g}.")
         return
     yield from _sentinels(record)
-    yield from _steps(record)
-    yield from _holds(record)
+    steps = list(_steps(record))
+    yield from steps
+    yield from _holds(record, has_jumps=any(step.kind == "jump" for step in steps))
     yield from _drift(record, scale)
     yield from _undersampling(record, scale)
 
@@ -98,11 +100,15 @@ def _steps(record: Any) -> Iterator[Finding]:
     """Spikes and jumps that are large beside both the signal and the converter's step."""
     if not any(record["events"][:SENTINEL, 0, 0].tolist()):
         return
+    # Where all the work is sudden, only the pauses are calm, and their range is that of the noise.
+    spikes, jumps = record["events"][:SENTINEL, :, 3]
+    work = record["high"] - record["low"] - 2 * spikes.max() - jumps.max()
+    extent = max(calm_range(record), 0 if record["marks"] else _SURELY_SOUND * work)
     for kind, name, share, advice in (
         (SPIKE, "spike", _LEAST_SPIKE, "Set `despike` or `valid_range`."),
         (JUMP, "jump", NEGLIGIBLE, "A cycle across a jump of the offset is false."),
     ):
-        least = max(share * calm_range(record), 8 * record["resolution"])
+        least = max(share * extent, 8 * record["resolution"])
         events = record["events"][kind]
         events = events[events[:, 0] >= least]
         if len(events) == 0:
@@ -116,14 +122,27 @@ def _steps(record: Any) -> Iterator[Finding]:
         yield Finding(name, count, f"{message} {advice}", _rows(events))
 
 
-def _holds(record: Any) -> Iterator[Finding]:
+def _is_counter(record: Any) -> bool:
+    """Whether a channel moves only one way, as an hour meter does."""
+    tops = record["envelope"][:, TOP]
+    steps = np.diff(tops[tops > -math.inf])
+    return not record["turning_windows"] and bool(np.all(steps >= 0) or np.all(steps <= 0))
+
+
+def _holds(record: Any, has_jumps: bool) -> Iterator[Finding]:
     """Stuck stretches and clipping. Both hold one value, but clipping returns to the outermost."""
     freezes = max(record["freezes"].tolist())
+    if not (freezes or record["clip_holds"].any()) or _is_counter(record):
+        return
     frozen = {record["frozen_levels"][TOP], -record["frozen_levels"][BOTTOM]} if freezes else set()
+    # A hook load or a speed comes to rest at zero, and goes no lower. A dead sensor jumps there.
+    rests = not has_jumps and 0 in (record["low"], record["high"])
+    if rests and frozen == {0}:
+        freezes = 0
     levels, holds, rows = [], 0, []
     for side, sign in ((TOP, 1), (BOTTOM, -1)):
         level, count = record["clip_level"][side], int(record["clip_holds"][side])
-        if count == 0 or level < record["calm"][side]:
+        if count == 0 or level < record["calm"][side] or (level == 0 and rests):
             continue
         dead = level == 0 and 0 in frozen
         if count > 1 or (record["clip_samples"][side] >= 5 and not dead):

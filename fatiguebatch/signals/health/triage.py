@@ -80,6 +80,7 @@ def add_windows(evidence: Evidence, windows: Any, cleaned: bool) -> None:
         w.needs = STEPPED * (not calm) + holds
         extent = high - low
         record.flat_windows += (extent == 0.0) & (samples == WINDOW)
+        record.turning_windows += w.travel > 1.001 * (extent + largest)
         if calm & (extent > 0.0) & (w.steps >= WINDOW / 4):
             stretch = w.row // WINDOW >> record.bin_shift
             for side in range(2):

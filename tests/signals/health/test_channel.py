@@ -65,6 +65,10 @@ CLEAN = {
     "slow float32 sine": np.sin(ROWS / 3000).astype(np.float32),
     "sine through 9999": np.rint(9999 * np.sin(ROWS / 300)),
     "stairs of a slow sensor": np.repeat(np.sin(ROWS[:5000] / 9), 10),
+    "hook load that rests at zero": np.maximum(0, 8 * np.sin(ROWS / 200) + 0.02 * noise(len(ROWS))),
+    "pull that rests at zero": np.minimum(0, 300 * np.sin(ROWS / 30)),
+    "hour meter that stops": 4200 + np.cumsum(ROWS % 20_000 < 12_000) / 360_000,
+    "meter that stops for good": np.minimum(ROWS, 30_000).astype(np.float32),
     **{f"idle, noise {size}": np.rint(size * noise(300_000)) for size in (0.15, 0.3, 0.6, 2)},
 }
 
@@ -180,6 +184,23 @@ def test_a_sensor_that_dies_is_stuck_and_not_clipped(work):
     work += 500
     work[30_000:] = 0
     assert list(found(work)) == ["jump", "stuck"]
+
+
+def test_a_slight_step_between_sudden_loads_is_no_spike():
+    values = 0.01 * noise(len(ROWS))
+    for start in range(1000, 40_000, 2000):
+        values[start : start + 60] += 500 * np.exp(-np.arange(60) / 8) * np.sin(np.arange(60) / 2)
+    values[45_000] += 0.007 * np.ptp(values)
+    assert found(values) == {}
+    values[46_000] += 0.3 * np.ptp(values)
+    assert found(values)["spike"].rows == ((46_000, 46_000),)
+
+
+def test_a_channel_that_rests_at_zero_is_still_clipped_or_stuck_elsewhere(work):
+    assert "cut off at 70," in found(np.clip(work, 0, 70))["clipping"].message
+    work = np.maximum(work, 0)
+    work[1020:1200] = work[1020]
+    assert "stuck" in found(work)
 
 
 def test_clipping(work):
