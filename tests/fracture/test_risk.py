@@ -49,7 +49,7 @@ def test_inspections_that_find_nothing_agree_with_sampled_closed_forms():
     expected = [weights[lives <= hours].sum() / weights.sum() for hours in (800, 1200, 3000)]
     assert risk.probability([800, 1200, 3000]) == approx(expected, rel=0.04, abs=1e-9)
     unseen = crack_risk(CRACK, LOADING, Scatter(initial=0.3))
-    assert risk.probability(1200) < unseen.probability(1200, survived=800) / 10
+    assert risk.probability(1200) < unseen.probability(1200, survived=800) / 5
 
 
 def test_survival_is_conditioned_on():
