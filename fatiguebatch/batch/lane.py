@@ -20,6 +20,7 @@ from fatiguebatch.tally.histogram import Floats
 from fatiguebatch.tally.merge import Tally
 from fatiguebatch.tally.recorder import Rating, Recorder, Rows
 from fatiguebatch.tally.trail import extend_trail, new_trail
+from fatiguebatch.usage.marking import Marker
 
 Ticks = NDArray[Any] | range
 _RATE_ROWS = 1024  # the first rows of a log, which give the sample rate for its filters
@@ -59,7 +60,10 @@ class Piece:
 class Lane:
     """Details that share a time base, a repair and their cuts, and so the work on those."""
 
-    def __init__(self, want: Want, clock: Clock, log: int, trails: str | None) -> None:
+    def __init__(
+        self, want: Want, clock: Clock, log: int, trails: str | None, marker: Marker | None = None
+    ) -> None:
+        self._marker, self._rows = marker, range(0)  # of the piece so far
         self.tracks: list[Track] = []
         self.pieces: list[Piece] = []
         self.repairers: dict[int, Repairer] = {}
@@ -150,10 +154,15 @@ class Lane:
             if self._recorder is not None:
                 most = _SUMMED_ROWS if self._superposer else end - begin
                 for first in range(begin, end, most):
-                    histories = self._histories(columns, slice(first, min(first + most, end)))
+                    last = min(first + most, end)
+                    histories = self._histories(columns, slice(first, last))
                     if piece.trails:
                         histories = self._trailed(histories, first_row + first, seconds)
-                    self._recorder.feed(histories, seconds)
+                    states = None
+                    if self._marker is not None:
+                        self._rows = range(self._rows.start, first_row + last)
+                        states = self._marker.states(self._rows[first - last :], seconds)
+                    self._recorder.feed(histories, seconds, states)
         self._row += len(ticks)
 
     @cached_property
@@ -189,7 +198,7 @@ class Lane:
     def _start_piece(self, slot: Slot, start: float, row: int) -> None:
         self.pieces.append(Piece(slot, start, start))
         if not slot.skipped:
-            self._recorder = Recorder(self._ratings, row)
+            self._recorder, self._rows = Recorder(self._ratings, row), range(row, row)
             if self._trails is not None:
                 self.pieces[-1].trails = [[new_trail(self._trails)] for _ in self._ratings]
 
@@ -199,4 +208,9 @@ class Lane:
             self.pieces[-1].tallies = self._recorder.finish(
                 self._log, self._log if day is None else day
             )
+            if self._marker is not None:
+                piece = self.pieces[-1]
+                piece.tallies = self._marker.marked(
+                    piece.tallies, self._rows, piece.start, piece.end
+                )
             self._recorder = None

@@ -13,11 +13,13 @@ from fatiguebatch.channels.watching import Source, WatchedStream
 from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.logs import open_log
-from fatiguebatch.logs.model import Clock, Log
+from fatiguebatch.logs.model import Channel, Clock, Log
 from fatiguebatch.logs.times.mended import NeedsWholeError, read_mended
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, stamp_of
 from fatiguebatch.manifest.remarks import Problem, problem_of
 from fatiguebatch.signals import Conversion, Health, Stress, TimeMonitor, Timing
+from fatiguebatch.usage.marking import Marker
+from fatiguebatch.usage.trace import Trace, read_trace
 
 
 @dataclass(eq=False)
@@ -89,7 +91,7 @@ class ReadTask:
                 groups.setdefault(bases, []).append((want, signals, conversion))
         for bases, group in groups.items():
             try:
-                self._stream(log, number, group, reading)
+                self._stream(log, finder, number, group, reading)
             except LogError as error:
                 if len(bases) == 1:
                     raise
@@ -101,6 +103,7 @@ class ReadTask:
     def _stream(
         self,
         log: Log,
+        finder: "SignalFinder",
         number: int,
         group: Sequence[tuple[Want, list[Signal], Conversion]],
         reading: Reading,
@@ -115,7 +118,8 @@ class ReadTask:
         for want, signals, conversion in group:
             key = (want.detail.repair, want.cuts, want.skip)
             if (lane := lanes.get(key)) is None:
-                lane = lanes[key] = Lane(want, clock, number, self.trails)
+                marker = finder.marker(want.detail, watched.stream.fast[0], clock)
+                lane = lanes[key] = Lane(want, clock, number, self.trails, marker)
             channels, inputs = [one.channel for one in signals], [places[one] for one in signals]
             lane.add(Track(want.detail.name, conversion, channels, inputs), want.detail)
 
@@ -160,6 +164,15 @@ class SignalFinder:
         self._log = log
         self._found: dict[tuple[tuple[str | int, ...], Formulas], _Inputs] = {}
         self._signals: dict[Any, Signal] = {}
+        self._trace: Trace | None = None
+
+    def marker(self, detail: Detail, channel: Channel, clock: Clock) -> Marker | None:
+        """What the machine's ``[usage]`` finds in the log, for a lane on a channel's rows."""
+        if not (detail.usage and detail.usage.channels):
+            return None
+        self._trace = self._trace or read_trace(self._log, detail.usage, detail.usage_formulas)
+        shift = clock.origin - self._log.clock(channel).origin
+        return Marker(self._trace, self._log.time_base(channel), shift)
 
     def find(self, detail: Detail) -> _Inputs:
         """A detail's signals, their units, and the time bases of the channels behind them."""

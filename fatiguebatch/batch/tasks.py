@@ -164,6 +164,8 @@ def _detail_shares(order: Order, trails: str | None) -> Iterator[Share]:
 
 def _needs_all_rows(want: Want, finder: SignalFinder) -> bool:
     """A repair carries its state through the whole log, and so does matching two rates."""
+    if want.detail.usage and want.detail.usage.channels:  # A mode or a lift runs across parts.
+        return True
     try:
         return bool(want.detail.repair) or len(finder.find(want.detail).time_bases) > 1
     except FatigueError:  # The task will report it.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.life import tables
 from fatiguebatch.life.folding import NOTHING_COUNTED
 from fatiguebatch.life.ledger import Ledger
-from fatiguebatch.life.result import COLUMNS, Assessment, Result
+from fatiguebatch.life.result import COLUMNS, Assessment, Lifting, Result
 from fatiguebatch.manifest.remarks import UNLISTED, Remark
 
 if TYPE_CHECKING:
@@ -126,6 +126,22 @@ class Results:
         """The latest health findings of each detail."""
         return self._table(tables.health_columns)
 
+    @cached_property
+    def states(self) -> "pd.DataFrame":
+        """The logged hours and damage of each work mode."""
+        return self._table(tables.state_columns)
+
+    @cached_property
+    def lifts(self) -> "pd.DataFrame":
+        """A row for each crane: its lifts, its class and its design working period."""
+        rows = [(one.machine, *astuple(one.lifting)) for one in cranes_of(self) if one.lifting]
+        return _frame(rows, ["machine", *(key.name for key in fields(Lifting))])
+
+    @cached_property
+    def overloads(self) -> "pd.DataFrame":
+        """Each crane's latest lifts above its rated load."""
+        return self._table(tables.overload_columns, cranes_of(self)).drop(columns="detail")
+
     def select(self, machines: Sequence[str] = (), details: Sequence[str] = ()) -> "Results":
         """The results of some machines and details; of all, where none is named."""
         found, failures, notices = self._found, self._failures, self._notices
@@ -144,11 +160,15 @@ class Results:
                 notices = [one for one in notices if getattr(one, key) in kept]
         return replace(self, _found=found, _failures=failures, _notices=notices)
 
-    def _table(self, columns_of: Callable[[Assessment], tables.Columns]) -> "pd.DataFrame":
+    def _table(
+        self,
+        columns_of: Callable[[Assessment], tables.Columns],
+        some: Sequence[Result] | None = None,
+    ) -> "pd.DataFrame":
         import pandas as pd
 
         parts = []
-        for one in [_NOTHING, *assessments_of(self)]:
+        for one in [_NOTHING, *self._assess(self._found if some is None else some)]:
             if one.ledger is not None:
                 columns = columns_of(one)
                 rows = len(next(iter(columns.values())))
@@ -165,6 +185,13 @@ _NOTHING = Assessment(Result(), Ledger())
 def assessments_of(results: Results) -> Iterator[Assessment]:
     """Every result with its closed ledger, machine by machine."""
     return results._assess(results._found)
+
+
+def cranes_of(results: Results) -> list[Result]:
+    """For each machine that lifts, the result whose logs hold the most of its lifts."""
+    lifts = [(one.lifting.lifts, at) for at, one in enumerate(results._found) if one.lifting]
+    most = {results._found[at].machine: results._found[at] for _, at in sorted(lifts)}
+    return [most[machine] for machine in sorted(most)]
 
 
 def found_in(results: Results) -> Sequence[Result]:

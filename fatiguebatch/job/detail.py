@@ -11,10 +11,10 @@ from fatiguebatch.base.names import choose
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.correction import Correction
-from fatiguebatch.job.usage import Usage
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.tally.rule import PeakRule, Rule
+from fatiguebatch.usage.settings import Usage
 
 if TYPE_CHECKING:
     from fatiguebatch.fracture import Crack
@@ -38,6 +38,8 @@ class Alerts:
     crack_depth: float | None = None
     inspection_hours: float | None = None
     silent_days: float | None = None
+    design_period_used: float | None = None  # 1, unless given
+    overloads: float | None = None
 
     def __post_init__(self) -> None:
         _not_negative(**vars(self))
@@ -55,13 +57,14 @@ class Assessing:
     design_hours: float = 10_000.0  # to which the severity and the crane classes refer
     equivalent_slope: float | None = None  # the curve's first, unless given
     equivalent_cycles: float = 2e6
+    rated_range: float | None = None  # MPa at the rated load, to which the crane classes refer
     keep_archived: bool = False  # accept tallies of logs that have gone, though counted otherwise
 
     def __post_init__(self) -> None:
         _not_negative(prior_damage=self.prior_damage, prior_hours=self.prior_hours)
         object.__setattr__(self, "spectrum", choose("spectrum", self.spectrum, SPECTRA))
         positive = "plausible_stress", "recent_days", "design_hours", "equivalent_slope"
-        for key in (*positive, "equivalent_cycles"):
+        for key in (*positive, "equivalent_cycles", "rated_range"):
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):
                 raise InputError(f"{key} must be above zero, not {value}.")
@@ -91,6 +94,7 @@ class Detail:
     alerts: Alerts = field(default_factory=Alerts)
     crack: "Crack | None" = None
     usage: Usage | None = None
+    usage_formulas: Formulas = NO_FORMULAS
     # The machine's rows of the table of readings. They are no settings: a new one folds nothing.
     readings: tuple[tuple[float, float], ...] = ()
     is_stress: bool = True  # False where a load is counted in its own unit
@@ -132,7 +136,15 @@ class Detail:
             "segments": curve and [list(map(float, segment)) for segment in curve.segments],
             "mean_stress": self.rule.mean_stress,
             **({"formulas": self.formulas.settings()} if self.formulas else {}),
+            **({"usage": self._usage_settings()} if self.usage and self.usage.channels else {}),
         }
+
+    def _usage_settings(self) -> dict[str, Any]:
+        """A log that is there is read again when these change. One that has gone stays as it is."""
+        usage = self.usage
+        assert usage is not None
+        loads = [usage.rated_load, usage.least_lift] if usage.hook_load else None
+        return usage.channels | {"loads": loads, "formulas": self.usage_formulas.settings()}
 
     @cached_property
     def counting_key(self) -> str:

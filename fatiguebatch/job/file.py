@@ -206,19 +206,20 @@ class Job:
         if corrections := [one for one in self.corrections if one.machine == machine]:
             details = with_corrections(details, corrections, formulas)
         layers = [(level, one.usage) for level, one in self._levels(machine, kind) if one.usage]
-        return self.usages.given_to(details, machine, layers) if layers else details
+        return self.usages.given_to(details, machine, layers, formulas) if layers else details
 
     def events(self, machine: str, detail: str) -> list[Event]:
         """The events that befell a detail, in the order of time."""
         events = [event for event in self._file.events if event.befalls(machine, detail)]
-        return sorted((e for e in events if e not in self.future_events), key=self._seconds)
+        return sorted((e for e in events if e not in self.future_events), key=self.seconds_of)
 
     @cached_property
     def future_events(self) -> list[Event]:
         """Events that are yet to come. A planned repair, or a mistyped year, resets nothing."""
-        return [event for event in self._file.events if self._seconds(event) > self._now]
+        return [event for event in self._file.events if self.seconds_of(event) > self._now]
 
-    def _seconds(self, event: Event) -> float:
+    def seconds_of(self, event: Event) -> float:
+        """When an event befell."""
         return seconds_at(event.date, self.reading.timezone)
 
     def _detail(self, name: str, table: Table, where: _Key) -> Detail:

@@ -11,11 +11,11 @@ from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.job.calendar import seconds_at
 from fatiguebatch.job.locations import is_url
 from fatiguebatch.logs import ReadOptions
+from fatiguebatch.usage.meter import MOST_HOURS
 
 Readings = dict[str, list[list[float]]]  # by machine: seconds since 1970 and hours, in order
 
 _HEADER = re.compile(r"\s*(.*?)\s*(?:[(\[](.*)[)\]])?\s*")
-_MOST_HOURS = 1e6
 
 
 def read_readings(name: str, folder: str, reading: ReadOptions) -> Readings:
@@ -59,8 +59,8 @@ def _hours(value: Any) -> float:
         raise InputError(f"the hours must be a number, not {value!r}.") from None
     if math.isnan(hours):
         raise InputError("it has no number of hours.")
-    if not 0 <= hours < _MOST_HOURS:
-        raise InputError(f"the hours must be from 0 to {_MOST_HOURS:,.0f}, not {hours:g}.")
+    if not 0 <= hours < MOST_HOURS:
+        raise InputError(f"the hours must be from 0 to {MOST_HOURS:,.0f}, not {hours:g}.")
     return hours
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fatiguebatch.base.toml import validate
+from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.readings import Readings, read_readings
-from fatiguebatch.job.usage import SOURCES_OF_HOURS, Usage
 from fatiguebatch.logs import ReadOptions
+from fatiguebatch.usage.settings import SOURCES_OF_HOURS, Usage
 
 HELD = "readings, as read"  # where a job's data keeps the tables that it names
 
@@ -27,7 +28,11 @@ class Usages:
     _checked: dict[str, Usage] = field(default_factory=dict)
 
     def given_to(
-        self, details: Sequence[Detail], machine: str | None, layers: Sequence[Layer]
+        self,
+        details: Sequence[Detail],
+        machine: str | None,
+        layers: Sequence[Layer],
+        formulas: Formulas,
     ) -> list[Detail]:
         """A machine's details with its usage. A source of hours undoes those before it."""
         table: dict[str, Any] = {}
@@ -41,7 +46,11 @@ class Usages:
         if usage.readings is not None:
             rows = self._table(usage.readings, where).get(machine or "", ())
         readings = tuple((time, hours) for time, hours in rows)
-        return [replace(detail, usage=usage, readings=readings) for detail in details]
+        used = formulas.used_by(usage.channels.values())
+        return [
+            replace(detail, usage=usage, usage_formulas=used, readings=readings)
+            for detail in details
+        ]
 
     def _table(self, name: str, where: tuple[str, ...]) -> Readings:
         if name not in self.readings:

@@ -7,10 +7,11 @@ import numpy as np
 
 from fatiguebatch import signals
 from fatiguebatch.job.calendar import iso_time
-from fatiguebatch.job.detail import Detail
+from fatiguebatch.job.detail import Alerts, Detail
 from fatiguebatch.life.crack_outlook import with_crack
 from fatiguebatch.life.forecast import forecast
 from fatiguebatch.life.ledger import Ledger
+from fatiguebatch.life.lifting import with_lifts
 from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import Result
 from fatiguebatch.life.spectrum_fit import with_fit
@@ -24,6 +25,8 @@ def closed_ledger(ledger: Ledger, detail: Detail) -> Ledger:
     """A copy with the residue closed, and with implausible cycles marked as suspect."""
     ledger = replace(ledger)
     ledger.close(detail)
+    if ledger.work is not None and detail.usage is not None:
+        ledger.work = ledger.work.closed(detail.usage)
     worst = ledger.tally.worst.copy()
     reach = np.abs(worst["mean"]) + worst["range"] / 2
     worst["suspect"] |= reach > detail.assessing.plausible_stress
@@ -77,7 +80,11 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
         result = with_fit(result, ledger, detail)
     if detail.crack is not None:
         result = with_crack(result, ledger, detail)
-    return replace(result, alerts=_alerts(result, detail))
+    if ledger.work is not None and ledger.work.days["hooked"].any():
+        result = with_lifts(result, ledger.work, detail, last_time)
+    for key, problem in ledger.work.problems.items() if ledger.work else ():
+        result = result.flagged("usage-missing", f"`{key}` is missing from some logs: {problem}")
+    return replace(result, alerts=alerts_of(result, detail.alerts))
 
 
 def _first_slope(detail: Detail) -> float:
@@ -106,10 +113,14 @@ def _judged(result: Result, ledger: Ledger, detail: Detail) -> Result:
     return replace(result, suspect_share=share)
 
 
-def _alerts(result: Result, detail: Detail) -> tuple[str, ...]:
+def alerts_of(result: Result, limits: Alerts) -> tuple[str, ...]:
+    """The limits that are passed. A design working period that has ended needs no limit."""
     alerts = []
-    for key, limit in vars(detail.alerts).items():
-        value, is_ceiling = getattr(result, key), key in ("damage", "crack_depth")
+    for key, limit in vars(limits).items():
+        is_cranes = key in ("design_period_used", "overloads")
+        value = getattr(result.lifting, key, math.nan) if is_cranes else getattr(result, key)
+        limit = 1.0 if limit is None and key == "design_period_used" else limit
+        is_ceiling = is_cranes or key in ("damage", "crack_depth")
         if limit is not None and (value >= limit if is_ceiling else value <= limit):
             words = key.replace("_", " ")
             alerts.append(f"{words} {value:,.6g} has passed the limit of {limit:,.6g}")

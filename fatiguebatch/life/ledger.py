@@ -13,6 +13,7 @@ import numpy as np
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
+from fatiguebatch.life.work import Work
 from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import POINT, LoggedFinding, Tally, TallyRow, close, join
@@ -43,10 +44,14 @@ class Ledger:
     crack: list[Any] | None = None  # the fields of its state; None for the initial one
     inspected: float = 0.0  # the logged seconds at the last inspection
     inspected_at: float | None = None  # when that was
+    work: Work | None = None  # where [usage] reads channels
     faulty: tuple[int, ...] = ()  # periods whose samples or dates are in doubt: they give no rate
 
     def add(self, rows: Sequence[TallyRow], detail: Detail) -> None:
         """Fold in the next stored tallies."""
+        if detail.usage and detail.usage.channels and rows:
+            self.work = (self.work or Work()).after(rows, detail.usage)
+            rows = [_with_state_hours(row) if len(row.tally.states) else row for row in rows]
         # A crack and a notch each remember what came before, so they take one piece at a time.
         one_by_one = detail.crack is not None or detail.rule.strain_life is not None
         for some in [[row] for row in rows] if one_by_one else [rows] * bool(rows):
@@ -55,7 +60,7 @@ class Ledger:
     def apply(self, event: Event, seconds: float, detail: Detail) -> None:
         """Fold in an event."""
         if event.kind == "repair":
-            vars(self).update(vars(Ledger(repaired=seconds)))
+            vars(self).update(vars(Ledger(repaired=seconds, work=self.work)))
         elif event.kind == "rezero":
             self.close(detail)
         elif detail.crack is not None:
@@ -154,6 +159,13 @@ class Ledger:
             peak = max(self.highest or 0.0, 0.0)
             state = detail.crack.advance(self.crack_state(detail), ranges, counts, means, peak)
             self.crack = list(vars(state).values())
+
+
+def _with_state_hours(row: TallyRow) -> TallyRow:
+    """A piece's modes know their shares of its time. Only the whole log tells how long that is."""
+    states = row.tally.states.copy()
+    states["seconds"] *= row.tally.seconds / (states["seconds"].sum() or 1.0)
+    return replace(row, tally=replace(row.tally, states=states))
 
 
 def _mark_reach(points: Records, sizes: Sequence[int]) -> None:

@@ -9,6 +9,7 @@ from fatiguebatch.job.calendar import day_start, iso_time
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.ledger import Ledger, is_day
 from fatiguebatch.life.result import Operation
+from fatiguebatch.life.work import Work
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.usage.meter import DAY, Meter, mend
 
@@ -68,6 +69,11 @@ def worked(ledger: Ledger, detail: Detail, last_time: float) -> Worked:
 
 
 def _meter(ledger: Ledger, detail: Detail) -> Meter | None:
+    if detail.usage and detail.usage.hour_meter and ledger.work and len(ledger.work.readings):
+        readings = ledger.work.readings
+        if not np.isnan(readings["time"]).any():
+            readings = readings[readings["time"].argsort(kind="stable")]
+        return mend(readings["time"], readings["hours"], slack=1)
     if not detail.readings:
         return None
     times, hours = np.array(detail.readings).T
@@ -86,7 +92,10 @@ def _metered(meter: Meter, ledger: Ledger, detail: Detail, last_time: float) -> 
 
     recent = meter.times[-1] - days[-given.recent_days :][0] if is_dated else 0.0
     per_day = meter.per_day(max(given.recent_days, recent / DAY))
+    work = None if detail.readings else ledger.work
     stuck = _stuck(meter, periods, starts)
+    if work is not None:
+        stuck |= _take_out_engine_off(periods, work, stuck)
     unread = starts >= meter.times[-1] + DAY
     # The logs may go on after the last reading, and the machine then works as it did before.
     ahead = (last_time - meter.times[-1] - DAY) / DAY * per_day
@@ -94,9 +103,13 @@ def _metered(meter: Meter, ledger: Ledger, detail: Detail, last_time: float) -> 
     now = float(meter.hours[-1] + ahead + periods["seconds"][stuck].sum() / 3600)
     until = float(np.fmax(last_time, meter.times[-1]))
     if stuck.any():
+        if is_dated:
+            per_day = float(
+                np.fmax(per_day, periods["seconds"].sum() / 3600 / (np.ptp(days) / DAY + 1))
+            )
         note = f"The hour meter stood still on {stuck.sum():,} logged days of work. Only their "
         cautions.append(("meter-stuck", note + "logged hours count, so the damage may be too low."))
-    elif is_dated and len(meter.times) > 1:
+    elif is_dated and len(meter.times) > 1 and work is None:
         hours = periods["seconds"].sum() / 3600
         if 0 < (gained := _most_gained(meter, days, hours, per_day)) < hours:
             periods["seconds"] *= gained / hours  # The logger ran while the engine was off.
@@ -106,6 +119,8 @@ def _metered(meter: Meter, ledger: Ledger, detail: Detail, last_time: float) -> 
         prior, total = 0.0, now - _hours_at(meter, ledger.repaired, per_day, now)
     else:
         before = meter.at(days[0]) if is_dated and len(meter.times) > 1 else given.prior_hours
+        if work is not None and not (is_dated and meter.times[0] >= days[0] + DAY):
+            before = float(meter.hours[0])
         prior = given.prior_hours or before
         total = now + max(prior - before, 0.0)
     unlogged = max(total - prior - running, 0.0)
@@ -117,7 +132,7 @@ def _metered(meter: Meter, ledger: Ledger, detail: Detail, last_time: float) -> 
         uninspected = since - seen
     if not per_day >= 0:
         note = "The hour meter's readings span less than a day, so there are no dates. Add one."
-        cautions += [("few-readings", note)] if is_dated else []
+        cautions += [("few-readings", note)] if is_dated and work is None else []
     operation = Operation(
         running,
         prior,
@@ -150,6 +165,23 @@ def _most_gained(meter: Meter, days: Floats, logged: float, per_day: float) -> f
 def _hours_at(meter: Meter, time: float, per_day: float, now: float, grace: float = DAY) -> float:
     beyond = (time - meter.times[-1] - grace) / DAY * per_day
     return min(meter.at(time) + (beyond if beyond > 0 else 0.0), now)
+
+
+def _take_out_engine_off(periods: Records, work: Work, stuck: Floats) -> Floats:
+    """Shorten each period by the time in which the meter stood. Returns where it stood in work.
+
+    A meter counts in steps, so it may be up to one step short in each piece of a log.
+    """
+    order = work.days["period"].argsort()
+    places = work.days["period"][order].searchsorted(periods["period"])
+    days = work.days[order[np.minimum(places, len(order) - 1)]]
+    still = days["metered"] / 3600 - days["gained"]
+    doubt = work.step * np.minimum(days["pieces"], 2 * np.sqrt(days["pieces"]))
+    is_off = (days["period"] == periods["period"]) & (still > doubt + 0.01 * days["gained"])
+    is_stuck: Floats = is_off & (days["gained"] == 0) & _is_work(periods)
+    is_off &= ~(is_stuck | stuck)
+    periods["seconds"][is_off] *= days["gained"][is_off] * 3600 / days["metered"][is_off]
+    return is_stuck
 
 
 def _stuck(meter: Meter, periods: Records, starts: Floats) -> Floats:

@@ -38,6 +38,22 @@ class Rates:
     days: int  # that give the mean
 
 
+@dataclass(frozen=True, slots=True)
+class Lifting:
+    """A crane's duty. The fields are the columns of the table of lifts."""
+
+    lifts: int
+    overloads: int
+    spectrum_factor: float
+    design_period_used: float = math.nan
+    design_period_hours: float = math.nan  # that are left
+    design_period_end: str | None = None
+    crane_class: str | None = None
+    rated_load: float = math.nan
+    hours: float = math.nan  # in which the lifts were counted
+    estimated_lifts: float = math.nan  # in the others
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Result:
     """What is known of one detail of one machine. None or NaN is unknown.
@@ -60,6 +76,7 @@ class Result:
     damage: float = math.nan
     logged_damage: float = math.nan
     estimated_damage: float = math.nan
+    pseudo_damage: float = math.nan
     prior_damage: float = math.nan
     previous_damage: float | None = None
     hours: float = math.nan
@@ -119,6 +136,7 @@ class Result:
     fit_curve: tuple[list[float], list[float]] | None = field(default=None, metadata=_EXTRA)
     crack_curve: tuple[list[float], list[float]] | None = field(default=None, metadata=_EXTRA)
     operation: Operation | None = field(default=None, metadata=_EXTRA)
+    lifting: Lifting | None = field(default=None, metadata=_EXTRA)
     rates: Rates | None = field(default=None, metadata=_EXTRA)
     verify: Verification | None = field(default=None, metadata=_EXTRA)
 

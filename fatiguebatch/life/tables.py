@@ -6,7 +6,9 @@ import numpy as np
 
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.life.ledger import is_day
+from fatiguebatch.life.modes import modes_of
 from fatiguebatch.life.result import Assessment
+from fatiguebatch.life.work import Work
 from fatiguebatch.tally import histogram
 
 Columns = dict[str, Any]
@@ -26,6 +28,33 @@ def daily_columns(one: Assessment) -> Columns:
         "damage": periods["damage"],
         "cycles": periods["cycles"],
         "hours": periods["seconds"] / 3600,
+    }
+
+
+def state_columns(one: Assessment) -> Columns:
+    """The columns of `Results.states` for one detail. It has no rows unless some mode is known."""
+    assert one.ledger is not None
+    tally, is_exact = one.ledger.tally, one.result.settings.get("segments") is not None
+    modes = modes_of(tally, is_exact) if len(tally.states) else []
+    numbers = {
+        key: np.array([getattr(m, key) for m in modes], float)
+        for key in ("hours", "damage", "cycles")
+    }
+    rate = numbers["damage"] / np.where(numbers["hours"] > 0, numbers["hours"], np.nan)
+    return {"state": [mode.name for mode in modes]} | numbers | {"damage_rate": rate}
+
+
+def overload_columns(one: Assessment) -> Columns:
+    """The columns of `Results.overloads` for one crane."""
+    assert one.ledger is not None
+    lifts = (one.ledger.work or Work()).latest_overloads
+    rated = one.result.lifting.rated_load if one.result.lifting else np.nan
+    is_dated = one.result.last_time is not None
+    return {
+        "time": [iso_time(start) if is_dated else None for start in lifts["start"].tolist()],
+        "seconds": lifts["start"],
+        "load": lifts["load"],
+        "share": lifts["load"] / rated,
     }
 
 

@@ -35,6 +35,7 @@ MEANINGS = _SYMPTOMS | {
     "few-logs": "Too few days are logged to speak for the hours that were not.",
     "few-readings": "The hour meter's readings span less than a day, so there are no dates.",
     "borrowed-rate": "Too few days are logged, so a high rate of the machine's type stands in.",
+    "usage-missing": "Some logs lack the hour meter, the mode or the hook load.",
     "no-meter": "No hour meter is read, so only the logged hours count.",
     "meter-backward": "The hour meter ran backward, so the hours may be wrong.",
     "meter-jump": "The hour meter ran faster than the clock, so the hours may be too high.",

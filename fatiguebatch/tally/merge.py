@@ -15,13 +15,37 @@ from fatiguebatch.tally import histogram
 from fatiguebatch.tally.histogram import BIN, CELL, Floats, Records, concatenate
 from fatiguebatch.tally.peaks import NO_PEAKS, sum_peaks
 from fatiguebatch.tally.rule import Rule
+from fatiguebatch.tally.states import NO_STATE_BINS, NO_STATES, booked, codes_of
 
 WORST = 10  # cycles kept with their times
 
 # `period` is the day's number since 1970, or the log's own number where it has no dates.
 # `reach` is how far a point stands out from its stretch. The ledger fills it in.
 _PLACE = [("time", "f8"), ("row", "i8"), ("log", "i8")]
-POINT = np.dtype([("stress", "f8"), *_PLACE, ("period", "i8"), ("suspect", "?"), ("reach", "f8")])
+POINT = np.dtype(
+    [
+        ("stress", "f8"),
+        *_PLACE,
+        ("period", "i8"),
+        ("suspect", "?"),
+        ("reach", "f8"),
+        ("state", "i4"),
+    ]
+)
+# An hour meter's reading, with the least that the meter gained in its stretch.
+READING = np.dtype([(name, "f8") for name in ("time", "hours", "step")])
+# A lift that is not begun, or not ended, runs over the border of its log.
+LIFT = np.dtype(
+    [
+        ("start", "f8"),
+        ("end", "f8"),
+        ("row", "i8"),
+        ("load", "f8"),
+        ("is_begun", "?"),
+        ("is_ended", "?"),
+    ]
+)
+_NO_READINGS, _NO_LIFTS = np.empty(0, READING), np.empty(0, LIFT)
 CYCLE = np.dtype(
     [(name, "f8") for name in ("range", "mean", "count")]
     + [(f"{side}_{name}", kind) for side in ("start", "end") for name, kind in _PLACE]
@@ -48,6 +72,13 @@ class Tally:
     # For strain-life: the reversals left when the harmless cycles are taken out.
     reversals: Floats = field(default_factory=lambda: np.empty(0))
     peaks: Records = field(default_factory=lambda: NO_PEAKS)  # where the rule keeps them
+    states: Records = field(default_factory=lambda: NO_STATES)  # work modes, and their histograms
+    state_bins: Records = field(default_factory=lambda: NO_STATE_BINS)
+    # What one piece of a log shows of its machine. The ledger takes these over; a merge drops them.
+    meter: Records = field(default_factory=lambda: _NO_READINGS)
+    lifts: Records = field(default_factory=lambda: _NO_LIFTS)
+    has_hook: bool = False
+    usage_problems: str = ""  # a line for each channel of [usage] that could not be read
 
 
 @dataclass(frozen=True)
@@ -134,6 +165,10 @@ def _sum(
     peaks = NO_PEAKS
     if rule.keeps_peaks:
         peaks = sum_peaks([t.peaks for t in tallies], more.range, more.mean, more.count)
+    states, state_bins = NO_STATES, NO_STATE_BINS
+    if some := [tally for tally in tallies if len(tally.states)]:
+        parts = [tally.states for tally in some], [tally.state_bins for tally in some]
+        states, state_bins = booked(*parts, codes_of(more, points), more, more.count, rule)
     return Tally(
         samples=sum(tally.samples for tally in tallies),
         missing=sum(tally.missing for tally in tallies),
@@ -145,6 +180,8 @@ def _sum(
         histogram=histogram.sum_histograms([t.histogram for t in tallies], more.range, more.count),
         corrected=corrected,
         peaks=peaks,
+        states=states,
+        state_bins=state_bins,
         matrix=histogram.sum_matrices(
             [tally.matrix for tally in tallies], more.range, more.mean, more.count
         ),

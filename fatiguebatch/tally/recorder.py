@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import CYCLE, POINT, WORST, Tally
 from fatiguebatch.tally.peaks import NO_PEAKS, sum_peaks
 from fatiguebatch.tally.rule import Rule
+from fatiguebatch.tally.states import Codes, StateBook
 
 Rows = NDArray[np.int64]
 _CHUNK = 512  # cycles
@@ -41,6 +42,7 @@ class _Totals:
     max_range: float = 0.0  # kept only where it may not be among the worst cycles
     path: list[tuple[Rows, Floats]] = field(default_factory=list)  # for strain-life
     peaks: Records = field(default_factory=lambda: NO_PEAKS)
+    book: StateBook | None = None
 
 
 class _Spare(threading.local):
@@ -70,11 +72,26 @@ class Recorder:
         self._rows: list[Rows] = []  # of points whose times may be asked for
         self._times: list[Floats] = []
 
-    def feed(self, histories: Iterable[NDArray[Any]], seconds: Callable[[Rows], Floats]) -> None:
-        """Count the next rows of each history. `seconds` gives the times of some, by row number."""
+    def feed(
+        self,
+        histories: Iterable[NDArray[Any]],
+        seconds: Callable[[Rows], Floats],
+        states: tuple[Codes, Floats] | None = None,
+    ) -> None:
+        """Count the next rows of each history. `seconds` gives the times of some, by row number.
+
+        `states` are each row's work mode and duration.
+        """
         first = self._row
         for at, history in enumerate(histories):
+            if states is None:
+                self._count(at, history)
+                continue
+            totals = self._totals[at]
+            totals.book = book = totals.book or StateBook(*self._ratings[at])
+            book.begin(totals.detector, history, *states)
             self._count(at, history)
+            book.end(totals.detector)
         self._row = self._totals[0].detector.row
         # A point that matters later is open now, or belongs to one of the worst cycles so far.
         still_open = [totals.detector.open_rows(first) for totals in self._totals]
@@ -97,7 +114,7 @@ class Recorder:
         matrices = histogram.take_matrices(self._matrices)
         _spare.bins = self._histograms, self._matrices
         largest, worst = self._worst[:, :, 1].max(axis=1).tolist(), self._cycles(log, rows, times)
-        return [
+        tallies = [
             Tally(
                 samples=totals.detector.samples,
                 missing=totals.detector.missing,
@@ -114,6 +131,12 @@ class Recorder:
             )
             for at, (totals, (begin, end)) in enumerate(zip(self._totals, borders, strict=True))
         ]
+        for at, totals in enumerate(self._totals if self._totals[0].book else ()):
+            book = totals.book
+            assert book is not None
+            tallies[at].residue["state"] = book.open_codes
+            tallies[at] = replace(tallies[at], states=book.states, state_bins=book.bins)
+        return tallies
 
     def _count(self, at: int, history: NDArray[Any]) -> None:
         (rule, scale, offset), totals = self._ratings[at], self._totals[at]
@@ -127,12 +150,14 @@ class Recorder:
             totals.cycles += len(effective)
             totals.damage += rule.miner(effective)
             _record(closed, effective, *bins, worst, self._worst_rows[at])
+            if totals.book is not None:
+                totals.book.add(closed)
             if rule.keeps_peaks:
                 totals.peaks = sum_peaks([totals.peaks], closed.range, closed.mean)
             if rule.mean_stress:
                 totals.max_range = max(totals.max_range, float(closed.range.max(initial=0)))
             elif model is None:  # A smaller cycle can no longer be one of the worst.
-                detector.locate_from = worst[-1, 0]
+                detector.locate_from = 0.0 if totals.book else worst[-1, 0]
             else:  # Keep the two reversals of each cycle that strain-life could find harmful.
                 keep = closed.range >= model.negligible_range
                 rows = np.concatenate((closed.start[keep], closed.end[keep]))

@@ -6,6 +6,7 @@ from fatiguebatch.errors import FatigueError
 from fatiguebatch.tally import histogram
 from fatiguebatch.tally.merge import Tally
 from fatiguebatch.tally.rule import Rule
+from fatiguebatch.tally.states import rerated
 
 
 class RefusedError(FatigueError):
@@ -49,6 +50,9 @@ def reassess(tally: Tally, old: Rule, new: Rule, factor: float, shift: float = 0
     residue, worst = tally.residue.copy(), tally.worst.copy()
     residue["stress"] = residue["stress"] * factor + shift
     worst["range"], worst["mean"] = worst["range"] * abs(factor), worst["mean"] * factor + shift
+    if len(tally.states):
+        states, state_bins = rerated(tally.states, tally.state_bins, old, new, factor)
+        tally = replace(tally, states=states, state_bins=state_bins)
     return replace(
         tally,
         cycles=tally.cycles if gated.all() else float(bins["count"].sum()),

@@ -8,6 +8,7 @@ import numpy as np
 from fatiguebatch.base.numbers import Floats
 
 DAY = 86400.0
+MOST_HOURS = 1e6
 _WOBBLE = 0.01  # hours that a reading may fall through rounding
 
 

@@ -18,6 +18,10 @@ class Usage:
     state: str | None = None  # a channel
     hook_load: str | None = None  # a channel
     rated_load: float | None = None  # in that channel's unit
+    least_lift: float | None = None  # the same; by default, 3% of the rated load
+    design_class: str | None = None  # of ISO 4301-1, for which the crane was built
+    duty_factor: float = 1.2  # of ISO 12482, on the lifts that are estimated
+    reference: str | None = None  # the machine that the others are compared with
 
     def __post_init__(self) -> None:
         if len(given := [key for key in SOURCES_OF_HOURS if getattr(self, key) is not None]) > 1:
@@ -29,6 +33,21 @@ class Usage:
                 raise InputError(f"`{key}` is empty.")
             if isinstance(value, float) and not 0 < value < math.inf:
                 raise InputError(f"{key} must be above zero, not {value:g}.")
+        if self.design_class is not None:
+            from fatiguebatch.spectra.crane_classes import design_cycles
+
+            design_cycles(self.design_class)
+        if self.duty_factor < 1:
+            raise InputError(f"duty_factor must be 1 or more, not {self.duty_factor:g}.")
+
+    @property
+    def channels(self) -> dict[str, str]:
+        """What is read from the logs, by key."""
+        return {
+            key: name
+            for key in ("hour_meter", "state", "hook_load")
+            if (name := getattr(self, key))
+        }
 
     @property
     def gives_hours(self) -> bool:
