@@ -231,6 +231,10 @@ def _findings(
         else:
             yield from ((channel.name, one) for one in lane.health[at].findings(scale or None))
     yield from ((name, finding) for finding in timing)
+    for span in detail.calibrated:
+        health = lane.health[track.inputs[span.place]]
+        if beyond := span.finding(health.minimum, health.maximum):
+            yield track.channels[span.place].name, beyond
     for kind, count in _repairs(lane, track).items() if lane.repaired else ():
         yield name, signals.Finding("repaired", count, f"{counted(count, 'sample')} {kind}.")
     for channel, per in zip(track.channels, detail.point.per if detail.point else (), strict=False):

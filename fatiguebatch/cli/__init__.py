@@ -30,6 +30,7 @@ _COMMANDS = {
     "whatif": "fleet_commands",
     "forget": "fleet_commands",
     "audit": "fleet_commands",
+    "calibrate": "study_commands",
     "fit": "study_commands",
     "crack": "study_commands",
     "check": "study_commands",

@@ -10,6 +10,7 @@ import xxhash
 from fatiguebatch.base.names import choose
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
+from fatiguebatch.job.calibrated import Calibrated
 from fatiguebatch.job.correction import Correction
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
@@ -24,8 +25,8 @@ SPECTRA = ("auto", "kappa", "weibull", "rayleigh", "lognormal", "mixture", "none
 # An override that gives the first of these keys also undoes the others.
 UNDOES = {
     "unit": ("scale",),
-    "channel": ("channels", "weights", "hot_spot", "rosette", "measure", "planes"),
-    "channels": ("channel",),
+    "channel": ("channels", "weights", "hot_spot", "rosette", "measure", "planes", "calibrated"),
+    "channels": ("channel", "calibrated"),
 }
 
 
@@ -99,6 +100,7 @@ class Detail:
     readings: tuple[tuple[float, float], ...] = ()
     is_stress: bool = True  # False where a load is counted in its own unit
     formulas: Formulas = NO_FORMULAS  # those that its channels need
+    calibrated: tuple[Calibrated, ...] = ()
     point: Point | None = None
     corrections: tuple[Correction, ...] = ()
     clock_shift: float = 0.0  # seconds, of a detail as some corrections have made it
@@ -135,6 +137,7 @@ class Detail:
             "curve": self.rule.curve,
             "segments": curve and [list(map(float, segment)) for segment in curve.segments],
             "mean_stress": self.rule.mean_stress,
+            **({"calibrated": list(map(plain, self.calibrated))} if self.calibrated else {}),
             **({"formulas": self.formulas.settings()} if self.formulas else {}),
             **({"usage": self._usage_settings()} if self.usage and self.usage.channels else {}),
         }

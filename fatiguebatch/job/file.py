@@ -16,6 +16,7 @@ from fatiguebatch.base.toml import read_toml, validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calendar import seconds_at, zoned_periods
+from fatiguebatch.job.calibrated import calibrated_ranges
 from fatiguebatch.job.channels import check_overrides, formulas_of
 from fatiguebatch.job.correcting import check_corrections, with_corrections
 from fatiguebatch.job.correction import read_corrections
@@ -36,7 +37,7 @@ _Key = tuple[str, ...]
 # A detail's keys are the fields of these, and two tables.
 _PARTS: dict[str, Any] = {"stress": Stress, "rule": Rule, "repair": Repair, "assessing": Assessing}
 _DETAIL_KEYS = [key.name for part in _PARTS.values() for key in fields(part)]
-_DETAIL_KEYS += ["alerts", "crack", "skip"]
+_DETAIL_KEYS += ["alerts", "calibrated", "crack", "skip"]
 
 
 @dataclass(frozen=True)
@@ -235,6 +236,13 @@ class Job:
             limits = validate(Alerts, table.get("alerts", {}), source, (*where, "alerts"))
             given = {key: value for key, value in vars(limits).items() if value is not None}
             parts["alerts"] = replace(self._file.alerts, **given)
+            if "calibrated" in table:
+                at = (*where, "calibrated")
+                spans = validate(dict[str, tuple[float, float]], table["calibrated"], source, at)
+                try:
+                    parts["calibrated"] = calibrated_ranges(spans, parts["stress"].inputs)
+                except InputError as error:
+                    raise self._error(at, str(error)) from None
             if "crack" in table:
                 from fatiguebatch.fracture import Crack
 

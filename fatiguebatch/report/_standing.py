@@ -18,6 +18,7 @@ _SYMPTOMS = {
     "stuck": "The signal froze for a while, so the damage may be too low.",
     "time-backwards": "The clock ran backwards.",
     "time-gap": "Logging paused within a log.",
+    "uncalibrated": "The machine works outside the range in which the stress was calibrated.",
     "unit-conflict": "A log gives another unit than the one that is used.",
     "undersampled": "Sampling is too slow for the peaks, so the damage is too low.",
 }

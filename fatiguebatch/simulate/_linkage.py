@@ -56,7 +56,7 @@ def readings(
     push = 1e4 * moment / (_ARM * np.sin(np.radians(angle + _ARM_ANGLE)))
     rod = _BACK_PRESSURE + _KNEE * np.logaddexp(0, -push / _ROD_AREA / _KNEE)
     hook = moving(np.array([phase.hook for phase in duty.phases])[own] * phases.load)
-    hook = severity * hook * (1 + ringing / _LIFTED / phases.load[at])
+    hook = severity * hook * np.maximum(1 + ringing / _LIFTED / phases.load[at], 0)
     head, slew = (push + rod * _ROD_AREA) / _HEAD_AREA, _SLEW * severity * loads[1]
     values = np.array([head, rod, slew, angle, hook]) + _NOISE * noise.standard_normal((5, rows))
     mode = np.array([modes(duty).index(phase.mode) for phase in duty.phases])[own][at]

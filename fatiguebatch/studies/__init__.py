@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from fatiguebatch.studies.calibrate.study import calibrate_gauge
     from fatiguebatch.studies.case_file import check_case
     from fatiguebatch.studies.count.study import count_cycles
     from fatiguebatch.studies.crack.growth_tests import fit_growth_test
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from fatiguebatch.studies.log_survey import inspect_log
 
 __all__ = [
+    "calibrate_gauge",
     "check_case",
     "convert_logs",
     "count_cycles",
@@ -30,6 +32,7 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
+        "calibrate_gauge": "calibrate.study",
         "check_case": "case_file",
         "convert_logs": "log_conversion",
         "count_cycles": "count.study",

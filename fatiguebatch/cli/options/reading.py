@@ -10,6 +10,12 @@ from fatiguebatch.studies.keywords import take
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+formula_option = click.option(
+    "--formula",
+    multiple=True,
+    metavar="NAME=TEXT",
+    help="Define a channel or a constant, such as 'force=p*1.13'; may be repeated.",
+)
 _CHANNEL_OPTIONS = (
     click.option(
         "--channel",
@@ -17,12 +23,7 @@ _CHANNEL_OPTIONS = (
         metavar="NAME",
         help="A name or a column number; may be repeated.  [default: every numeric channel]",
     ),
-    click.option(
-        "--formula",
-        multiple=True,
-        metavar="NAME=TEXT",
-        help="Define a channel or a constant, such as 'force=p*1.13'; may be repeated.",
-    ),
+    formula_option,
 )
 
 _OPTIONS = (

@@ -36,7 +36,8 @@ def quoted(value: Any) -> str:
     return f'"{"".join(escaped)}"'
 
 
-def _key(name: str) -> str:
+def key_of(name: str) -> str:
+    """A TOML key."""
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else quoted(name)
 
 
@@ -116,7 +117,7 @@ class Draft:
     def _tables(self, parent: str, sources: Sequence[Source]) -> Iterator[str]:
         assessed = set(self.details)
         for name, unit in sources:
-            table = [f"[{parent}.{_key(name)}]", f"channel = {quoted(name)}"]
+            table = [f"[{parent}.{key_of(name)}]", f"channel = {quoted(name)}"]
             yield ""
             if (name, unit) not in assessed:
                 yield f"# Not assessed: {quoted(unit)} is neither stress nor strain."
