@@ -50,3 +50,20 @@ def test_a_file_that_a_power_cut_left_empty_costs_one_compilation(run, tmp_path,
     (path,) = (tmp_path / "cache").glob(f"*.{suffix}")
     path.write_bytes(b"")
     assert [run(2), run(2)] == [["2", "0"], ["2", "1"]]
+
+
+def test_processes_that_compile_into_one_folder_each_run_their_own_code(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    factors = {"a": 2, "b": 3, "c": 3}
+    for name, factor in factors.items():
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "own_kernel.py").write_text(KERNEL)
+        (tmp_path / name / "own_part.py").write_text(PART.format(factor))
+    commands = [[sys.executable, "-B", tmp_path / name / "own_kernel.py"] for name in factors]
+    for _ in range(2):
+        started = [
+            subprocess.Popen(one, env=environment, stdout=subprocess.PIPE) for one in commands
+        ]
+        printed = [process.communicate()[0].split() for process in started]
+        assert [int(answer) for answer, _ in printed] == [*factors.values()]
+    assert printed[0][1] == b"1"

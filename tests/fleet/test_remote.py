@@ -13,6 +13,7 @@ import pytest
 
 import fatiguebatch as fb
 from fatiguebatch import fleet
+from fatiguebatch.batch import spreading
 from fatiguebatch.fleet import nightly
 from fatiguebatch.fleet.night import Limit
 from fatiguebatch.store import lock
@@ -140,6 +141,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_same(site, small_tasks, tmp_pat
 
         results = site.run(scheduler=address, workers=2, progress=progress)
         assert len(client.scheduler_info()["workers"]) == 1
+
+        def last_dies(done, known):
+            monkeypatch.setattr(spreading, "_WORKER_SECONDS", 1)
+            workers[1].kill()
+
+        with pytest.raises(fb.FatigueError, match="no worker for 1 s"):
+            site.run(scheduler=address, progress=last_dies, store=tmp_path / "stranded")
+    assert site.run(store=tmp_path / "stranded").files["read"] == expected.files["read"]
     same_numbers(results.records, expected.records)
     assert results.failures.equals(expected.failures)
 

@@ -213,3 +213,26 @@ def test_ctrl_c_ends_without_a_traceback(site):
     assert "Traceback" not in printed
     assert process.returncode == 1
     assert_counts(only(site.run()), *histories)
+
+
+ORPHAN = """
+import os, signal, sys
+from fatiguebatch.store.root import Store
+
+with Store(sys.argv[1]).writing():
+    if not os.fork():
+        print(flush=True)
+        sys.stdin.read()
+        os._exit(0)
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+@posix
+def test_a_worker_that_outlives_its_driver_does_not_hold_the_store(site):
+    histories = site.days(1)
+    command = [sys.executable, "-c", ORPHAN, site.store]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as driver:
+        driver.stdout.readline()
+        assert driver.wait() == -signal.SIGKILL
+        assert_counts(only(site.run()), *histories)
