@@ -1,9 +1,10 @@
 """A night's account of what is missing: files that failed or are out of sight, and lost records."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from fatiguebatch.batch.machine import Machine
+from fatiguebatch.manifest.entries import Manifest
 from fatiguebatch.manifest.losses import LOST_RECORDS, Hole
 from fatiguebatch.manifest.remarks import LOST, STORE, UNLISTED, Remark
 from fatiguebatch.store.journal import Journal
@@ -32,9 +33,8 @@ def enter_holes(machine: Machine) -> None:
     manifest.holes = holes
 
 
-def enter_found(machine: Machine, before: set[int]) -> None:
-    """Take off the losses the logs that are back: any but those that the segments told of."""
-    manifest = machine.manifest
+def enter_found(manifest: Manifest, before: Container[int]) -> None:
+    """Take off the losses the logs that are back: any that were not there `before`."""
     found = {
         number: min((stamp.modified for stamp in log.files.values()), default=0.0)
         for number, log in manifest.logs.items()

@@ -112,7 +112,6 @@ def _of_a_machine(night: Night, shelf: Shelf) -> Iterator[Finding]:
     if journal.is_behind or journal.recovered:
         message = "Segments are missing: they were lost, or a run was stopped."
         yield Finding(name, f"{SEGMENTS}/{shelf.slug}", message)
-    accounts.enter_found(machine, machine.manifest.logs.keys() - journal.recovered)
     for failure in accounts.missing(machine, journal, is_listed=False):
         if failure.kind == STORE:
             yield Finding(name, failure.path, failure.message)

@@ -84,7 +84,7 @@ class Night:
     lend_data: bool = False  # its tasks may be unable to read the store
     flush: Callable[[Shelf], None] | None = None  # commits the shelf's writes so far
     summary: Summary | None = field(default=None, init=False)
-    _told: set[int] = field(default_factory=set, init=False)  # the logs in the segments
+    _loaded: set[int] = field(default_factory=set, init=False)  # the logs that the store knew
 
     def steps(self) -> Plan[Report]:
         """The night as a plan. A machine whose files in the store cannot be read fails alone."""
@@ -112,7 +112,9 @@ class Night:
         if manifest is None and self.name is None:
             return None
         manifest = manifest or Manifest(str(self.name))
-        self._told = manifest.logs.keys() - journal.recovered
+        self._loaded = set(manifest.logs)
+        if manifest.losses:
+            accounts.enter_found(manifest, self._loaded - journal.recovered)
         for number in self.forgotten:
             manifest.logs.pop(number, None)
         manifest.holes = [hole for hole in manifest.holes if hole.path not in self.accepted]
@@ -141,7 +143,7 @@ class Night:
         if self.files is not None:
             accounts.enter_holes(machine)
         if manifest.losses:
-            accounts.enter_found(machine, self._told)
+            accounts.enter_found(manifest, self._loaded)
         journal.commit(manifest, machine.gone)
         self._flush()
         repairs = accounts.repairs(machine, journal, self.files is not None)

@@ -22,7 +22,6 @@ def harm(site, random):
     """Some files are deleted, cut or flipped, or some folders are put back from yesterday."""
     if random.random() < 0.3 and (site.folder / "yesterday").exists():
         for name in random.choice(RECORD, random.integers(1, 4), replace=False):
-            print("BACK", name)
             shutil.rmtree(site.store / name)
             shutil.copytree(site.folder / "yesterday" / name, site.store / name)
         return
@@ -31,7 +30,6 @@ def harm(site, random):
     chosen = random.choice(files, random.integers(1, 4), replace=False)
     if any(path.parent.name == "summaries" for path in chosen):  # Something must tell of a loss.
         chosen = [path for path in chosen if path.name != "run.json"]
-    print("HARM", [str(p).split("store")[-1] for p in chosen])
     for path in chosen:
         data, how = bytearray(path.read_bytes()), random.choice(["delete", "cut", "flip"])
         if how == "delete" or path.name == "store.json":  # A flip could make it a later version's.
