@@ -52,7 +52,7 @@ def _write(log: Log, channels: Sequence[Channel], path: str, *, as_floats: bool)
     if first is None:
         raise LogError(f"{log.path} has no rows.")
     group_rows = min(_GROUP_ROWS, _GROUP_CELLS // first.num_columns)
-    # Plain values and a light codec decode fastest. Steady times shrink to nothing as differences.
+    # Plain values with no codec decode fastest. Steady times shrink to nothing as differences.
     encodings = {
         field.name: "DELTA_BINARY_PACKED" if pa.types.is_temporal(field.type) else "PLAIN"
         for field in first.schema
@@ -61,7 +61,9 @@ def _write(log: Log, channels: Sequence[Channel], path: str, *, as_floats: bool)
     with ParquetWriter(
         path,
         first.schema,
-        compression="lz4",
+        compression={
+            field.name: "zstd" if field.type == pa.string() else "none" for field in first.schema
+        },
         use_dictionary=False,
         column_encoding=encodings,
         write_page_checksum=True,
@@ -91,8 +93,8 @@ def _batches(log: Log, channels: Sequence[Channel], as_floats: bool) -> Iterator
             _words(values, log.labels) if channel in texts else _arrays.from_numbers(values)
             for channel, values in zip(channels, columns, strict=True)
         ]
-        fields = [
-            pa.field(name, array.type, metadata=_unit(channel.unit))
+        fields = [  # A gap is NaN, and columns that cannot be null decode twice as fast.
+            pa.field(name, array.type, False, metadata=_unit(channel.unit))
             for name, channel, array in zip(names, channels, arrays, strict=True)
         ]
         metadata = None
@@ -101,7 +103,7 @@ def _batches(log: Log, channels: Sequence[Channel], as_floats: bool) -> Iterator
             taken = {fold(channel.name) for channel in channels}
             name = "timestamp" if "time" in taken else "time"
             unit = "s" if clock.kind == "relative" else None
-            fields.insert(0, pa.field(name, arrays[0].type, metadata=_unit(unit)))
+            fields.insert(0, pa.field(name, arrays[0].type, False, metadata=_unit(unit)))
         elif clock.kind != "none":
             origin = "start" if clock.kind == "absolute" else "offset"
             metadata = {CLOCK_KEY: json.dumps({"step": clock.tick, origin: clock.origin})}

@@ -6,7 +6,8 @@ import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs._table import Table
+from fatiguebatch.logs._table import HEAD_ROWS, Table
+from fatiguebatch.logs.binary import quick_parquet
 from fatiguebatch.logs.binary.arrow import ArrowTable
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.options import ReadOptions
@@ -36,14 +37,15 @@ class ParquetTable(ArrowTable):
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         file, buffer_size = _open(source)
+        self._local = source.local_path() if isinstance(file, pa.OSFile) else None
         self._file = ParquetFile(
             file, buffer_size=buffer_size, pre_buffer=False, page_checksum_verification=True
         )
-        metadata, schema = self._file.metadata, self._file.schema_arrow
+        metadata, self._schema = self._file.metadata, self._file.schema_arrow
         self.part_rows = [metadata.row_group(at).num_rows for at in range(metadata.num_row_groups)]
         if not sum(self.part_rows):
             raise LogError(f"{source.path} has no rows.")
-        self._describe(source.path, self._with_zones(schema), options)
+        self._describe(source.path, self._with_zones(self._schema), options)
 
     def _with_zones(self, schema: pa.Schema) -> pa.Schema:
         """Spark's INT96 times are UTC, though Arrow gives them as a wall clock's."""
@@ -63,10 +65,30 @@ class ParquetTable(ArrowTable):
         return bool(group.num_rows and statistics and statistics.null_count == 0)
 
     def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
+        groups = range(len(self.part_rows)) if parts is None else parts
+        path = self._local if rows > HEAD_ROWS and len(set(wanted)) == len(wanted) else None
+        if not (path and quick_parquet.suits(path, self._file.metadata, self._schema, wanted)):
+            yield from self._streamed(wanted, groups, rows)
+            return
+        row, begin, cells = sum(self.part_rows[: groups.start]), groups.start, 0
+        for group in groups:
+            cells += self.part_rows[group] * len(wanted)
+            if cells < quick_parquet.LEAST_CELLS and group + 1 < groups.stop:
+                continue
+            size, arrays = cells // len(wanted), None
+            if cells <= quick_parquet.MOST_CELLS:
+                arrays = quick_parquet.decoded(path, self._schema, wanted, row, size)
+            if arrays is None:
+                yield from self._streamed(wanted, range(begin, group + 1), rows)
+            for at in range(0, size if arrays else 0, rows):
+                yield [array.slice(at, rows) for array in arrays or ()]
+            row, begin, cells = row + size, group + 1, 0
+
+    def _streamed(self, wanted: Sequence[int], groups: range, rows: int) -> Iterator[list]:
         names = [self.columns[place].header for place in wanted]
         distinct, places = list(dict.fromkeys(names)), None
         # One group at a time, since the reader keeps the buffers of the groups that it has read.
-        for group in range(len(self.part_rows)) if parts is None else parts:
+        for group in groups:
             missing = self.part_rows[group]
             for batch in self._file.iter_batches(rows, [group], distinct, use_threads=False):
                 missing -= batch.num_rows

@@ -1,0 +1,74 @@
+"""Row groups of large Parquet files through Polars, which decodes them twice as fast as Arrow.
+
+Arrow still reads the footer, and every group that Polars cannot or should not decode. So what is
+refused, and in what words, does not depend on the decoder.
+"""
+
+import sys
+from collections.abc import Sequence
+
+import pyarrow as pa
+from pyarrow.parquet import FileMetaData
+
+# Cells of a file from which Polars repays its import, and from which it repays a call.
+WORTH_IMPORTING, WORTH_CALLING = 8 << 20, 1 << 19
+MOST_CELLS = 12 << 20  # Polars decodes a group whole, so a larger one is streamed by Arrow.
+LEAST_CELLS = 1 << 21  # Groups are taken together up to this, since each call reads the footer.
+
+_NEXT_INTEGER = 0x15  # In Thrift's compact form: the next field, which is a 32-bit integer.
+
+
+def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence[int]) -> bool:
+    """Whether Polars is quicker for some columns of a local file, and gives just the same."""
+    least = WORTH_CALLING if "polars" in sys.modules else WORTH_IMPORTING
+    if metadata.num_rows * len(schema) < least or metadata.num_columns != len(schema):
+        return False
+    if len(set(schema.names)) < len(schema) or not all(_is_plain(schema[n].type) for n in wanted):
+        return False
+    chunks = [metadata.row_group(0).column(place) for place in wanted]
+    if any(chunk.physical_type == "INT96" for chunk in chunks):
+        return False
+    with open(path, "rb") as file:
+        file.seek(max(chunks[0].data_page_offset, 0))
+        return not _has_checksum(file.read(32))  # Polars would not verify it.
+
+
+def _is_plain(kind: pa.DataType) -> bool:
+    if pa.types.is_timestamp(kind):
+        return bool(kind.unit != "s")
+    return bool(pa.types.is_integer(kind) or kind in (pa.float32(), pa.float64()))
+
+
+def _has_checksum(header: bytes) -> bool:
+    """A page's header starts with three integers, and then the checksum if there is one."""
+    at = 0
+    for _ in range(3):
+        if header[at : at + 1] != bytes([_NEXT_INTEGER]):
+            return True  # Whatever this is, leave it to Arrow.
+        at += 2
+        while at <= len(header) and header[at - 1] & 0x80:
+            at += 1
+    return header[at : at + 1] == bytes([_NEXT_INTEGER])
+
+
+def decoded(
+    path: str, schema: pa.Schema, wanted: Sequence[int], first_row: int, rows: int
+) -> list[pa.Array] | None:
+    """Some rows of distinct columns. None if anything is amiss, for Arrow to tell what."""
+    import polars as pl
+
+    try:
+        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False, cache=False)
+        frame = scan.select(pl.nth(list(wanted))).slice(first_row, rows).collect()
+        arrays = [column.to_arrow() for column in frame.get_columns()]
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
+        return None
+    is_whole = all(
+        len(array) == rows and _storage(array.type) == _storage(schema[place].type)
+        for array, place in zip(arrays, wanted, strict=True)
+    )
+    return arrays if is_whole else None
+
+
+def _storage(kind: pa.DataType) -> object:
+    return kind.unit if pa.types.is_timestamp(kind) else kind
