@@ -8,6 +8,7 @@ import numpy as np
 
 from fatiguebatch.base.names import counted
 from fatiguebatch.base.version import __version__
+from fatiguebatch.errors import StoreError
 from fatiguebatch.job.detail import Alerts
 from fatiguebatch.job.file import Job
 from fatiguebatch.life.assess import alerts_of, assess
@@ -26,12 +27,12 @@ def with_borrowed(
     """The results, and those of machines that have only readings; and who of them has no lender."""
     unlogged = []
     if any((one.settings.get("usage") or {}).get("readings") for one in found):
-        unlogged = list(_unlogged(job(), {one.machine for one in found}))
+        unlogged = list(_unlogged(job, {one.machine for one in found}))
     if not unlogged and not any(map(_needs_a_rate, found)):
         return list(found), []
     lenders: dict[tuple[str | None, str], list[float]] = {}
     for one in found:
-        if one.rates and one.rates.days >= ENOUGH_DAYS and one.rates.mean < math.inf:
+        if one.rates and one.rates.days >= ENOUGH_DAYS and one.damage < math.inf:
             lenders.setdefault((one.type, one.detail), []).append(one.rates.mean)
     results = [
         _borrowed(one, rates) if (rates := lenders.get((one.type, one.detail))) else one
@@ -42,7 +43,11 @@ def with_borrowed(
     return results, [Remark(name, None, None, "no-logs", message) for name in sorted(left)]
 
 
-def _unlogged(job: Job, logged: set[str]) -> Iterator[Result]:
+def _unlogged(job_of: Callable[[], Job], logged: set[str]) -> Iterator[Result]:
+    try:
+        job = job_of()
+    except StoreError:  # The next run saves the job again.
+        return
     for machine in sorted({name for one in job.usages.readings.values() for name in one} - logged):
         kind = job.type_of(machine)
         for detail in (one for one in job.details(machine, kind) if one.readings and one.is_stress):

@@ -13,11 +13,13 @@ from xxhash import xxh3_64_hexdigest
 from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.rounds import run_alone
 from fatiguebatch.errors import StoreError
+from fatiguebatch.fleet.borrowing import NO_LOGS, with_borrowed
 from fatiguebatch.fleet.night import Night, Report
 from fatiguebatch.fleet.results import Results, with_failures
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.detail import fingerprint
 from fatiguebatch.job.file import Job
+from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import COLUMNS, Assessment, Result
 from fatiguebatch.life.silence import with_silence
 from fatiguebatch.manifest.remarks import STORE, Remark
@@ -161,7 +163,10 @@ class Summaries:
         """The results with their closed ledgers, reading one machine's summary at a time."""
         by_machine: dict[str, list[Result]] = {}
         for result in results:
-            by_machine.setdefault(result.machine, []).append(result)
+            if result.basis == NO_LOGS:
+                yield Assessment(result, Ledger())
+            else:
+                by_machine.setdefault(result.machine, []).append(result)
         for machine, some in by_machine.items():
             summary = self.of(slug(machine))
             for result in some:
@@ -191,15 +196,17 @@ def stored_results(summaries: Summaries) -> Results:
 
 
 def _results(summaries: Summaries, found: Sequence[Result], record: LastRun) -> Results:
+    found, unrated = with_borrowed(found, lambda: saved_job(summaries.store))
     found, failures = with_failures(with_silence(found, time.time()), record.failures)
     for at, result in enumerate(found):
-        if previous := record.previous_damage.get(result.machine, {}).get(result.detail):
+        previous = record.previous_damage.get(result.machine, {}).get(result.detail)
+        if previous and "borrowed-rate" not in result.flags:
             found[at] = replace(result, previous_damage=float(previous))
     return Results(
         found,
         summaries.assessments,
         failures,
-        record.notices,
+        [*record.notices, *unrated],
         record.files,
         summaries.store.folder.root,
         record.finished_at,

@@ -14,6 +14,7 @@ from fatiguebatch.life import tables
 from fatiguebatch.life.folding import NOTHING_COUNTED
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import COLUMNS, Assessment, Lifting, Result
+from fatiguebatch.life.severity import Percentile, Standing, percentiles, standings
 from fatiguebatch.manifest.remarks import UNLISTED, Remark
 
 if TYPE_CHECKING:
@@ -142,6 +143,16 @@ class Results:
         """Each crane's latest lifts above its rated load."""
         return self._table(tables.overload_columns, cranes_of(self)).drop(columns="detail")
 
+    @cached_property
+    def severity(self) -> "pd.DataFrame":
+        """Each machine's damage an hour among its type's, and over that of the job's reference."""
+        return frame_of(standings(self._found), Standing)
+
+    @cached_property
+    def percentiles(self) -> "pd.DataFrame":
+        """The damage an hour of each type's 50th, 90th and 95th percentile machine."""
+        return frame_of(percentiles(self._found), Percentile)
+
     def select(self, machines: Sequence[str] = (), details: Sequence[str] = ()) -> "Results":
         """The results of some machines and details; of all, where none is named."""
         found, failures, notices = self._found, self._failures, self._notices
@@ -185,6 +196,11 @@ _NOTHING = Assessment(Result(), Ledger())
 def assessments_of(results: Results) -> Iterator[Assessment]:
     """Every result with its closed ledger, machine by machine."""
     return results._assess(results._found)
+
+
+def frame_of(records: Sequence[Any], kind: Any) -> "pd.DataFrame":
+    """Dataclasses of one kind as a table."""
+    return _frame(list(map(astuple, records)), [key.name for key in fields(kind)])
 
 
 def cranes_of(results: Results) -> list[Result]:
@@ -236,7 +252,7 @@ def _urgency(result: Result) -> tuple[Any, ...]:
     """Least life first; then most damage; and last what failed."""
     hours = result.remaining_hours, result.crack_hours
     left = min((value for value in hours if not math.isnan(value)), default=math.inf)
-    damage = 0.0 if result.error else result.damage
+    damage = 0.0 if math.isnan(result.damage) else result.damage
     return bool(result.error), left, -damage, result.machine, result.detail
 
 

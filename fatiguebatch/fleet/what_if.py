@@ -1,18 +1,20 @@
-"""Damage on another curve or at other stresses, from a store's histograms."""
+"""Damage on another curve, at other stresses or in another mix of work, from the store."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from fatiguebatch.errors import InputError
+from fatiguebatch.fleet.borrowing import NO_LOGS
 from fatiguebatch.fleet.published import Summaries, stored_results
 from fatiguebatch.fleet.results import found_in
 from fatiguebatch.fleet.stored import open_store
 from fatiguebatch.job.locations import Location
-from fatiguebatch.life.forecast import hours_left
+from fatiguebatch.life.forecast import hours_left, project
 from fatiguebatch.life.ledger import Ledger
-from fatiguebatch.life.result import Result
+from fatiguebatch.life.modes import Mix, checked_mix, mixed, modes_of
+from fatiguebatch.life.result import Rates, Result
 from fatiguebatch.store.root import slug
 from fatiguebatch.tally.merge import close
 from fatiguebatch.tally.rerating import RefusedError, needs_matrix, reassess
@@ -29,8 +31,12 @@ def whatif(
     factor: float = 1.0,
     machines: Sequence[str] = (),
     details: Sequence[str] = (),
+    mix: str | Sequence[str] | Mix | None = None,
 ) -> "pd.DataFrame":
     """Each detail's damage on another curve, or with its stresses times `factor`.
+
+    With a `mix`, such as ``{"dig": 60, "travel": 40}``, the hours to come are shared so among the
+    work modes, and `life_hours` is that of a new detail under that mix.
 
     It comes from the stored histograms: no log is opened, and nothing is written. Prior damage
     stays as it was given. A detail that cannot be evaluated has an `error`, and no damage.
@@ -41,15 +47,20 @@ def whatif(
         raise InputError(f"The stress factor must be a number above zero, not {factor!r}.")
     if curve is not None:
         Rule(curve)
+    shares = checked_mix(mix) if mix else None
     summaries = Summaries(open_store(source))
-    found = found_in(stored_results(summaries).select(machines, details))
+    by_machine: dict[str, list[Result]] = {}
+    for result in found_in(stored_results(summaries).select(machines, details)):
+        if not result.is_pseudo:
+            by_machine.setdefault(result.machine, []).append(result)
     rows = []
-    for machine in sorted({result.machine for result in found}):
-        summary = summaries.of(slug(machine))
-        for result in (result for result in found if summary and result.machine == machine):
-            assert summary is not None
-            ledgers = summary.details[result.detail].ledgers().values()
-            rows.append(_whatif(result, ledgers, curve, factor))
+    for machine, some in sorted(by_machine.items()):
+        summary = summaries.of(slug(machine)) if some[0].basis != NO_LOGS else None
+        for result in some:
+            ledgers = summary.details[result.detail].ledgers().values() if summary else ()
+            rows.append(_whatif(result, list(ledgers), curve, factor, shares))
+    if not rows:
+        raise InputError("None of these details has a stress, and so none has a life.")
     table = pd.DataFrame(rows)
     return table.sort_values(
         ["remaining_hours", "damage"], ascending=[True, False], ignore_index=True
@@ -57,36 +68,43 @@ def whatif(
 
 
 def _whatif(
-    result: Result, ledgers: Iterable[Ledger], curve: str | None, factor: float
+    result: Result, ledgers: Sequence[Ledger], curve: str | None, factor: float, mix: Mix | None
 ) -> dict[str, Any]:
     row = {key: getattr(result, key) for key in ("machine", "detail", "channel")}
     row |= {"curve": curve or result.curve, "factor": factor}
     row |= dict.fromkeys(("samples", "cycles", "max_range", "damage", "remaining_hours"), math.nan)
+    row |= {"damage_rate": math.nan, "life_hours": math.nan}
     row |= {"stored_damage": result.damage, "flags": list(result.flags), "error": result.error}
-    if result.error:
+    if result.error or not ledgers:
         return row
     old = Rule(**{key.name: result.settings[key.name] for key in fields(Rule)})
     try:
         new = replace(old, curve=row["curve"], gate=old.gate * factor)
         tallies = [close(reassess(one.tally, old, new, factor), new)[0] for one in ledgers]
+        mixes = [mixed(modes_of(tally), mix) for tally in tallies] if mix else []
     except (RefusedError, InputError) as error:
         return row | {"error": str(error)}
     tally = max(tallies, key=lambda tally: tally.damage)
     assert result.operation is not None
-    mean = tally.damage / (result.operation.running or math.nan)
-    estimated = result.estimated_damage / (result.logged_damage or math.nan) * tally.damage
-    if not estimated > 0:
-        estimated = mean * result.operation.estimated if mean > 0 else 0.0
-    damage = tally.damage + estimated + result.prior_damage
-    # The recent rate changes as the whole does. Where there was none, the mean rate serves.
-    rate = result.damage_rate / (result.logged_damage or math.nan)
-    rate = tally.damage * rate if rate > 0 else mean
+    own = tally.damage / (result.operation.running or math.nan)
+    # The rates change as the whole does. Where there were none, the mean rate serves.
+    change = tally.damage / (result.logged_damage or math.nan)
+    rates = (result.rates.recent, result.rates.mean) if result.rates else (math.nan, math.nan)
+    recent, mean = (rate * change if rate * change > 0 else own for rate in rates)
+    whatever = replace(result, logged_damage=tally.damage)
+    if mixes:
+        recent = own = max(one.damage / one.hours for one in mixes)
+    whatever = project(
+        whatever, Rates(recent, math.nan, mean if mean > 0 else 0.0, math.nan, 0), math.nan
+    )
     source = "from-matrix" if needs_matrix(old, new, factor) else "from-histogram"
     return row | {
         "samples": tally.samples,
         "cycles": tally.cycles,
         "max_range": tally.max_range,
-        "damage": damage,
-        "remaining_hours": hours_left(damage, rate),
+        "damage": whatever.damage,
+        "remaining_hours": whatever.remaining_hours,
+        "damage_rate": recent,
+        "life_hours": hours_left(0.0, own),
         "flags": list(dict.fromkeys([*result.flags, source])),
     }

@@ -24,6 +24,7 @@ from fatiguebatch.job.detail import UNDOES, Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
 from fatiguebatch.job.points import HELD_POINTS, Maker, PointSets, is_point
+from fatiguebatch.job.pseudo import as_pseudo
 from fatiguebatch.job.usages import HELD, Usages
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
@@ -227,6 +228,11 @@ class Job:
         key = repr((name, table))  # Most machines share their details, and so the checking.
         if key not in self._details:
             source = self._source
+            try:
+                load = as_pseudo(table, self._file.defaults)
+            except InputError as error:
+                raise self._error((*where, "curve"), str(error)) from None
+            table = load or table
             if "exclude" in table:
                 table = table | {"exclude": zoned_periods(table["exclude"], self.reading.timezone)}
             parts = {
@@ -247,7 +253,7 @@ class Job:
                 from fatiguebatch.fracture import Crack
 
                 parts["crack"] = validate(Crack, table["crack"], source, (*where, "crack"))
-            self._details[key] = Detail(name, reading=self.reading, **parts)
+            self._details[key] = Detail(name, reading=self.reading, is_stress=not load, **parts)
         return self._details[key]
 
     def _check(self) -> None:

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import time
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any
@@ -11,7 +12,7 @@ from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.job.calendar import seconds_at
 from fatiguebatch.job.locations import is_url
 from fatiguebatch.logs import ReadOptions
-from fatiguebatch.usage.meter import MOST_HOURS
+from fatiguebatch.usage.meter import DAY, MOST_HOURS
 
 Readings = dict[str, list[list[float]]]  # by machine: seconds since 1970 and hours, in order
 
@@ -72,7 +73,9 @@ def _seconds(value: Any, reading: ReadOptions) -> float:
         when = _written(text, reading.date_order)
     if not 1900 < when.year < 3000:
         raise InputError(f"the date {text} is out of range.")
-    return seconds_at(when, reading.timezone)
+    if (seconds := seconds_at(when, reading.timezone)) > time.time() + 2 * DAY:
+        raise InputError(f"the date {text} is yet to come.")
+    return seconds
 
 
 def _written(text: str, order: str | None) -> date:

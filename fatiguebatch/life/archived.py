@@ -55,7 +55,10 @@ def _moved(row: TallyRow, seconds: float, clock: str, zone: str) -> TallyRow:
     residue["period"] = period
     for times in (residue["time"], worst["start_time"], worst["end_time"]):
         times += seconds
-    tally = replace(row.tally, residue=residue, worst=worst)
+    meter, lifts = row.tally.meter.copy(), row.tally.lifts.copy()
+    for times in (meter["time"], lifts["start"], lifts["end"]):
+        times += seconds
+    tally = replace(row.tally, residue=residue, worst=worst, meter=meter, lifts=lifts)
     return replace(
         row, period=period, start=row.start + seconds, end=row.end + seconds, tally=tally
     )

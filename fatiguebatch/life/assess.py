@@ -13,7 +13,7 @@ from fatiguebatch.life.forecast import forecast
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.lifting import with_lifts
 from fatiguebatch.life.operation import worked
-from fatiguebatch.life.result import Result
+from fatiguebatch.life.result import COLUMNS, Result
 from fatiguebatch.life.spectrum_fit import with_fit
 from fatiguebatch.strength.miner import equivalent_range
 from fatiguebatch.tally import histogram
@@ -84,7 +84,17 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
         result = with_lifts(result, ledger.work, detail, last_time)
     for key, problem in ledger.work.problems.items() if ledger.work else ():
         result = result.flagged("usage-missing", f"`{key}` is missing from some logs: {problem}")
+    if not detail.is_stress:
+        result = _lifeless(result)
     return replace(result, alerts=alerts_of(result, detail.alerts))
+
+
+def _lifeless(result: Result) -> Result:
+    """A load that is no stress has only a pseudo-damage, and its rates."""
+    prefixes = ("damage", "life_", "remaining_", "expected_", "failure_")
+    lost = [name for name in COLUMNS if name.startswith(prefixes) or name.endswith("_damage")]
+    unknown = {name: getattr(Result(), name) for name in lost}
+    return replace(result, **unknown | {"pseudo_damage": result.logged_damage})
 
 
 def _first_slope(detail: Detail) -> float:

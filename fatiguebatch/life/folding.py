@@ -142,7 +142,7 @@ def _labelled(result: Result, history: History) -> Result:
         machine=history.manifest.machine,
         detail=detail.name,
         channel=", ".join(map(str, detail.stress.inputs)),
-        curve=detail.rule.curve,
+        curve=f"pseudo:m={result.equivalent_slope:g}" if result.is_pseudo else detail.rule.curve,
         settings=detail.settings,
         basis=history.as_past.basis,
         version=__version__,

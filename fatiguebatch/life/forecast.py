@@ -1,6 +1,7 @@
 """Damage in the hours that were not logged, and the life left, with its interval."""
 
 import math
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -114,9 +115,10 @@ def hours_left(damage: float, rate: float) -> float:
     return (1 - damage) / rate if rate else math.inf
 
 
-def within_horizon(date: str | None, last_time: str) -> str:
+def within_horizon(date: str | None, last_time: str | None) -> str:
     """A forecast date for people to read, where it is near enough to mean anything."""
-    if date and int(date[:4]) - int(last_time[:4]) <= _HORIZON:
+    year = int(last_time[:4]) if last_time else time.gmtime().tm_year
+    if date and int(date[:4]) - year <= _HORIZON:
         return date
     return f"over {_HORIZON} years"
 

@@ -55,4 +55,7 @@ def with_lifts(result: Result, work: Work, detail: Detail, last_time: float) -> 
         lifting = replace(
             lifting, design_period_used=used, design_period_hours=left, design_period_end=end
         )
-    return replace(result, lifting=lifting, crane_class=result.crane_class or lifting.crane_class)
+    # Classes from lifts and a rated load come before those from a gauge's own largest range.
+    is_rated = detail.assessing.rated_range and result.crane_class
+    classes = result.crane_class if is_rated else lifting.crane_class
+    return replace(result, lifting=lifting, crane_class=classes)

@@ -145,6 +145,17 @@ class Result:
         flags = self.flags if flag in self.flags else (*self.flags, flag)
         return replace(self, flags=flags, notes=(*self.notes, note))
 
+    @property
+    def is_crane(self) -> bool:
+        """Whether crane classes mean anything: by its lifts, its rated range or its type."""
+        is_rated = self.lifting is not None or bool(self.settings.get("rated_range"))
+        return is_rated or any(word in (self.type or "").casefold() for word in ("crane", "hoist"))
+
+    @property
+    def is_pseudo(self) -> bool:
+        """Whether it follows a load in its own `unit`, with no stress and no life."""
+        return not math.isnan(self.pseudo_damage)
+
     def record(self) -> dict[str, Any]:
         """The columns as plain data, with None for what is unknown."""
         values = ((name, kind, getattr(self, name)) for name, kind in COLUMNS.items())

@@ -16,9 +16,14 @@ def with_fit(result: Result, ledger: Ledger, detail: Detail) -> Result:
     """With the severity, and with the fit or the reason why there is none."""
     ranges, counts = histogram.mean_ranges(ledger.tally.histogram)
     given, largest = detail.assessing, result.max_range
-    if result.hours > 0:
+    if result.operation is not None and (hours := result.operation.running) > 0:
         severity = spectra.severity(
-            ranges, counts, result.hours, design_hours=given.design_hours, largest=largest
+            ranges,
+            counts,
+            hours,
+            design_hours=given.design_hours,
+            largest=largest,
+            rated=given.rated_range,
         )
         classes = f"{severity.q_class} {severity.u_class} {severity.s_class}"
         result = replace(result, severity=severity.equivalent_range, crane_class=classes)

@@ -29,7 +29,7 @@ def detail_series(one: Assessment) -> Series:
     if one.ledger is None:
         return {}
     result, tally = one.result, one.ledger.tally
-    rule = rule_of(result.curve, result.settings["mean_stress"])
+    rule = rule_of(result.settings["curve"], result.settings["mean_stress"])
     series = _crack(result)
     if math.isfinite(result.damage):
         daily = daily_columns(one)

@@ -153,7 +153,7 @@ def _settings(record: Record) -> Pairs:
     segments = settings.pop("segments") or ()
     flat = {"curve": settings.pop("curve")}
     if segments:
-        flat["curve's source"] = rule_of(record["curve"], settings["mean_stress"]).sn_curve.edition
+        flat["curve's source"] = rule_of(flat["curve"], settings["mean_stress"]).sn_curve.edition
         flat["curve's segments"] = "\n".join(
             f"N = {constant:.4g} / range^{slope:g}, from {lowest:.4g} MPa"
             for lowest, slope, constant in segments

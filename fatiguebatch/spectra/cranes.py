@@ -1,9 +1,8 @@
 """How severe a duty is: one number to rank machines by, and the classes of the crane codes."""
 
-from bisect import bisect_left
-from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.names import choose
@@ -13,29 +12,20 @@ from fatiguebatch.spectra._levels import (
     COARSE_UP_TO,
     Spectrum,
     checked,
+    exact_levels,
     gated,
     levels_of,
     negligible,
     occurring,
 )
+from fatiguebatch.spectra.crane_classes import EN_13001_S, ISO_4301_Q, ISO_4301_U, class_of
 
-# Each class, with its upper limit.
-_U_2016 = (1.6e4, 3.15e4, 6.3e4, 1.25e5, 2.5e5, 5e5, 1e6, 2e6, 4e6, 8e6)
-_U_1986 = (1.6e4, 3.2e4, 6.3e4, 1.25e5, 2.5e5, 5e5, 1e6, 2e6, 4e6, float("inf"))
-_ISO_4301_U = {
-    "2016": {f"U{number}": limit for number, limit in enumerate(_U_2016)},
-    "1986": {f"U{number}": limit for number, limit in enumerate(_U_1986)},
-}
-_ISO_4301_Q = {
-    "2016": {"Qp0": 0.0313, "Qp1": 0.0625, "Qp2": 0.125, "Qp3": 0.25, "Qp4": 0.5, "Qp5": 1.0},
-    "1986": {"Q1": 0.125, "Q2": 0.25, "Q3": 0.5, "Q4": 1.0},
-}
-_S_0_TO_9 = (0.008, 0.016, 0.032, 0.063, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0)
-_EN_13001_S = {"below S02": 0.001, "S02": 0.002, "S01": 0.004} | {
-    f"S{number}": limit for number, limit in enumerate(_S_0_TO_9)
-}
 _REFERENCE_CYCLES = 2e6
 _NOISE_SHARE = 0.03  # of Σ range³; at 1%, much vibration still passes for work
+_LEAST_WORK = 0.05  # of the rated range
+_SAME = 1.02  # the most by which a range exceeds the mean of its bin
+# Cycles stand alone if they are so few, so rare, and so far above the next.
+_LONE_CYCLES, _LONE_SHARE, _LONE_STEP = 3, 0.01, 1.25
 
 
 @dataclass(frozen=True)
@@ -68,30 +58,43 @@ def severity(
     gate: float | None = None,
     largest: float | None = None,
     edition: str = "2016",
+    rated: float | None = None,
 ) -> Severity:
     """Classify cycles counted in `hours`, for a life of `design_hours` (by default, the same).
 
+    The classes refer to `rated`, the range at the rated load. Only with it does a harder history
+    never give a lighter class. Without it they refer to the largest range, or to `largest` if that
+    is larger; up to three cycles that stand far above the rest then count as overloads.
+
     Cycles below `gate` are not working cycles: they are left out of the number, and their damage
-    is kept. By default they are the noise that does 3% of Σ range³, or none in a table of up to
-    64 ranges. `largest` is the range at rated load, or the exact largest range behind a histogram;
-    a larger counted range takes its place. `edition` is that of ISO 4301-1: "2016", or "1986",
-    whose classes FEM 1.001 shares.
+    is kept. By default they are those below 5% of `rated`; or else the noise that does 3% of
+    Σ range³, or none in a table of up to 64 ranges. `edition` is that of ISO 4301-1: "2016", or
+    "1986", whose classes FEM 1.001 shares.
 
     >>> duty = severity([100, 50], [100, 800], hours=10, design_hours=10_000)
     >>> round(duty.spectrum_factor, 3), duty.q_class, duty.u_class, duty.s_class
     (0.222, 'Qp3', 'U6', 'S4')
     """
-    edition = choose("edition of ISO 4301-1", str(edition), _ISO_4301_Q)
+    edition = choose("edition of ISO 4301-1", str(edition), ISO_4301_Q)
     hours = positive("number of hours", hours)
     factor = 1.0 if design_hours is None else positive("design hours", design_hours) / hours
     spectrum = checked(ranges, counts)
-    gate = _noise_gate(spectrum) if gate is None else positive("gate", gate, or_zero=True)
-    working = occurring(spectrum, gate)
-    cycles = factor * float(spectrum.counts @ working)
-    cubes = factor * float(spectrum.counts @ spectrum.ranges**3)
     top = float(spectrum.ranges.max(initial=0, where=occurring(spectrum)))
-    if largest is not None:
-        top = max(top, positive("largest", largest, or_zero=True))
+    stated = 0.0 if largest is None else positive("largest", largest, or_zero=True)
+    if rated is not None:
+        top = positive("rated range", rated)
+    elif stated > _SAME * top or (usual := _usual_top(spectrum)) == top:
+        top = max(top, stated)
+    else:
+        top = usual
+    if gate is not None:
+        gate = positive("gate", gate, or_zero=True)
+    elif rated is not None:
+        gate = _LEAST_WORK * top
+    else:
+        gate = _noise_gate(Spectrum(np.minimum(spectrum.ranges, top), spectrum.counts))
+    cycles = factor * float(spectrum.counts @ occurring(spectrum, gate))
+    cubes = factor * float(spectrum.counts @ spectrum.ranges**3)
     full_cycles = cubes / top**3 if top else 0.0
     spectrum_factor = min(full_cycles / cycles, 1.0) if cycles else 0.0
     return Severity(
@@ -101,10 +104,23 @@ def severity(
         gate=gate,
         spectrum_factor=spectrum_factor,
         history_parameter=full_cycles / _REFERENCE_CYCLES,
-        q_class=_class_of(spectrum_factor, _ISO_4301_Q[edition]),
-        u_class=_class_of(cycles, _ISO_4301_U[edition]),
-        s_class=_class_of(full_cycles / _REFERENCE_CYCLES, _EN_13001_S),
+        q_class=class_of(spectrum_factor, ISO_4301_Q[edition]),
+        u_class=class_of(cycles, ISO_4301_U[edition]),
+        s_class=class_of(full_cycles / _REFERENCE_CYCLES, EN_13001_S),
     )
+
+
+def _usual_top(spectrum: Spectrum) -> float:
+    """The largest range but for a spike or a lone overload, which must not lighten the class."""
+    if not occurring(spectrum).any():
+        return 0.0
+    ranges, counts = (values[::-1] for values in exact_levels(gated(spectrum)))
+    above = counts.cumsum()[:-1]
+    is_lone = above <= min(_LONE_CYCLES, _LONE_SHARE * counts.sum())
+    for at in np.flatnonzero(is_lone & (ranges[:-1] > _LONE_STEP * ranges[1:]))[::-1]:
+        if counts[ranges > ranges[at + 1] / 4].sum() >= 20 * above[at]:  # The rest is no noise.
+            return float(ranges[at + 1])
+    return float(ranges[0])
 
 
 def _noise_gate(spectrum: Spectrum) -> float:
@@ -116,10 +132,3 @@ def _noise_gate(spectrum: Spectrum) -> float:
     if len(ranges) <= COARSE_UP_TO or first == 0:
         return 0.0
     return float(ranges[first - 1] + ranges[first]) / 2
-
-
-def _class_of(value: float, limits: Mapping[str, float]) -> str:
-    """A value on a limit, rounding aside, belongs to the class below it."""
-    names = list(limits)
-    at = bisect_left(list(limits.values()), value * (1 - 1e-12))
-    return names[at] if at < len(names) else f"above {names[-1]}"

@@ -7,6 +7,7 @@ import click
 from fatiguebatch.cli.options.sources import store_options, store_source
 from fatiguebatch.cli.printing import results as _results
 from fatiguebatch.cli.printing.output import json_option, print_json, print_table, say
+from fatiguebatch.errors import InputError
 
 _TABLES = (
     "results",
@@ -18,6 +19,11 @@ _TABLES = (
     "matrices",
     "logs",
     "points",
+    "states",
+    "lifts",
+    "overloads",
+    "severity",
+    "percentiles",
 )
 _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspect")
 
@@ -31,6 +37,9 @@ _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspec
     default="results",
     help="Which table to show or write.  [default: results]",
 )
+@click.option(
+    "--reference", metavar="MACHINE|LOG", help="For --table severity: what to compare with."
+)
 @click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
 @click.option("--top", type=click.IntRange(0), default=30, metavar="N", help="Rows; 0 for all.")
 @json_option
@@ -40,6 +49,7 @@ def command(
     machine: tuple[str, ...],
     detail: tuple[str, ...],
     table: str,
+    reference: str | None,
     output: str | None,
     top: int,
     as_json: bool,
@@ -50,15 +60,20 @@ def command(
     Examples:
       fatiguebatch status fleet.toml
       fatiguebatch status fleet.toml --machine EX-101 --table worst
+      fatiguebatch status fleet.toml --table severity --reference proving_ground.parquet
       fatiguebatch status store --table daily --output daily.xlsx
     """
     from fatiguebatch import fleet
 
+    if reference is not None and table != "severity":
+        raise InputError("--reference is for --table severity.")
     where = _results.store_named(source, store)
     results = fleet.status(where).select(machine, detail)
     frame: Any = None
     if table == "logs":
         frame = fleet.stored_logs(where).merge(results.results[["machine", "detail"]])
+    elif table == "severity":  # Percentiles are those of the whole fleet, whatever is shown.
+        frame = fleet.severity(where, reference).merge(results.results[["machine", "detail"]])
     elif table != "results" or output:
         frame = getattr(results, table)
     if output:

@@ -13,6 +13,9 @@ from fatiguebatch.cli.printing.output import PARTIAL, json_option, print_json, p
 @store_source
 @click.option("--curve", metavar="NAME", help="In place of each detail's own.")
 @click.option("--factor", type=float, default=1.0, metavar="X", help="Multiply every stress.")
+@click.option(
+    "--mix", multiple=True, metavar="MODE=SHARE,...", help="The work modes of the hours to come."
+)
 @store_options
 @click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
 @json_option
@@ -21,31 +24,43 @@ def command(
     store: str | None,
     curve: str | None,
     factor: float,
+    mix: tuple[str, ...],
     machine: tuple[str, ...],
     detail: tuple[str, ...],
     output: str | None,
     as_json: bool,
 ) -> None:
-    """Evaluate the fleet on another curve or stress factor, from the store alone.
+    """Evaluate the fleet on another curve, stress factor or mix of work, from the store alone.
 
     \b
     Examples:
       fatiguebatch whatif fleet.toml --curve bsk:90
       fatiguebatch whatif fleet.toml --factor 0.85 --detail boom_foot
+      fatiguebatch whatif fleet.toml --mix dig=60,travel=30,idle=10
     """
     from fatiguebatch import fleet
 
     where = _results.store_named(source, store)
-    table = fleet.whatif(where, curve=curve, factor=factor, machines=machine, details=detail)
+    table = fleet.whatif(
+        where, curve=curve, factor=factor, machines=machine, details=detail, mix=mix
+    )
     rows = _results.frame_rows(table)
     if output:
         _results.write_frame(table, output)
     if as_json:
         print_json({"results": rows})
     else:
-        keys = ("machine", "detail", "curve", "stored_damage", "damage", "remaining_hours")
+        keys = (
+            "machine",
+            "detail",
+            "curve",
+            "stored_damage",
+            "damage",
+            "remaining_hours",
+            "life_hours",
+        )
         print_table(
-            ("Machine", "Detail", "Curve", "Damage now", "Damage if", "Left h", "Flags"),
+            ("Machine", "Detail", "Curve", "Damage now", "Damage if", "Left h", "Life h", "Flags"),
             [[*(row[key] for key in keys), " ".join(row["flags"])] for row in rows],
         )
     errors = [f"{row['machine']}, {row['detail']}: {row['error']}" for row in rows if row["error"]]

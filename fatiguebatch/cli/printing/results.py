@@ -85,6 +85,14 @@ def print_fleet(results: "Results", top: int | None) -> None:
         "Detail": lambda row: row["detail"],
         "Damage": lambda row: row["damage"],
         "Logged h": lambda row: row["hours"],
+        **(
+            {
+                "Operating h": lambda row: row["operating_hours"],
+                "Estimated": lambda row: row["estimated_damage"],
+            }
+            if any(row["estimated_damage"] for row in shown)
+            else {}
+        ),
         "Left h": lambda row: row["remaining_hours"],
         "95% interval h": lambda row: (
             None
@@ -93,7 +101,7 @@ def print_fleet(results: "Results", top: int | None) -> None:
         ),
         "Expected": lambda row: (
             None
-            if row["hours_per_day"] is None
+            if row["hours_per_day"] is None or row["remaining_hours"] is None
             else within_horizon(row["expected_date"], row["last_time"])
         ),
     }
@@ -101,6 +109,8 @@ def print_fleet(results: "Results", top: int | None) -> None:
         columns["Crack mm"] = lambda row: row["crack_depth"]
         columns["Critical in h"] = lambda row: row["crack_hours"]
         columns["Inspect in h"] = lambda row: row["inspection_hours"]
+    if any(row["pseudo_damage"] is not None for row in shown):
+        columns["Pseudo-damage"] = lambda row: row["pseudo_damage"]
     columns["Flags"] = lambda row: " ".join(row["flags"])
     print_table(list(columns), [[value(row) for value in columns.values()] for row in shown])
     if len(shown) < len(records):
