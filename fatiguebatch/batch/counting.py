@@ -9,7 +9,10 @@ from fatiguebatch.batch.rounds import Plan, Round
 from fatiguebatch.batch.tasks import Batch, CountTask, Order, Packer, waves
 from fatiguebatch.tally.merge import Address, TallyRow
 
-_ROWS_HELD = 20_000  # beyond these, packed tallies are read back when they are folded
+_ROWS_HELD, _BINS_HELD = (
+    20_000,
+    5_000_000,
+)  # beyond these, packed tallies are read back to be folded
 
 
 @dataclass(eq=False)
@@ -22,6 +25,7 @@ class Counting:
     trail_folder: str | None = None
     rows: dict[tuple[int, Address], TallyRow] = field(default_factory=dict)  # with their commits
     trails: dict[tuple[int, Address], list[str]] = field(default_factory=dict)
+    _bins: int = field(default=0, init=False)  # in the histograms and matrices of `rows`
 
     def count(self, machine: Machine, orders: list[Order]) -> Plan[None]:
         """Carry out a machine's orders, and those that follow: a new log may overlap others."""
@@ -46,7 +50,10 @@ class Counting:
         self.keep(batch)
         for log in batch.logs:
             commit = next((count.commit for count in log.counts.values()), 0)
-            if self.pack is None or len(self.rows) < _ROWS_HELD:
+            if self.pack is None or (len(self.rows) < _ROWS_HELD and self._bins < _BINS_HELD):
+                self._bins += sum(
+                    len(row.tally.histogram) + len(row.tally.matrix) for row in log.rows
+                )
                 self.rows.update(((commit, row.address), row) for row in log.rows)
             self.trails.update(((commit, address), one) for address, one in log.trails.items())
             log.rows = []

@@ -162,6 +162,7 @@ class Night:
         details = yield from assess_machine(
             machine, kind, saved, counting.rows, self.shelf, self.lend_data
         )
+        counting.rows.clear()
         # An error that names the machine's folder is of a pack that was taken to be sound.
         is_sound &= not any(self.shelf.slug in (one.result.error or "") for one in details.values())
         if not is_sound and not self.is_thorough and not journal.lacking:

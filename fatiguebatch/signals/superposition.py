@@ -13,7 +13,7 @@ from fatiguebatch.signals import rosette as plane_stress
 from fatiguebatch.signals.stress import Conversion, Stress
 
 Floats = NDArray[np.float64]
-_TILE = 6  # sums
+_TILE = 12  # sums
 _STRIP = 256  # rows, whose loads stay in the first cache while every sum takes them
 
 
@@ -52,6 +52,7 @@ class Superposer:
     def __init__(self, conversions: Sequence[Conversion], inputs: Sequence[Sequence[int]]) -> None:
         self._columns = sorted({place for places in inputs for place in places})
         self._sizes = [len(conversion.weights) for conversion in conversions]
+        self._tile = np.empty((_TILE, 0))
         shape = sum(self._sizes), max(map(len, inputs))
         self._weights, self._places = np.zeros(shape), np.full(shape, -1)
         rows = ((row, at) for c, at in zip(conversions, inputs, strict=True) for row in c.weights)
@@ -62,7 +63,9 @@ class Superposer:
     def sums(self, columns: Any, rows: slice) -> Iterator[Any]:
         """Each conversion's sums in some rows. They last only until the next are asked for."""
         loads = np.array([columns[place][rows] for place in self._columns], np.float64)
-        tile = np.empty((_TILE, loads.shape[1]))
+        if self._tile.shape[1] != loads.shape[1]:
+            self._tile = np.empty((_TILE, loads.shape[1]))
+        tile = self._tile
         first = held = done = 0
         for size in self._sizes:
             if first + size > done:

@@ -32,8 +32,8 @@ class SavedDetail:
     result: Result
     past: Past
     paths: dict[int, str]
-    open_ledgers: bytes
-    closed_ledger: bytes
+    encoded: bytes  # the open ledgers, and the closed one
+    unpacked_size: int  # of those, if they are compressed; else zero
     days: np.ndarray  # type: ignore[type-arg]
     verdict: Verdict
 
@@ -41,7 +41,11 @@ class SavedDetail:
     def of(cls, folded: Folded, past: Past) -> "SavedDetail":
         """What to keep of a folding."""
         one = folded.assessment
-        ledgers = _encode(folded.ledgers), _encode(one.ledger)
+        data = _encode((folded.ledgers, one.ledger))
+        # Points come in thousands, and a closed ledger all but repeats an open one.
+        ledgers = (
+            (_zstd().compress(data, asbytes=True), len(data)) if one.result.point_set else (data, 0)
+        )
         return cls(one.result, past, one.paths, *ledgers, folded.days, folded.verdict)
 
     def folded(self) -> Folded:
@@ -51,12 +55,17 @@ class SavedDetail:
 
     def ledgers(self) -> dict[str, Ledger]:
         """The open ledger of each plane."""
-        ledgers: dict[str, Ledger] = _decoder(dict[str, Ledger]).decode(self.open_ledgers)
+        ledgers: dict[str, Ledger] = self._decoded(tuple[dict[str, Ledger], msgspec.Raw])[0]
         return ledgers
 
     def assessment(self, result: Result) -> Assessment:
         """Its result, as published, with its closed ledger."""
-        return Assessment(result, _decoder(Ledger | None).decode(self.closed_ledger), self.paths)
+        return Assessment(result, self._decoded(tuple[msgspec.Raw, Ledger | None])[1], self.paths)
+
+    def _decoded(self, kind: Any) -> Any:
+        size = self.unpacked_size
+        data = _zstd().decompress(self.encoded, size, asbytes=True) if size else self.encoded
+        return _decoder(kind).decode(data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +114,16 @@ def checked_summary(shelf: Shelf) -> memoryview:
 
 def write_summary(shelf: Shelf, summary: Summary) -> None:
     """Replace a machine's summary."""
-    data = _release() + _encode(summary)
-    shelf.put(summary_name(shelf), xxh3_64_digest(data) + data)
+    data = bytearray(8) + _release()  # Written in place, since it may be large.
+    msgspec.msgpack.Encoder(enc_hook=_plain).encode_into(summary, data, len(data))
+    data[:8] = xxh3_64_digest(memoryview(data)[8:])
+    shelf.put(summary_name(shelf), bytes(data))
+
+
+def _zstd() -> Any:
+    from pyarrow import Codec
+
+    return Codec("zstd", 1)
 
 
 def _release() -> bytes:

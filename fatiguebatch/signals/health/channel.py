@@ -63,8 +63,15 @@ class Health:
         unit of the channel, to have the two told apart by their size, and to have a
         harmless drift passed over.
         """
+        if any(finding.kind in ("drift", "undersampled") for finding in self._at_any_scale):
+            return [*self._gaps(), *judge(self._whole.record, scale)]
+        return list(self._at_any_scale)
+
+    @cached_property
+    def _at_any_scale(self) -> list[Finding]:
+        """All that some scale could find. Thousands of points may ask about one load."""
         whole = self._whole
-        return [*self._gaps(), *judge(whole.record, scale)] if whole.suspect else self._gaps()
+        return [*self._gaps(), *judge(whole.record, math.inf)] if whole.suspect else self._gaps()
 
     @property
     def samples(self) -> int:
