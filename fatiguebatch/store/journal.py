@@ -72,11 +72,14 @@ class Journal:
         manifest, roll = whole.manifest, self._roll
         manifest.machine = manifest.machine or (roll.machine if roll else "")
         self._known = _encoded(manifest)
-        self.lacking = packs.take_in(manifest, set(whole.dropped))
-        told = {number for segment in segments.values() for number in segment.manifest.logs}
+        told = {n for file in uncovered(list(segments)) for n in segments[file].manifest.logs}
+        dropped = {number for segment in segments.values() for number in segment.dropped}
+        if manifest.losses:
+            _take_back(manifest, [*segments.values()], dropped)
+        self.lacking = packs.take_in(manifest, dropped)
         self.recovered = manifest.logs.keys() - told
         if holes:  # The next segment holds everything.
-            self.met |= {*manifest.logs, *whole.dropped}
+            self.met |= {*manifest.logs, *dropped}
             self._known, self.committed = {}, 0
             self._superseded = [file.name for file in segments]
             self._call_roll(manifest, holes)
@@ -171,6 +174,11 @@ class Journal:
             if roll.commit in holes[-1]:  # It is later than any segment.
                 manifest.holes = roll.holes
                 manifest.losses = roll.losses
+            if len(roll.named) == roll.logs:  # It tells what lost segments had dropped.
+                stale = {log for log, _, commit in self.lacking if commit <= roll.commit}
+                for number in stale - set(roll.named):
+                    del manifest.logs[number]
+                self.lacking = {one for one in self.lacking if one[0] in manifest.logs}
         # Beyond the roll, each number but a segment's own may have been a pack's.
         sound = [pack for pack in self.shelf.files(PACKS) if pack.name not in self.damaged]
         since = roll.commit if roll else 0
@@ -226,6 +234,17 @@ class Journal:
         """No number is used twice, even if its files have been lost."""
         files = *self.shelf.files(SEGMENTS), *self.shelf.files(PACKS)
         return max([self._roll.commit if self._roll else 0, *(file.last for file in files)])
+
+
+def _take_back(manifest: Manifest, segments: Sequence[Segment], dropped: set[int]) -> None:
+    """Enter lost logs from segments that were restored too late to be replayed."""
+    named = {number for loss in manifest.losses for number in loss.named}
+    is_open = any(loss.checksum for loss in manifest.losses)
+    for segment in reversed(segments):
+        for number, log in segment.manifest.logs.items():
+            if number in named or (is_open and number not in dropped):
+                manifest.logs.setdefault(number, log)
+        manifest.settings = segment.manifest.settings | manifest.settings
 
 
 def _encoded(manifest: Manifest) -> dict[int | None, bytes]:
