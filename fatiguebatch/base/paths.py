@@ -1,4 +1,4 @@
-"""Windows' extended paths, which begin with two backslashes and a question mark."""
+"""Places that need care: web addresses, and Windows' long paths."""
 
 import ntpath
 import re
@@ -8,8 +8,13 @@ _EXTENDED = re.compile(r"[\\/]{2}\?[\\/](UNC[\\/])?", re.IGNORECASE)
 _LONGEST_PLAIN = 247  # characters, for a folder
 
 
+def is_web(location: str) -> bool:
+    """Whether a location is on a web server, which may give a file only from its first byte."""
+    return location.startswith(("http://", "https://"))
+
+
 def plain_path(path: str) -> str:
-    """A path without that prefix, whose mark is no wildcard and under which / divides nothing."""
+    """A path without Windows' prefix for long ones, under which a slash divides nothing."""
     found = _EXTENDED.match(path)
     return path if found is None else "\\\\" * bool(found[1]) + path[found.end() :]
 

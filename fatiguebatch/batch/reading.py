@@ -64,7 +64,7 @@ class ReadTask:
             digest = self.digest or digest_of(self.file)
             with open_log(self.file.location, self.wants[0].detail.reading) as log:
                 reading = read_mended(log, partial(self._read, digest))
-            if stamp_of(self.file.location) != self.file.stamp:
+            if not stamp_of(self.file.location).agrees(self.file.stamp):
                 raise LogError("it changed while it was read, so it may still be uploading.")
         except NeedsWholeError:
             return Reading(needs_whole=True)

@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO
 
-from fatiguebatch.base.paths import system_path
+from fatiguebatch.base.paths import is_web, system_path
 from fatiguebatch.base.writing import put_in_place
 from fatiguebatch.errors import FatigueError, InputError, LogError
 
@@ -76,6 +76,8 @@ class Source:
         self._member = ""
         self._copy: str | None = None
         self._packed: bytes | None = None
+        if is_web(path):
+            self._download()
         with self._open_packed() as file:
             self._size = file.seek(0, os.SEEK_END)
             file.seek(0)
@@ -139,6 +141,18 @@ class Source:
                 f"{self.path} unpacks to more than {limit >> 20:,} MiB, the limit for a file of "
                 "its size. If it is a real log, unpack it first."
             )
+
+    def _download(self) -> None:
+        from fsspec import open as open_url
+
+        folder = self.resources.enter_context(tempfile.TemporaryDirectory())
+        url, self._location, self.is_url = self._location, os.path.join(folder, "log"), False
+        try:
+            opening = open_url(url, block_size=0, expand=False)
+        except ImportError as error:
+            raise LogError(f"{self.path} cannot be reached: {error}") from error
+        with opening as file, open(self._location, "wb") as copy:
+            shutil.copyfileobj(file, copy, 1 << 20)
 
     def _open_packed(self, **remote_options: str) -> IO[bytes]:
         if self._packed is not None:

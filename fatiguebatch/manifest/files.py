@@ -8,7 +8,7 @@ from typing import IO, Any, NamedTuple
 
 import xxhash
 
-from fatiguebatch.base.paths import system_path
+from fatiguebatch.base.paths import is_web, system_path
 from fatiguebatch.base.windows_times import change_time
 from fatiguebatch.errors import LogError
 from fatiguebatch.job.locations import filesystem, is_url
@@ -102,13 +102,15 @@ def digest_of(file: LogFile) -> Digest:
     state = xxhash.xxh3_128(size.to_bytes(8, "little"))
     try:
         with open_location(file.location) as stream:
-            if size > LARGE and (footer := _parquet_footer(stream, size)):
+            can_sample = size > LARGE and not is_web(file.location)
+            if can_sample and (footer := _parquet_footer(stream, size)):
                 state.update(footer)
                 for at in range(0, size, size // _SAMPLES):
                     stream.seek(at)
                     state.update(stream.read(_SAMPLE_BYTES))
                 return Digest(state.hexdigest(), sampled=True)
-            stream.seek(0)
+            if can_sample:
+                stream.seek(0)
             while chunk := stream.read(1 << 20 if not is_url(file.location) else LARGE):
                 state.update(chunk)
     except OSError as error:
@@ -121,7 +123,8 @@ def open_location(location: str) -> IO[bytes]:
     if not is_url(location):
         return open(system_path(location), "rb", buffering=0)
     fs, path = filesystem(location)
-    stream: IO[bytes] = fs.open(path, "rb", cache_type="none")
+    how = {"block_size": 0} if is_web(location) else {"cache_type": "none"}
+    stream: IO[bytes] = fs.open(path, "rb", **how)
     return stream
 
 

@@ -6,10 +6,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
+from fatiguebatch.base.paths import is_web, plain_path, system_path
 from fatiguebatch.job.locations import WILDCARD, filesystem, is_url
 from fatiguebatch.manifest.files import LogFile, stamp_of, storable
+from fatiguebatch.manifest.lakes import BOOKKEEPING, DELTA_LOG, delta_files, partition_value
 
+_PARTITIONS = re.compile(r"(?<=/)(?:[^/=]+=[^/]*/)+$")
 _HIVE_MACHINE = re.compile(r"(?:^|/)machine=([^/]+)/")
 
 
@@ -27,8 +31,13 @@ class Sight:
         if has_files or self.bare is None:
             return False
         folders = path.split("/")[:-1]
-        own = [at for at, one in enumerate(folders, 1) if one.rpartition("=")[2] == machine]
+        own = [at for at, one in enumerate(folders, 1) if machine in _names_in(one)]
         return bool(own) and "/".join(folders[: own[0]]) + "/" not in self.bare
+
+
+def _names_in(folder: str) -> tuple[str, str]:
+    name = folder.rpartition("=")[2]
+    return name, unquote(name)
 
 
 @dataclass
@@ -40,6 +49,7 @@ class Listing:
     unreadable: list[tuple[str, str]] = field(default_factory=list)
     walked: set[str] = field(default_factory=set)  # the folders that were listed
     roots: dict[str, str] = field(default_factory=dict)  # of the patterns: as shown, by location
+    tables: dict[str, set[str]] = field(default_factory=dict)  # each Delta table's present files
 
     def sight(self, trust_absence: bool) -> Sight:
         """What is out of sight: folders that failed, and those that look unmounted."""
@@ -73,30 +83,54 @@ def find_logs(patterns: Sequence[str], folder: str, machine: str, store: str) ->
     Hidden files, such as uploads in progress, and the store's own files never match a wildcard.
     """
     listing = Listing()
-    seen = set()
+    seen, folder, store = set(), plain_path(folder), plain_path(store)
     for pattern in patterns:
-        parts = (pattern if is_url(pattern) else pattern.replace("\\", "/")).split("/")
+        parts = (pattern if is_url(pattern) else plain_path(pattern).replace("\\", "/")).split("/")
         fixed = next((n for n, part in enumerate(parts) if WILDCARD.search(part)), len(parts) - 1)
         shown = "".join(f"{part}/" for part in parts[:fixed])
         root = shown if is_url(pattern) else os.path.join(folder, os.path.expanduser(shown))
         listing.roots[root] = storable(shown)
+        if (table := _PARTITIONS.sub("", root)) != root and not _see_table(table, root, listing):
+            continue
         for name, entry, words in _walk(root, "", parts[fixed:], {}, store, listing):
             path, location = storable(shown + name), root + name
-            if location in seen:
+            if location in seen or _is_replaced(location, listing):
                 continue
             seen.add(location)
             try:
                 stamp = stamp_of(entry.source)
-            except OSError as error:
-                listing.unreadable.append((path, error.strerror or str(error)))
+            except Exception as error:  # Each file system has errors of its own.
+                listing.unreadable.append((path, getattr(error, "strerror", None) or str(error)))
                 continue
             owner = storable(words.get("machine", ""))
             if not owner:
                 owner = hive.group(1) if (hive := _HIVE_MACHINE.search(path)) else machine
+            owner = partition_value(owner, path)
             listing.files.setdefault(owner, []).append(LogFile(path, location, stamp))
             if "type" in words:
-                listing.types[owner] = storable(words["type"])
+                listing.types[owner] = partition_value(storable(words["type"]), path)
     return listing
+
+
+def _see_table(table: str, here: str, listing: Listing) -> bool:
+    """Read the log of a Delta table, if the folder is one. False if its files cannot be known."""
+    try:
+        if table not in listing.tables:
+            names = [entry.name for entry in _entries(f"{table}{DELTA_LOG}/")]
+            if names:
+                listing.tables[table] = delta_files(table, names)
+    except Exception as error:
+        if table == here or not isinstance(error, OSError):  # We may see only one partition.
+            listing.unreadable.append((here, str(error)))
+            return False
+    return True
+
+
+def _is_replaced(location: str, listing: Listing) -> bool:
+    return any(
+        location.startswith(table) and location[len(table) :] not in files
+        for table, files in listing.tables.items()
+    )
 
 
 def _walk(
@@ -106,12 +140,20 @@ def _walk(
     if below and (here if is_url(here) else os.path.abspath(here)).rstrip("/") == store:
         return
     try:
-        entries = sorted(_entries(here), key=lambda entry: entry.name)
+        if is_web(here) and not WILDCARD.search(parts[0]):  # A web server need have no index.
+            entries = [_Entry(parts[0], len(parts) > 1, here + parts[0])]
+        else:
+            entries = sorted(_entries(here), key=lambda entry: entry.name)
     except (FileNotFoundError, NotADirectoryError):
         return
     except Exception as error:  # Each file system has errors of its own.
         listing.unreadable.append((here, str(error)))
         return
+    if any(entry.name == DELTA_LOG for entry in entries) and not _see_table(here, here, listing):
+        return
+    entries = [
+        one for one in entries if one.name == parts[0] or not BOOKKEEPING.fullmatch(one.name)
+    ]
     listing.walked.add(here)
     if parts[0] == "**":
         yield from _walk(root, below, parts[1:] or ["*"], words, store, listing)
@@ -150,7 +192,7 @@ def _expression(part: str, words: dict[str, str]) -> re.Pattern[str]:
 
 def _entries(folder: str) -> list[_Entry]:
     if not is_url(folder):
-        with os.scandir(folder) as found:
+        with os.scandir(system_path(folder)) as found:
             return [_Entry(entry.name, entry.is_dir(), entry) for entry in found]
     fs, path = filesystem(folder)
     return [
