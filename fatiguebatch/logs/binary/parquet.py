@@ -1,6 +1,7 @@
 """Parquet files."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile
@@ -58,11 +59,12 @@ class ParquetTable(ArrowTable):
         return pa.schema(fields, schema.metadata)
 
     def begins_filled(self, place: int) -> bool:
-        group = self._file.metadata.row_group(0)
-        if group.num_columns != len(self.columns):  # Nested columns are stored as several.
-            return False
-        statistics = group.column(place).statistics
-        return bool(group.num_rows and statistics and statistics.null_count == 0)
+        # The footer's statistics would tell, but Arrow aborts the process where they are damaged.
+        if not self._schema[place].nullable:
+            return True
+        return any(
+            not one.null_count for (one,) in islice(self._streamed([place], range(1), HEAD_ROWS), 1)
+        )
 
     def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
         groups = range(len(self.part_rows)) if parts is None else parts

@@ -25,11 +25,10 @@ def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence
         return False
     if len(set(schema.names)) < len(schema) or not all(_is_plain(schema[n].type) for n in wanted):
         return False
-    chunks = [metadata.row_group(0).column(place) for place in wanted]
-    if any(chunk.physical_type == "INT96" for chunk in chunks):
+    if any(metadata.schema.column(place).physical_type == "INT96" for place in wanted):
         return False
     with open(path, "rb") as file:
-        file.seek(max(chunks[0].data_page_offset, 0))
+        file.seek(len(b"PAR1"))
         return not _has_checksum(file.read(32))  # Polars would not verify it.
 
 

@@ -46,7 +46,8 @@ def write(path, **options):
 
 def read(path, parts=None):
     with open_log(path) as log:
-        return np.hstack([[b.ticks, *b.columns] for b in log.blocks(log.channels, parts)])
+        blocks = log.blocks(log.channels, parts)
+        return np.hstack([[*[b.ticks] * (b.ticks is not None), *b.columns] for b in blocks])
 
 
 @pytest.mark.parametrize("parts", [None, range(1, 4)])
@@ -93,3 +94,19 @@ def test_damaged_files_fare_as_with_arrow(tmp_path, decodings, monkeypatch):
             patch.setattr(quick_parquet, "suits", lambda *arguments: False)
             assert quickly == outcome()
     assert set(decodings) == {True, False}
+
+
+def test_no_flipped_bit_of_the_footer_ends_the_process(tmp_path):
+    pq.write_table(
+        pa.table({"time": pa.array([1, 2], "timestamp[s]"), "a": [1.0, 2.0]}),
+        path := tmp_path / "a.parquet",
+    )
+    whole, refused = path.read_bytes(), 0
+    start = len(whole) - 8 - pq.read_metadata(path).serialized_size
+    for at in range(start, start + 200):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 2]) + whole[at + 1 :])
+        try:
+            read(path)
+        except LogError:
+            refused += 1
+    assert refused > 50
