@@ -53,6 +53,9 @@ def each_estimator() -> None:
             times = [best_time(partial(fit, intervals=wanted)) for wanted in (False, True)]
             row.append(" / ".join(f"{1e3 * time:.1f}" for time in times))
         rows.append(row)
+    fit = partial(fb.fit_spectrum, *stored, "auto", curve=curve)
+    times = [best_time(partial(fit, intervals=wanted)) for wanted in (False, True)]
+    rows.append(["auto", " / ".join(f"{1e3 * time:.1f}" for time in times), "", "", ""])
     print_table(["Model", *ESTIMATORS], rows)
 
 

@@ -1,8 +1,8 @@
 """Which spectrum fit to trust: bias, scatter, coverage and damage error of each estimator.
 
-    python -m benchmarks.spectrum_fits [--trials 200] [--data FOLDER]
+    python -m benchmarks.spectrum_fits [--trials 50]
 
-It takes a few minutes of one core. Every draw is seeded.
+It takes about a minute of one core. Every draw is seeded.
 True damages come from SciPy's distributions and quadrature.
 """
 
@@ -11,7 +11,6 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,19 +18,13 @@ from scipy import integrate, stats
 
 import fatiguebatch as fb
 from benchmarks._measure import print_table
-from fatiguebatch import logs, simulate, spectra, strength
+from fatiguebatch import simulate, spectra, strength
 
 ESTIMATORS = ("auto", "likelihood", "least-squares", "damage")
-SIZES = (10**3, 10**5, 10**7)
+SIZES = (10**3, 10**7)
 DRAWN_SINGLY_UP_TO = 10**5
-SLOPE_5 = "basquin:range=100,cycles=2e6,m=5"
+SLOPE_8 = "basquin:range=100,cycles=2e6,m=8"
 MPA_PER_MICROSTRAIN = 0.21
-MEASURED = (
-    ("Munich bridge", "bridge_munich_strain.csv", "DMS_CN"),
-    ("catman gauge", "catman_ascii_head.asc", "FTG1"),
-    ("rfcnt series", "rfcnt_long_series.csv", 1),
-    ("LabVIEW force", "labview_multi_ch.lvm", "F"),
-)
 
 
 @dataclass(frozen=True)
@@ -147,7 +140,7 @@ def score(known: Known, fits: list[spectra.Fit], cubes: float) -> list[str]:
         bias, scatter = f"{sizes[0] / known.truth:+.2%}", f"{sizes[1] / known.truth:.2%}"
     coverage = np.mean([covers(fit, known.parameter, known.truth) for fit in fits])
     damages = np.array([fit.damage("basquin:range=1,cycles=1,m=3") for fit in fits])
-    return [bias, scatter, f"{coverage:.1%}", f"{rms(damages / cubes - 1):.2%}"]
+    return [bias, scatter, f"{coverage:.0%}", f"{rms(damages / cubes - 1):.2%}"]
 
 
 def machine_logs(kind: str, number: int) -> list[spectra.Spectrum]:
@@ -177,76 +170,42 @@ def machine_rows(kind: str, pool: list[spectra.Spectrum], trials: int) -> Iterat
         joined([pool[at] for at in random.integers(len(pool), size=10)]) for _ in range(trials)
     ]
     whole = joined(pool)[:2]
-    curves = (fb.sn_curve("bsk:71"), fb.sn_curve(SLOPE_5))
+    curves = (fb.sn_curve("bsk:71"), fb.sn_curve(SLOPE_8))
     truths = [strength.miner_sum(*whole, curve) * 10 / len(pool) for curve in curves]
-    ways = {"auto": {}, "likelihood": {}, "least-squares": {}, "likelihood, omit=0": {"omit": 0}}
-    for model, name in ("kappa", "kappa"), ("weibull", "shape"):
-        for way, more in ways.items():
-            options = {"model": model, "estimator": way.split(",")[0], "curve": curves[0], **more}
-            options["intervals"] = way == "auto"
-            fits = [fb.fit_spectrum(*each[:2], logs=each[2], **options) for each in samples]
-            row = [kind, model, way]
-            for curve, truth in zip(curves, truths, strict=True):
-                row.append(f"{rms([fit.damage(curve) / truth - 1 for fit in fits]):.0%}")
-            row.append(f"{np.mean(['poor-fit' in fit.flags for fit in fits]):.0%}")
-            if way != "auto":
-                yield [*row, "", ""]
-                continue
-            long_run = fb.fit_spectrum(whole[0], whole[1] * 10 / len(pool), **options)
-            by_cycle = [fb.fit_spectrum(*each[:2], **options) for each in samples]
-            for found in fits, by_cycle:
-                hits = [covers(fit, name, long_run.parameters[name]) for fit in found]
-                row.append(f"{np.mean(hits):.1%}")
-            yield row
-
-
-def largest_row(kind: str, pool: list[spectra.Spectrum]) -> list[str]:
-    """The largest range of the pool, as each run of ten logs foresees it."""
-    runs = [joined(pool[at : at + 10])[:2] for at in range(0, len(pool), 10)]
-    measured = [ranges.max() for ranges, _ in runs]
-    foreseen = [spectra.extrapolate(*run, factor=len(runs)).largest for run in runs]
-    spreads = [f"{np.mean(each):.0f} ± {np.std(each):.0f}" for each in (measured, foreseen)]
-    return [kind, *spreads, f"{max(measured):.0f}"]
-
-
-def measured_rows(folder: Path) -> Iterator[list[str]]:
-    for title, file, channel in MEASURED:
-        cycles = fb.count(read_history(folder / file, channel))
-        for model in "kappa", "weibull":
-            fits = [fb.fit_spectrum(cycles, model=model, estimator=name) for name in ESTIMATORS[:3]]
-            cells = [f"{fit.damage_ratio:.3g}; {fit.goodness:.2f}" for fit in fits]
-            yield [title, model, *cells, ", ".join(fits[0].flags)]
-
-
-def read_history(path: Path, channel: str | int) -> Any:
-    with logs.open_log(str(path), logs.ReadOptions()) as log:
-        blocks = log.blocks([logs.find_channel(log, channel)])
-        return np.concatenate([block.columns[0] for block in blocks])
+    ways = [("auto", {}), ("weibull", {}), ("kappa", {})]
+    ways += [("kappa", {"estimator": "likelihood", "omit": omit}) for omit in (0.01, 0)]
+    for model, more in ways:
+        name = None if more else {"kappa": "kappa", "weibull": "shape"}.get(model)
+        options = {"model": model, "curve": curves[0], "intervals": bool(name), **more}
+        fits = [fb.fit_spectrum(*each[:2], logs=each[2], **options) for each in samples]
+        row = [kind, model, "likelihood, omit={omit}".format(**more) if more else "auto"]
+        for curve, truth in zip(curves, truths, strict=True):
+            row.append(f"{rms([fit.damage(curve) / truth - 1 for fit in fits]):.0%}")
+        row.append(f"{np.mean(['poor-fit' in fit.flags for fit in fits]):.0%}")
+        if name is None:
+            yield [*row, ""]
+            continue
+        long_run = fb.fit_spectrum(whole[0], whole[1] * 10 / len(pool), **options)
+        yield [
+            *row,
+            f"{np.mean([covers(fit, name, long_run.parameters[name]) for fit in fits]):.0%}",
+        ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=200)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="measured logs")
+    parser.add_argument("--trials", type=int, default=50)
     arguments = parser.parse_args()
 
     headings = ["Spectrum", "Cycles", "Estimator", "Bias", "RMS error", "Coverage", "Damage error"]
     print_table(headings, known_rows(KNOWN, arguments.trials))
 
-    pools = {kind: machine_logs(kind, 300) for kind in ("excavator", "crane")}
-    headings = ["Machine", "Model", "Estimator", "Damage error", "On slope 5", "Flagged poor"]
+    pools = {kind: machine_logs(kind, 60) for kind in ("excavator", "crane")}
+    headings = ["Machine", "Model", "Estimator", "Damage error", "On slope 8", "Flagged poor"]
     print_table(
-        [*headings, "Coverage by log", "by cycle"],
+        [*headings, "Coverage"],
         (row for item in pools.items() for row in machine_rows(*item, arguments.trials)),
     )
-    print_table(
-        ["Machine", "Largest of 10 h", "Foreseen for 300 h", "Largest of 300 h"],
-        (largest_row(*item) for item in pools.items()),
-    )
-    if arguments.data.is_dir():
-        print_table(["Log", "Model", *ESTIMATORS[:3], "Flags"], measured_rows(arguments.data))
-    else:
-        print(f"No measured logs in {arguments.data}.")
     print(f"{time.process_time():.0f} s of processor time.")
 
 

@@ -51,6 +51,11 @@ class DetailSpectrum:
         """The detail, after its machine if it has one."""
         return f"{self.machine} {self.detail}" if self.machine else self.detail
 
+    @property
+    def has_means(self) -> bool:
+        """Whether a range-mean matrix was kept."""
+        return len(self._matrix) > 0
+
     def gated(self, gate: float) -> "DetailSpectrum":
         """Without the bins below a range."""
         keep = self.ranges >= gate
@@ -68,16 +73,19 @@ class DetailSpectrum:
         """Whether the cycles' true peaks were kept."""
         return peaks.are_whole(self._peaks, self._bins)
 
-    def by_log(self) -> tuple[Floats, Floats, Records]:
+    def by_log(self) -> tuple[Floats, Floats, Records, Floats | None]:
         """The same ranges and counts, split by log, with a number from 0 for each one's log.
 
+        Last come the hours of each log, if they are known.
         The few cycles that span logs, or never close, are dealt out among the logs in turn.
         """
         rows = self._rows()
         numbers = {log: at for at, log in enumerate(dict.fromkeys(row.log for row in rows))}
         bins = self._bins["bin"]
         counts = np.zeros((max(len(numbers), 1), len(bins)))
+        hours = np.zeros(len(counts))
         for row in rows:
+            hours[numbers[row.log]] += row.tally.seconds / 3600
             own = row.tally.histogram
             own = own[np.isin(own["bin"], bins)]
             counts[numbers[row.log], bins.searchsorted(own["bin"])] += own["count"]
@@ -87,7 +95,8 @@ class DetailSpectrum:
         counts[columns % len(counts), columns] += self._bins["count"] - counts.sum(axis=0)
         ranges = histogram.mean_ranges(self._bins)[0]
         logs, at = np.nonzero((counts > 0) & np.isin(ranges, self.ranges))
-        return ranges[at], counts[logs, at], logs
+        is_timed = len(hours) == len(counts) and (hours > 0).all()
+        return ranges[at], counts[logs, at], logs, hours if is_timed else None
 
 
 def from_logs(

@@ -14,6 +14,7 @@ from fatiguebatch.report._plain_page import write_figures
 from fatiguebatch.spectra import Fit, Spectrum
 
 if TYPE_CHECKING:
+    from fatiguebatch.studies.fit.benchmark import Benchmark
     from fatiguebatch.studies.fit.study import SpectrumStudy
 
 _SHOWN_AT_FIRST = 4  # fits; a click on the legend shows the others
@@ -65,9 +66,48 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
     return figure
 
 
+def ranking_figure(benchmark: "Benchmark") -> go.Figure:
+    """The standings as a table, with the hours that the details need and the warnings below it."""
+    rows = benchmark.standings
+    ranks = [row.rank for row in rows]
+    columns = {
+        "Rank": [f"{rank}{'=' * (ranks.count(rank) > 1)}" for rank in ranks],
+        "Model": [row.model for row in rows],
+        "Estimator": [row.estimator for row in rows],
+        "Error in damage": [_percent(row.damage_error, row.damage_reach) for row in rows],
+        "In largest range": [_percent(row.largest_error, row.largest_reach) for row in rows],
+        "Goodness": [f"{row.goodness:.2f}" for row in rows],
+        "Poor fits": [row.poor for row in rows],
+        "Failed": [row.failed for row in rows],
+        "Time, ms": [f"{1e3 * row.seconds:.1f}" for row in rows],
+    }
+    needs = {"damage rate": benchmark.damage_hours, "parameters": benchmark.parameter_hours}
+    notes = [
+        f"Logged hours that settle the {what} of nine details in ten within 10%: {hours:,.3g}"
+        for what, hours in needs.items()
+        if hours is not None
+    ]
+    table = go.Table(header={"values": list(columns)}, cells={"values": list(columns.values())})
+    figure = go.Figure(table)
+    figure.add_annotation(
+        text="<br>".join([*notes, *benchmark.warnings]),
+        x=0,
+        y=0,
+        yanchor="top",
+        align="left",
+        showarrow=False,
+    )
+    title = f"Held-out errors, ± 95% between {benchmark.resampled}; = marks a tie"
+    return figure.update_layout(title=title, template="plotly_white", height=600, margin={"b": 120})
+
+
+def _percent(share: float, reach: float) -> str:
+    return f"{share:.1%}" if np.isnan(reach) else f"{100 * share:.1f} ± {reach:.1%}"
+
+
 def write_fits_page(path: str, study: "SpectrumStudy") -> None:
-    """Write a `fits_figure` for each detail that has cycles, as one page that needs no network."""
-    figures = []
+    """Write any ranking, and a `fits_figure` for each detail, as a page that needs no network."""
+    figures = [ranking_figure(study.benchmark)] if study.benchmark else []
     for one in study.results:
         fits = [each.fit for each in one.comparison] if one.comparison else [one.fit]
         if (measured := one.measured).largest:

@@ -17,7 +17,7 @@ def checked_means(
     """One mean for each row. A correction needs them, and takes those of `Cycles` unasked."""
     if means is None and mean_stress is not None:
         if not isinstance(ranges, Cycles):
-            raise InputError("A mean-stress correction needs the mean of each cycle.")
+            raise InputError("A mean-stress correction needs each cycle's mean, with its unit.")
         means = ranges.mean
     if means is None:
         return None

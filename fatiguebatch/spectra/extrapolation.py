@@ -14,13 +14,14 @@ from fatiguebatch.counting import Cycles
 from fatiguebatch.spectra._levels import Spectrum, checked, from_top, gated, levels_of, occurring
 from fatiguebatch.spectra._means import checked_means, cycle_damages
 from fatiguebatch.spectra.fitted import Fit
-from fatiguebatch.spectra.fitting import _jackknife
 from fatiguebatch.spectra.fitting.fitter import fit_spectrum
+from fatiguebatch.spectra.scatter import damage_reach
 from fatiguebatch.spectra.tail import Tails, fit_tails
 
 _RAISED = 10  # the number of largest measured cycles that the fitted tail may raise
 _STEPS = 256
 _FAR = 1.5  # times the largest range measured
+_MARGIN = 0.03  # on the largest range's interval, for a tail of none of the families
 _NONE = (math.nan, math.nan)
 # The cycles exceed the largest of a life N times with the density exp(−N).
 _EXCEEDED = -np.log((np.arange(_STEPS) + 0.5) / _STEPS)
@@ -59,7 +60,7 @@ def extrapolate(
     means: ArrayLike | None = None,
     curve: Any = None,
     mean_stress: Any = None,
-    logs: ArrayLike | None = None,
+    scatter: float = 0.0,
 ) -> Extrapolation:
     """The spectrum of a life `factor` times as long as the measurement.
 
@@ -69,8 +70,8 @@ def extrapolate(
     the machine can give, and no measured one is lowered.
 
     With `means`, each cycle keeps its mean. With a `curve`, and perhaps a `mean_stress` correction,
-    the life's damage is found. `logs` names the log of each range, so that the damage's interval
-    holds the scatter from log to log.
+    the life's damage is found. Its interval takes the cycles as independent, unless `scatter` is
+    wider: half the 95% interval of the measured damage, as a share of it, from log to log.
 
     >>> ranges = np.random.default_rng(0).weibull(2, 500) * 100
     >>> round(extrapolate(ranges, factor=1e4, limit=320).largest)
@@ -102,7 +103,8 @@ def extrapolate(
         if tails and tail and factor > 1:
             range_at = partial(_bounded, tails) if bound else partial(_range_exceeded, tail)
             largest = min(float(within(range_at(_EXCEEDED / factor)).mean()), max(limit, measured))
-            low, high = within(np.quantile(tails.ranges(_EXCEEDED / factor), [0.025, 0.975]))
+            ends = np.quantile(tails.ranges(_EXCEEDED / factor), [0.025, 0.975])
+            low, high = within(within(ends) * [1 - _MARGIN, 1 + _MARGIN])
             interval = min(float(low), largest), max(float(high), largest)
             raised = np.clip(range_at(life.rare_exceeded), life.rare_ranges, largest)
             raised[life.rare_exceeded * factor <= 1] = largest
@@ -113,7 +115,8 @@ def extrapolate(
     if curve is not None:
         each = partial(cycle_damages, curve=curve, mean_stress=mean_stress)
         damage = float(life.counts @ each(life_ranges, life.means))
-        reach = factor * _sampling_reach(given, each(given.ranges, given_means), logs)
+        reach = factor * damage_reach(given.counts, each(given.ranges, given_means), None)
+        reach = max(reach, positive("scatter", scatter, or_zero=True) * damage)
         damage_interval = _about(damage, reach, life.rare_changes(each, raised, others))
     doubts = {
         "uncertain-tail": tails and (not tails.is_plausible or tails.cycles < 25),
@@ -148,19 +151,6 @@ class _Life:
         means = None if self.means is None else self.means[self.first_rare :]
         with np.errstate(invalid="ignore"):
             return (each(others, means) - each(raised, means)) @ self.counts[self.first_rare :]
-
-
-def _sampling_reach(given: Spectrum, damages: Floats, logs: ArrayLike | None) -> float:
-    """Half the 95% interval of the measured damage, and never less than single cycles give."""
-    occurs = given.counts > 0
-    counts, damages = given.counts[occurs], damages[occurs]
-    reach = 1.96 * math.sqrt(counts @ damages**2)
-    if logs is None or not math.isfinite(reach):
-        return reach
-    numbers = _jackknife.log_numbers(logs, len(occurs))[occurs]
-    column, shape = np.zeros(len(counts), int), (_jackknife.MOST_PARTS, 1)
-    done, sizes = (_jackknife.by_log(column, x, numbers, shape) for x in (counts * damages, counts))
-    return max(reach, _jackknife.total_reach(done[:, 0], sizes[:, 0]))
 
 
 def _about(damage: float, reach: float, changes: Floats) -> tuple[float, float]:

@@ -3,9 +3,15 @@
 from fractions import Fraction
 from typing import Any
 
+from fatiguebatch.cli.printing.fit_ranking import (
+    fit_flags,
+    print_benchmark,
+    print_comparison,
+    print_settling,
+)
 from fatiguebatch.cli.printing.output import cell, print_table, say
 from fatiguebatch.cli.printing.sheet import print_sheet
-from fatiguebatch.spectra import Candidate, DesignSpectrum, Fit, Programme
+from fatiguebatch.spectra import DesignSpectrum, Fit, Programme
 from fatiguebatch.studies.fit.findings import Findings
 from fatiguebatch.studies.fit.study import SpectrumStudy
 
@@ -15,17 +21,11 @@ _SOURCES = {
     "store": "from the store",
     "duties": "of mixed duties",
 }
-_CAUTIONS = {
-    "poor-fit": "The fit is poor, and would misplace the damage. Try --compare.",
-    "few-cycles": "Too few cycles do the damage for the fit to be certain. Measure for longer.",
-    "no-damage": "No cycle does damage on this curve, so its first slope guided the fit.",
-    "no-intervals": "The intervals could not be found.",
-}
 _RESAMPLED = {
     "logs": "The intervals resample whole logs.",
     "cycles": "The intervals take the cycles as independent; several logs give truer ones.",
 }
-_IN_MPA = ("max_range", "scale", "median", "work_scale", "vibration_scale")
+_IN_MPA = ("max_range", "scale", "median")
 
 
 def study_json(study: SpectrumStudy) -> dict[str, Any]:
@@ -33,6 +33,7 @@ def study_json(study: SpectrumStudy) -> dict[str, Any]:
     return {
         "results": list(map(_detail_json, study.results)),
         "machines": study.machines,
+        "benchmark": study.benchmark,
         "failures": [{"message": line} for line in study.failures],
     }
 
@@ -45,6 +46,10 @@ def _detail_json(one: Findings) -> dict[str, Any]:
         "max_range": one.life.largest,
         "damage": one.life_damage,
         "tail": one.life.tail,
+        "max_range_interval": one.life.largest_interval,
+        "damage_interval": one.life.damage_interval,
+        "bound": one.life.bound,
+        "flags": one.life.flags,
     }
     return {
         "machine": measured.machine,
@@ -59,6 +64,8 @@ def _detail_json(one: Findings) -> dict[str, Any]:
         "design_hours": one.design_hours,
         "fit": one.fit,
         "comparison": one.comparison,
+        "settling": one.settling,
+        "cautions": one.cautions,
         "severity": one.severity,
         "life": life,
         "handbook": one.handbook,
@@ -72,9 +79,9 @@ def print_study(study: SpectrumStudy) -> None:
     for at, one in enumerate(study.results):
         if at:
             say(f"\n{'-' * 80}\n")
-        _print_detail(one)
+        _print_detail(one, study.request.mean_stress, is_alone=len(study.results) == 1)
     rows = [
-        [one.measured.name, one.severity.equivalent_range, _classes(one), _fit_flags(one.fit)]
+        [one.measured.name, one.severity.equivalent_range, _classes(one), fit_flags(one.fit)]
         for one in study.results
         if one.severity
     ]
@@ -85,9 +92,12 @@ def print_study(study: SpectrumStudy) -> None:
         say()
         rows = [[one.machine, one.detail, one.severity] for one in study.machines]
         print_table(["Machine", "Most severe detail", "Severity MPa"], rows)
+    if study.benchmark and len(study.results) > 1:
+        say(f"\n{'-' * 80}\n")
+        print_benchmark(study.benchmark)
 
 
-def _print_detail(one: Findings) -> None:
+def _print_detail(one: Findings, mean_stress: str | None, is_alone: bool) -> None:
     measured = one.measured
     span = f" in {cell(measured.hours)} h" if measured.hours else ""
     say(
@@ -98,10 +108,14 @@ def _print_detail(one: Findings) -> None:
         say(f"Caution: the measurement is flagged {', '.join(measured.flags)}.")
     if one.fit:
         _print_fit(one.fit, one.curve)
-    if one.comparison:
-        _print_comparison(one.comparison)
+    if one.comparison and is_alone:
+        print_comparison(one.comparison)
+    if one.settling:
+        print_settling(one.settling)
     _print_severity(one)
-    _print_life(one)
+    _print_life(one, mean_stress)
+    for caution in one.cautions:
+        say(f"Caution: {caution}")
     if one.programme:
         _print_programme(one.programme, "the design life" if one.life else "the measurement")
     if one.handbook:
@@ -117,7 +131,11 @@ def _print_fit(fit: Fit, curve: str | None) -> None:
     print_table(
         ["Parameter", "Value", "95% from", "to"],
         (
-            [name + " MPa" * (name in _IN_MPA), value, *fit.intervals.get(name, (None, None))]
+            [
+                name + " MPa" * any(word in name for word in _IN_MPA),
+                value,
+                *fit.intervals.get(name, (None, None)),
+            ]
             for name, value in fit.parameters.items()
         ),
     )
@@ -129,27 +147,8 @@ def _print_fit(fit: Fit, curve: str | None) -> None:
         f"Goodness {fit.goodness:.3f}. Fitted over counted damage, on {curve or 'a slope of 3'}: "
         f"{cell(fit.damage_ratio)}"
     )
-    for flag in fit.flags:
-        if flag in _CAUTIONS:
-            say(f"Caution: {_CAUTIONS[flag]}")
-
-
-def _fit_flags(fit: Fit | None) -> str:
-    return " ".join(flag for flag in fit.flags if flag in _CAUTIONS) if fit else "no-fit"
-
-
-def _print_comparison(candidates: list[Candidate]) -> None:
-    say("\nEvery fit, ranked by its error in the damage of held-out cycles")
-    print_table(
-        ["Model", "Estimator", "Error %", "Held-out damage ratio", "Goodness", "Cautions"],
-        ([one.model, one.estimator, *_scores(one)] for one in candidates),
-    )
-
-
-def _scores(one: Candidate) -> list[float | str | None]:
-    if one.fit is None:
-        return [None, None, None, one.problem]
-    return [100 * one.error, one.held_out_ratio, one.fit.goodness, _fit_flags(one.fit)]
+    slopes, ratios = ", ".join(fit.slope_ratios), map(cell, fit.slope_ratios.values())
+    say(f"The same for the fitted cycles, on slopes of {slopes}: {', '.join(ratios)}")
 
 
 def _life_name(one: Findings) -> str:
@@ -181,22 +180,31 @@ def _print_severity(one: Findings) -> None:
     )
 
 
-def _print_life(one: Findings) -> None:
+def _print_life(one: Findings, mean_stress: str | None) -> None:
     if (life := one.life) is None:
         return
-    damage = f", damage {cell(one.life_damage)}" if one.curve else ""
-    say(f"\nExtrapolated to {_life_name(one)}: {cell(float(life.counts.sum()))} cycles{damage}")
-    say(f"Expected largest range: {cell(life.largest)} MPa")
-    if life.tail is None:
-        say("There are too few different ranges to fit a tail, so the measurement is repeated.")
-    elif {"poor-fit", "few-cycles"} & {*life.tail.flags}:
-        say("Caution: The tail fits poorly or has few cycles, so the largest range is uncertain.")
+    say(f"\nExtrapolated to {_life_name(one)}: {cell(float(life.counts.sum()))} cycles")
+    say(f"Expected largest range: {cell(life.largest)} MPa{_interval(*life.largest_interval)}")
+    if life.bound:
+        say(f"The measured tail is bounded, at about {cell(life.bound)} MPa.")
+    if one.curve:
+        corrected = f", corrected by {mean_stress}" if mean_stress else ""
+        say(f"Damage{corrected}: {cell(life.damage)}{_interval(*life.damage_interval)}")
+
+
+def _interval(low: float, high: float) -> str:
+    return f" (95% from {cell(low)} to {cell(high)})" if low < high else ""
 
 
 def _print_programme(programme: Programme, tested: str) -> None:
     say(f"\nBlock programme for {tested}")
-    blocks = zip(programme.ranges.tolist(), programme.counts.tolist(), strict=True)
-    print_table(["Range MPa", "Cycles"], list(blocks))
+    columns = {
+        "Range MPa": programme.ranges,
+        "Mean MPa": programme.means,
+        "Cycles": programme.counts,
+    }
+    known = {heading: each.tolist() for heading, each in columns.items() if each is not None}
+    print_table(list(known), list(zip(*known.values(), strict=True)))
     say(
         f"It does {programme.damage_ratio:.1%} of the damage in {programme.cycle_ratio:.1%} of the "
         f"cycles. Those below {cell(programme.gate)} MPa ({programme.omitted:.2%} of the damage) "

@@ -43,8 +43,16 @@ from fatiguebatch.errors import InputError
     metavar="SHARE",
     help="Of the damage, that small cycles left out may do.  [default: 0.01]",
 )
-@click.option("--compare", is_flag=True, help="Rank every model and estimator on these cycles.")
-@click.option("--plot", metavar="FILE", help="Draw the exceedance diagram on an HTML page.")
+@click.option("--compare", is_flag=True, help="Rank every model and estimator, over all details.")
+@click.option("--export", metavar="FILE", help="Write that ranking as .csv, .parquet or .xlsx.")
+@click.option("--scheduler", metavar="ADDRESS", help="Fit on this dask.distributed cluster.")
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 4096),
+    metavar="N",
+    help="Details to fit at once; on a cluster, workers to wait for.  [default: every core]",
+)
+@click.option("--plot", metavar="FILE", help="Draw the fits, and their ranking, on a page.")
 @click.option(
     "--hours", type=float, multiple=True, metavar="H", help="The measured time, or each duty's."
 )
@@ -58,6 +66,10 @@ from fatiguebatch.errors import InputError
 )
 @click.option("--design-hours", type=float, metavar="H", help="Extrapolate to this life.")
 @click.option("--repeats", type=float, metavar="N", help="The life is N times the measurement.")
+@click.option(
+    "--limit", type=float, metavar="MPA", help="The largest range that a valve or rating allows."
+)
+@click.option("--mean-stress", metavar="NAME", help="Correct the life's damage and the blocks.")
 @click.option("--handbook", is_flag=True, help="Find the standard kappa, and check it by BSK.")
 @click.option("--case", metavar="CASE.toml", help="Like --handbook, for the detail of a case file.")
 @click.option(
@@ -80,7 +92,9 @@ from fatiguebatch.errors import InputError
 @click.option("--amplitudes", is_flag=True, help="The table holds amplitudes, not ranges.")
 @source_options
 @json_option
-def command(sources: tuple[str, ...], plot: str | None, as_json: bool, **options: Any) -> None:
+def command(
+    sources: tuple[str, ...], plot: str | None, export: str | None, as_json: bool, **options: Any
+) -> None:
     """Fit a load spectrum, extrapolate it and classify it.
 
     SOURCE is some logs, a file of cycles from `count`, a table of ranges and counts, or a store
@@ -92,25 +106,36 @@ def command(sources: tuple[str, ...], plot: str | None, as_json: bool, **options
       fatiguebatch fit logs/*.parquet --channel sg_1 --compare --plot fits.html
       fatiguebatch fit week.csv --repeats 800 --curve bsk:71 --handbook --blocks 6
       fatiguebatch fit dig.csv travel.csv --share 0.7 --share 0.3 --design-hours 10000
-      fatiguebatch fit fleet.toml
+      fatiguebatch fit fleet.toml --model auto --compare --export ranking.csv
     """
     from fatiguebatch.cli.printing.fit import print_study, study_json
     from fatiguebatch.studies import study_spectra
 
     check_page(plot)
-    if plot is not None and os.path.abspath(plot) in map(os.path.abspath, sources):
-        raise InputError(f"{plot} is one of the sources, and would be overwritten.")
+    if export is not None and not options["compare"]:
+        raise InputError("--export writes the ranking of the fits: add --compare.")
+    if export is not None and not export.lower().endswith((".csv", ".parquet", ".xlsx")):
+        raise InputError(f"{export}: end the table's name in .csv, .parquet or .xlsx.")
+    for output in filter(None, (plot, export)):
+        if os.path.realpath(output) in map(os.path.realpath, sources):
+            raise InputError(f"{output} is one of the sources, and would be overwritten.")
     study = study_spectra(*sources, **typed(options))
+    if export is not None and study.benchmark:
+        from fatiguebatch.logs.small_tables import write_table
+
+        write_table(export, study.benchmark.columns())
+    else:
+        export = None
     if plot is not None:
         from fatiguebatch.report.fits import write_fits_page
 
         write_fits_page(plot, study)
     if as_json:
-        print_json(study_json(study) | {"plot": plot})
+        print_json(study_json(study) | {"plot": plot, "export": export})
     else:
         print_study(study)
-        if plot is not None:
-            say(f"\nWrote {plot}.")
+        if written := " and ".join(filter(None, (plot, export))):
+            say(f"\nWrote {written}.")
     for failure in study.failures:
         warn(f"Failed: {failure}")
     if study.failures:

@@ -63,14 +63,6 @@ STUDENT = (
 )
 
 
-def total_reach(values: Floats, sizes: Floats) -> float:
-    """Half the 95% interval of the parts' total, where each is expected to go with its size."""
-    if (parts := len(values)) < 2:
-        return 0.0
-    totals = without_each(values) / without_each(sizes) * sizes.sum()
-    return float(STUDENT[min(parts, MOST_PARTS) - 2] * np.sqrt(parts - 1) * totals.std())
-
-
 def intervals_of(found: Found, parts: Floats) -> dict[str, tuple[float, float]]:
     """Each parameter's interval, or none at all where some refit fails."""
     problem, point = found.problem, found.point

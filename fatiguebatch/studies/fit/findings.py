@@ -6,13 +6,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from fatiguebatch import spectra
 from fatiguebatch.design import Sheet
 from fatiguebatch.errors import InputError
+from fatiguebatch.spectra.fitting.sample import guiding_curve
+from fatiguebatch.spectra.scatter import damage_reach
 from fatiguebatch.strength import miner_sum
 from fatiguebatch.studies.fit import handbook
+from fatiguebatch.studies.fit.cautions import fit_cautions, life_cautions
 from fatiguebatch.studies.fit.measured import Measured
 from fatiguebatch.studies.fit.request import Request
+from fatiguebatch.studies.fit.settling import Settling, settling
 
 _DESIGN_HOURS = 10_000.0  # for the crane classes where no life is given, as in a fleet job
 
@@ -38,6 +44,8 @@ class Findings:
     sheet: Sheet | None = None
     programme: spectra.Programme | None = None
     failures: tuple[str, ...] = ()
+    settling: Settling | None = None
+    cautions: tuple[str, ...] = ()
 
 
 def examine(measured: Measured, request: Request, design: handbook.Design | None) -> Findings:
@@ -63,10 +71,11 @@ def examine(measured: Measured, request: Request, design: handbook.Design | None
     shared |= {"largest": measured.largest, "logs": measured.logs}
     with part("fit"):
         fit = spectra.fit_spectrum(*cycles, request.model, estimator=request.estimator, **shared)
-        found = replace(found, fit=fit)
+        found = replace(found, fit=fit, cautions=tuple(fit_cautions(fit, request.model)))
     if request.compare:
         with part("comparison"):
             found = replace(found, comparison=spectra.compare_fits(*cycles, **shared))
+            found = replace(found, settling=settling(measured, found.fit, curve))
     if life_over_measured := (design_hours / hours if design_hours and hours else factor):
         with part("crane classes"):
             severity = spectra.severity(
@@ -78,9 +87,9 @@ def examine(measured: Measured, request: Request, design: handbook.Design | None
             found = replace(found, severity=severity)
     if factor:
         with part("extrapolation"):
-            life = spectra.extrapolate(*cycles, factor=factor)
-            life = replace(life, largest=max(life.largest, measured.largest))
-            found = replace(found, life=life, life_damage=_damage(life, curve))
+            life = _life(measured, request, factor, curve)
+            cautions = (*found.cautions, *life_cautions(life))
+            found = replace(found, life=life, life_damage=life.damage, cautions=cautions)
     if factor and request.handbook:
         with part("handbook"):
             design = design or handbook.design_from_curve(curve, request.design_yield)
@@ -88,14 +97,45 @@ def examine(measured: Measured, request: Request, design: handbook.Design | None
             found = replace(found, handbook=standard)
             if standard.cycles:
                 found = replace(found, sheet=handbook.check(standard, design))
-    if request.blocks and (tested := found.life if factor else cycles):
+    if request.blocks and (tested := found.life if factor else measured.matrix or cycles):
         with part("block programme"):
             programme = spectra.block_programme(
-                tested.ranges, tested.counts, curve=curve, blocks=request.blocks, omit=request.omit
+                tested.ranges,
+                tested.counts,
+                curve=curve,
+                blocks=request.blocks,
+                omit=request.omit,
+                means=getattr(tested, "means", None),
+                mean_stress=request.mean_stress,
             )
             found = replace(found, programme=programme)
     return replace(found, failures=tuple(failures))
 
 
-def _damage(cycles: spectra.Spectrum | spectra.Extrapolation, curve: str | None) -> float:
+def _life(
+    measured: Measured, request: Request, factor: float, curve: str | None
+) -> spectra.Extrapolation:
+    """The life's range-mean matrix where the means are known, and else its ranges."""
+    if request.mean_stress and not curve and not request.blocks:
+        raise InputError("--mean-stress needs a --curve.")
+    matrix = measured.matrix
+    ranges, counts = matrix[:2] if matrix else measured.spectrum
+    # A histogram's top bin is below the largest range.
+    ranges = np.where(ranges == ranges.max(initial=0, where=counts > 0), measured.largest, ranges)
+    # The matrix does not tell its logs apart, so their scatter comes from the ranges alone.
+    damages = 1 / guiding_curve(curve).life(measured.spectrum.ranges)
+    reach = damage_reach(measured.spectrum.counts, damages, measured.logs, measured.log_hours)
+    return spectra.extrapolate(
+        ranges,
+        counts,
+        factor=factor,
+        limit=request.limit,
+        means=matrix.means if matrix else None,
+        curve=curve,
+        mean_stress=request.mean_stress,
+        scatter=reach / total if (total := float(measured.spectrum.counts @ damages)) else 0.0,
+    )
+
+
+def _damage(cycles: spectra.Spectrum, curve: str | None) -> float:
     return miner_sum(cycles.ranges, cycles.counts, curve) if curve else math.nan

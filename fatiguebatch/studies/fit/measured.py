@@ -2,19 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.errors import InputError
+from fatiguebatch.base.numbers import Floats
+from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.spectra import Duty, Spectrum, mix_duties
 from fatiguebatch.studies.inputs.sources import counted_spectra, gate_of, kind_of, tabled_cycles
 
 
+class Matrix(NamedTuple):
+    """Rows of range, count and mean."""
+
+    ranges: Floats
+    counts: Floats
+    means: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """One detail's cycles in MPa. `logs` numbers the log of each row, where that is known."""
+    """One detail's cycles in MPa. `logs` numbers the log of each row, where that is known.
+
+    `matrix` holds the same cycles with their means, where those are known.
+    """
 
     detail: str
     source: str  # "logs", "table", "store" or "duties"
@@ -26,6 +38,8 @@ class Measured:
     machine: str | None = None
     curve: str | None = None
     flags: tuple[str, ...] = ()
+    log_hours: Floats | None = None
+    matrix: Matrix | None = None
 
     @property
     def name(self) -> str:
@@ -66,7 +80,7 @@ def _load(paths: Sequence[str], hours: float | None, options: Mapping[str, Any])
     spectra, failures = counted_spectra(paths, options)
     found = []
     for one in spectra:
-        ranges, counts, numbers = one.by_log()
+        ranges, counts, numbers, log_hours = one.by_log()
         found.append(
             Measured(
                 detail=one.detail,
@@ -79,6 +93,8 @@ def _load(paths: Sequence[str], hours: float | None, options: Mapping[str, Any])
                 machine=one.machine,
                 curve=one.curve,
                 flags=one.flags,
+                log_hours=log_hours,
+                matrix=Matrix(*one.with_means()) if one.has_means else None,
             )
         )
     return found, failures
@@ -90,16 +106,26 @@ def _from_tables(
     """Several tables are added up, channel by channel, and each is a log or more."""
     channels: dict[str, list[tuple[NDArray[Any], ...]]] = {}
     first_log = 0
-    for table in tabled_cycles(list(dict.fromkeys(paths)), options):
-        for channel, (ranges, counts, logs, _) in table.items():
-            channels.setdefault(channel, []).append((ranges, counts, logs + first_log))
+    try:
+        tables = tabled_cycles(list(dict.fromkeys(paths)), options, with_means=True)
+    except (InputError, LogError):  # Means that cannot be read, as without a unit, stop no fit.
+        tables = tabled_cycles(list(dict.fromkeys(paths)), options)
+    for table in tables:
+        for channel, (ranges, counts, logs, means) in table.items():
+            means = np.full(len(ranges), np.nan) if means is None else means
+            channels.setdefault(channel, []).append((ranges, counts, logs + first_log, means))
         first_log += 1 + max((int(rows.logs.max()) for rows in table.values()), default=0)
     found, gate = [], gate_of(options)
     for channel, parts in channels.items():
-        ranges, counts, logs = map(np.concatenate, zip(*parts, strict=True))
+        ranges, counts, logs, means = map(np.concatenate, zip(*parts, strict=True))
         keep = (ranges > 0) & (counts > 0)
         spectrum, largest = Spectrum(ranges[keep], counts[keep]), ranges[keep].max(initial=0)
-        found.append(Measured(channel, "table", spectrum, float(largest), gate, logs[keep], hours))
+        matrix = Matrix(*spectrum, means[keep]) if np.isfinite(means[keep]).all() else None
+        found.append(
+            Measured(
+                channel, "table", spectrum, float(largest), gate, logs[keep], hours, matrix=matrix
+            )
+        )
     return found
 
 
@@ -125,6 +151,11 @@ def _mix(group: list[Measured], shares: Sequence[float]) -> Measured:
     curves = {one.curve for one in group} - {None}
     if len(curves) > 1:
         raise InputError(f"The duties of {group[0].detail!r} are stored with different curves.")
+    matrix = None
+    if len(matrices := [one.matrix for one in group if one.matrix]) == len(group):
+        duties = zip(matrices, pairs, strict=True)
+        rows, _ = mix_duties(Duty(*own[:2], one.hours or 0, share) for own, (one, share) in duties)
+        matrix = Matrix(*rows, np.concatenate([own.means for own in matrices]))
     return Measured(
         detail=" + ".join(dict.fromkeys(one.name for one in group)),
         source="duties",
@@ -134,4 +165,5 @@ def _mix(group: list[Measured], shares: Sequence[float]) -> Measured:
         hours=hours,
         curve=next(iter(curves), None),
         flags=tuple(sorted({flag for one in group for flag in one.flags})),
+        matrix=matrix,
     )

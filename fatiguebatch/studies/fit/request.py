@@ -6,7 +6,7 @@ from fatiguebatch.base.numbers import positive
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra.fitting.fitter import check_choice
 from fatiguebatch.spectra.fitting.sample import share_to_omit
-from fatiguebatch.strength import sn_curve
+from fatiguebatch.strength import mean_stress, sn_curve
 from fatiguebatch.studies.fit.handbook import Design, design_from_case, design_from_curve
 from fatiguebatch.studies.fit.measured import Measured
 from fatiguebatch.studies.keywords import flag
@@ -29,12 +29,14 @@ class Request:
     blocks: int | None = None
     rated_range: float | None = None
     crane_edition: str = "2016"
+    limit: float | None = None
+    mean_stress: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "handbook", self.handbook or bool(self.case))
         check_choice(self.model, self.estimator)
         share_to_omit(self.omit)
-        for key in ("design_hours", "repeats", "design_yield", "rated_range"):
+        for key in ("design_hours", "repeats", "design_yield", "rated_range", "limit"):
             if getattr(self, key) is not None:
                 positive(f"value of {flag(key)}", getattr(self, key))
         if self.curve is not None:
@@ -45,6 +47,12 @@ class Request:
             raise InputError("--case gives the curve: leave out --curve.")
         if self.handbook and not (self.design_hours or self.repeats):
             raise InputError("The handbook's evaluation needs --design-hours or --repeats.")
+        if self.limit and not (self.design_hours or self.repeats):
+            raise InputError("--limit is for the design life: add --design-hours or --repeats.")
+        if self.mean_stress is not None:
+            mean_stress(self.mean_stress)
+            if not (self.design_hours or self.repeats or self.blocks):
+                raise InputError("--mean-stress is for the design life's damage, or for --blocks.")
         if self.design_yield and not self.handbook:
             raise InputError("--design-yield is for the handbook's evaluation: add --handbook.")
 

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 import fatiguebatch as fb
 
@@ -165,11 +167,66 @@ def test_every_part_is_printed_and_the_plot_keeps_text_as_text(cli, standard, tm
         ("--design-yield 300", "--handbook"),
         ("--despike", "--despike is not for a table"),
         ("--plot fits.png", ".html"),
+        ("--limit 300", "--design-hours or --repeats"),
+        ("--mean-stress swt", "--blocks"),
+        ("--export ranking.csv", "--compare"),
+        ("--compare --export ranking.txt", ".xlsx"),
+        ("--model auto --estimator likelihood", "chooses its estimator"),
     ],
 )
 def test_wrong_usage_is_named(cli_json, standard, arguments, message):
     error = cli_json("fit", standard, *arguments.split(), status=2)["error"]
     assert message in error
+
+
+def test_a_stores_fits_are_ranked_and_exported(cli_json, store, tmp_path):
+    chosen = ("--machine", "EX-101", "--machine", "EX-102", "--detail", "boom_foot")
+    outputs = ("--export", tmp_path / "ranking.csv", "--plot", tmp_path / "ranking.html")
+    found = cli_json("fit", store[0], *chosen, "--compare", "--workers", 2, *outputs)
+    ranking, rows = found["benchmark"], pd.read_csv(tmp_path / "ranking.csv")
+    assert (ranking["details"], ranking["resampled"], len(rows)) == (2, "details", 16)
+    assert rows["damage_error"].is_monotonic_increasing
+    assert rows["rank"].tolist()[:2] == [1, 1]
+    own = [
+        each["error"]
+        for one in found["results"]
+        for each in one["comparison"]
+        if each["model"] == "auto"
+    ]
+    assert rows.set_index("model").at["auto", "damage_error"] == pytest.approx(np.mean(own))
+    assert ranking["damage_hours"] == max(x["settling"]["damage_hours"] for x in found["results"])
+    assert "marks a tie" in (tmp_path / "ranking.html").read_text(encoding="utf-8")
+
+
+def test_the_hours_to_settle_follow_the_scatter_between_logs(cli_json, tmp_path):
+    counts = np.array([800, 900, 1000, 1100, 1200, 700, 1300, 1000])
+    rows = [f"log{at},{row}" for at, n in enumerate(counts) for row in (f"50,{n}", f"1,{9000 - n}")]
+    (tmp_path / "t.csv").write_text("\n".join(["start log,range [MPa],count", *rows]))
+    (one,) = cli_json("fit", tmp_path / "t.csv", "--hours", 8, "--compare")["results"]
+    reach = stats.t.ppf(0.975, 7) * stats.sem(counts) / counts.mean()
+    assert one["settling"]["damage_hours"] == pytest.approx(8 * (reach / 0.1) ** 2, rel=1e-3)
+
+
+def test_a_life_keeps_its_means_and_its_limit(cli_json, tmp_path):
+    ranges = 60 * np.random.default_rng(0).weibull(1.5, 400)
+    rows, path = np.c_[ranges, np.full(400, 300)], tmp_path / "t.csv"
+    np.savetxt(path, rows, delimiter=",", header="range [MPa],mean [MPa]", comments="")
+    life = (path, "--repeats", 1e4, "--curve", "basquin:range=100,cycles=2e6,m=3", "--blocks", 3)
+    (free,) = cli_json("fit", *life)["results"]
+    (plain,) = cli_json("fit", *life, "--limit", 280)["results"]
+    goodman = ("--mean-stress", "goodman:ultimate=600")
+    (corrected,) = cli_json("fit", *life, "--limit", 280, *goodman)["results"]
+    assert "--limit" in free["cautions"][-1]
+    assert (plain["life"]["max_range"], plain["life"]["flags"]) == (pytest.approx(280), [])
+    assert corrected["life"]["damage"] == pytest.approx(2**3 * plain["life"]["damage"])
+    assert corrected["programme"]["means"] == pytest.approx([300] * 3)
+
+
+def test_means_without_a_unit_stop_only_a_correction(cli_json, tmp_path):
+    (tmp_path / "t.csv").write_text("range [MPa],mean,count\n50,20,1000\n")
+    assert cli_json("fit", tmp_path / "t.csv", "--blocks", 1)["results"][0]["programme"]
+    found = cli_json("fit", tmp_path / "t.csv", "--blocks", 1, "--mean-stress", "swt", status=3)
+    assert "mean, with its unit" in found["failures"][0]["message"]
 
 
 def test_tables_and_logs_do_not_join(cli, standard):

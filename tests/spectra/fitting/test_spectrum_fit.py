@@ -240,6 +240,7 @@ def test_the_nightly_fit_imports_nothing_slow():
     code = (
         "import sys; from fatiguebatch import spectra; r = range(1, 300)\n"
         "spectra.fit_spectrum(r, curve='bsk:71', intervals=False); spectra.severity(r)\n"
+        "spectra.fit_spectrum([1, 2, 3, 4, 90, 100], [9e4, 4e4, 9e3, 900, 50, 9], 'auto')\n"
         "assert not {'scipy.stats', 'scipy.optimize', 'scipy.special', 'pandas'} & {*sys.modules}"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
