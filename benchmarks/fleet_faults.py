@@ -1,40 +1,34 @@
 """Recall and false alarms of the checks that judge a log against its machine's others.
 
 python -m benchmarks.fleet_faults [--trials 40] [--seed S]
+
+The days are counted in memory, with no files between.
 """
 
 import argparse
-import tempfile
+import copy
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 
-import fatiguebatch as fb
 from benchmarks._measure import print_table
 from benchmarks.health_detection import between, signed
 from fatiguebatch import simulate
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.life.faults.days import NO_DAYS, with_rows
+from fatiguebatch.life.faults.judging import judge
+from fatiguebatch.manifest.entries import Manifest
+from fatiguebatch.manifest.history import History
+from fatiguebatch.signals import Stress, mpa_per_unit
+from fatiguebatch.tally.merge import TallyRow
+from fatiguebatch.tally.recorder import Rating, Recorder
+from fatiguebatch.tally.rule import Rule
 
 SEED = 2_000_000  # Thresholds are tuned on lower seeds only.
-FLAGS = {"stray-date", "quiet-gauge", "scale-jump", "zero-jump"}
 DAYS, RATE, SECONDS = 24, 20, 1200
 MONDAY = 20_150  # 2025-03-03
-JOB = """
-[logs]
-files = "{machine}/*.parquet"
-[defaults]
-unit = "microstrain"
-curve = "iiw:90"
-spectrum = "none"
-[details.first]
-channel = "sg_boom_1"
-[types.three]
-machines = ["*-3"]
-details.second.channel = "sg_boom_2"
-details.third.channel = "sg_boom_3"
-"""
+DETAILS = [Detail(f"g{n}", Stress(f"g{n}", unit="microstrain"), Rule("iiw:90")) for n in range(3)]
+HISTORIES = [History(Manifest("M"), detail) for detail in DETAILS]
 
 
 @dataclass
@@ -55,13 +49,13 @@ class Trial:
 
     def work(self, n, severity=1.0):
         severity *= np.exp(0.15 * self.random.standard_normal())
-        options = {"sample_rate": RATE, "seed": self.seed * 100 + n, "severity": severity}
+        options = {"sample_rate": RATE, "seed": self.seed * 100 + int(n), "severity": severity}
         return np.array([*simulate.channels(self.kind, SECONDS * RATE, **options).values()])
 
     def rest(self):
         """At rest, with a few microstrain of warming."""
         warming = np.linspace(0, self.random.normal(0, 5), SECONDS * RATE)
-        return self.work(0, 1e-6) + warming
+        return self.work(self.random.integers(100), 1e-6) + warming
 
     @property
     def later(self):
@@ -166,45 +160,44 @@ CASES = [
 ]
 
 
-def flags_of(plant, seeds):
-    """Each trial's flags by detail: as a machine with one gauge, and with three."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for seed in seeds:
-            plant(trial := Trial(seed))
-            for gauges in (1, 3):
-                (own := folder / f"{seed}-{gauges}").mkdir()
-                for n, day in enumerate(trial.days):
-                    start = (int(day.number) * 24 + 7) * 3_600_000
-                    times = start + np.arange(SECONDS * RATE) * (1000 // RATE)
-                    columns = {f"sg_boom_{at + 1}": day.strains[at] for at in range(gauges)}
-                    table = pa.table({"time": pa.array(times, pa.timestamp("ms", "UTC")), **columns})
-                    pq.write_table(table, own / f"{n}.parquet", use_dictionary=False)
-        (folder / "job.toml").write_text(JOB)
-        found = {}
-        for row in fb.run(folder / "job.toml", workers=1).records:
-            assert row["error"] is None, row["error"]
-            found.setdefault(row["machine"], {})[row["detail"]] = FLAGS & set(row["flags"])
-    return [[found[f"{seed}-{gauges}"] for seed in seeds] for gauges in (1, 3)]
+def flags_of(trial):
+    """The gauges' flags: on a machine that has only the first, and on one with all three."""
+    ratings = [Rating(detail.rule, mpa_per_unit("µε"), 0.0) for detail in DETAILS]
+    rows = [[] for _ in DETAILS]
+    for day in sorted(trial.days, key=lambda day: day.number):
+        start, recorder = (int(day.number) * 24 + 7) * 3600.0, Recorder(ratings, 0)
+        recorder.feed(day.strains.astype(np.float32), lambda at, start=start: start + at / RATE)
+        for own, tally in zip(rows, recorder.finish(0, day.number), strict=True):
+            own.append(TallyRow(0, "", 0, "", day.number, start, start + SECONDS, tally, None))
+    days = {f"g{n}": with_rows(NO_DAYS, own, [0.0] * len(own)) for n, own in enumerate(rows)}
+    return [
+        {(name, flag) for name, one in verdicts.items() for flag, _ in one.cautions if flag}
+        for verdicts in (judge(HISTORIES[:1], days), judge(HISTORIES, days))
+    ]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=40, help="machines for each case")
+    parser.add_argument("--trials", type=int, default=40, help="machines; each meets every case")
     parser.add_argument("--seed", type=int, default=SEED, help="of the first machine")
     arguments = parser.parse_args()
-    rows, count = [], arguments.trials
-    for number, (flag, what, plant) in enumerate(CASES):
-        first = arguments.seed + number * count
-        row, strays = [f"`{flag}`" if flag else "none is due", what], 0
-        for machines in flags_of(plant, range(first, first + count)):
-            raised = [{(name, f) for name, some in one.items() for f in some} for one in machines]
-            due = {(name, flag) for name in machines[0] if name == "first" or flag == "stray-date"}
-            row.append(sum(due <= one if flag else bool(one) for one in raised))
-            strays += sum(bool(one - due) for one in raised)
-        rows.append([*map(str, row), str(strays) if flag else ""])
-    print(f"Machines flagged, of {count}:\n")
-    print_table(["Flag", "Case", "One gauge", "Three gauges", "Another flag"], rows)
+    counts = np.zeros((len(CASES), 3), int)
+    for seed in range(arguments.seed, arguments.seed + arguments.trials):
+        machine = Trial(seed)
+        for number, (flag, _, plant) in enumerate(CASES):
+            trial = copy.deepcopy(machine)
+            trial.random = np.random.default_rng([seed, number])
+            plant(trial)
+            for column, (raised, gauges) in enumerate(zip(flags_of(trial), (1, 3), strict=True)):
+                due = {(f"g{n}", flag) for n in range(gauges if flag == "stray-date" else 1)}
+                counts[number, column] += due <= raised if flag else bool(raised)
+                counts[number, 2] += bool(raised - due)
+    rows = [
+        [f"`{flag}`" if flag else "none is due", what, str(one), str(three), str(more) * bool(flag)]
+        for (flag, what, _), (one, three, more) in zip(CASES, counts, strict=True)
+    ]
+    print(f"Machines flagged, of {arguments.trials}:\n")
+    print_table(["Flag", "Case", "One gauge", "Three gauges", "Other flags"], rows)
 
 
 if __name__ == "__main__":

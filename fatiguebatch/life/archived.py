@@ -20,6 +20,13 @@ from fatiguebatch.tally.rule import Rule
 
 # These keys only stretch and shift a history, so they leave its cycles the same cycles.
 _LINEAR = {"unit", "scale", "modulus", "scf", "offset"}
+# A tally's columns of times.
+_TIMES = {
+    "residue": ["time"],
+    "worst": ["start_time", "end_time"],
+    "meter": ["time"],
+    "lifts": ["start", "end"],
+}
 
 
 def row_as_of_today(row: TallyRow, step: Step, history: History) -> TallyRow:
@@ -37,8 +44,10 @@ def row_as_of_today(row: TallyRow, step: Step, history: History) -> TallyRow:
         raise RefusedError(f"a correction {what}, which needs the raw samples")
     row = _moved(row, span[0] - row.start, count.clock, detail.zone)
     if row.tally.samples and _is_excluded(span, now):
-        missing = row.tally.samples + row.tally.missing
-        return replace(row, tally=Tally(missing=missing), flags=("repaired",))
+        old = row.tally
+        tally = Tally(missing=old.samples + old.missing, meter=old.meter)
+        tally = replace(tally, lifts=old.lifts, has_hook=old.has_hook)
+        return replace(row, tally=tally, flags=("repaired",))
     converted: dict[str, Any] = {key: getattr(stretch, key) for key in ("units", "scale", "offset")}
     count = replace(count, spans=[span], **converted)
     tally, flags = bring_up_to_date(row.tally, count, then | stretch.settings, now)
@@ -51,14 +60,12 @@ def _moved(row: TallyRow, seconds: float, clock: str, zone: str) -> TallyRow:
     if not seconds:
         return row
     period = day_of(row.start + seconds, zone) if clock == "absolute" else row.period
-    residue, worst = row.tally.residue.copy(), row.tally.worst.copy()
-    residue["period"] = period
-    for times in (residue["time"], worst["start_time"], worst["end_time"]):
-        times += seconds
-    meter, lifts = row.tally.meter.copy(), row.tally.lifts.copy()
-    for times in (meter["time"], lifts["start"], lifts["end"]):
-        times += seconds
-    tally = replace(row.tally, residue=residue, worst=worst, meter=meter, lifts=lifts)
+    arrays = {name: getattr(row.tally, name).copy() for name in _TIMES}
+    for name, columns in _TIMES.items():
+        for column in columns:
+            arrays[name][column] += seconds
+    arrays["residue"]["period"] = period
+    tally = replace(row.tally, **arrays)
     return replace(
         row, period=period, start=row.start + seconds, end=row.end + seconds, tally=tally
     )

@@ -3,6 +3,7 @@
 They outlast a repair, which a ledger does not. A log without dates stands for a day.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,11 +16,12 @@ from fatiguebatch.tally.merge import TallyRow
 _SUMS = ("samples", "cycles", "power", "grain", "level")
 DAY = np.dtype(
     [("period", "i8")]
-    + [(name, "f8") for name in ("start", "end", "shift", "leap_time", *_SUMS)]
+    + [(name, "f8") for name in ("start", "end", "shift", "leap_time", "meter", *_SUMS)]
     # `leap` is the largest step from one piece's last stress to the next one's first.
     + [(name, "f4") for name in ("low", "high", "first", "last", "leap")]
 )
 NO_DAYS = np.empty(0, DAY)
+_REST = (0,) * 9
 _LOG_PER_BIN = np.log(2) / 64
 _LARGEST = 1e30  # MPa; a wilder sample would overflow
 
@@ -41,7 +43,7 @@ def with_rows(days: Records, rows: Sequence[TallyRow], shifts: Sequence[float]) 
 def _each(rows: Sequence[TallyRow], shifts: Sequence[float]) -> Records:
     tallies = [row.tally for row in rows]
     places = [
-        (row.period, row.start, row.end, shift, row.start, row.tally.samples, *[0] * 9)
+        (row.period, row.start, row.end, shift, row.start, _meter(row), row.tally.samples, *_REST)
         for row, shift in zip(rows, shifts, strict=True)
     ]
     each = np.array(places, DAY)
@@ -73,13 +75,18 @@ def _each(rows: Sequence[TallyRow], shifts: Sequence[float]) -> Records:
     return each
 
 
+def _meter(row: TallyRow) -> float:
+    """The hour meter's last reading, where the log has one."""
+    return float(row.tally.meter["hours"][-1]) if len(row.tally.meter) else math.nan
+
+
 def _merged(pieces: Records, starts: Records) -> Records:
     days, ends = pieces[starts], np.append(starts[1:], len(pieces))
     for name in _SUMS:
         days[name] = np.add.reduceat(pieces[name], starts)
     days["low"] = np.minimum.reduceat(pieces["low"], starts)
-    for name in ("high", "end"):
-        days[name] = np.maximum.reduceat(pieces[name], starts)
+    for name in ("high", "end", "meter"):
+        days[name] = np.fmax.reduceat(pieces[name], starts)
     days["last"] = pieces["last"][ends - 1]
     largest = np.lexsort((-np.abs(pieces["leap"]), np.arange(len(days)).repeat(ends - starts)))
     for name in ("leap", "leap_time"):

@@ -1,15 +1,16 @@
 """A gauge's days as series that can be compared, and the search for a lasting step in one."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from functools import cached_property
 from statistics import median, median_low
 from typing import NamedTuple
 
 import numpy as np
 
-from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.faults.verdict import date_of
 from fatiguebatch.life.ledger import is_day
+from fatiguebatch.manifest.history import History
 from fatiguebatch.tally.histogram import Floats, Records
 
 QUIET = 0.15  # of the usual size: about a three-hundredth of the usual damage
@@ -19,13 +20,13 @@ _USUAL_DAYS, _SIDE = 10, 5
 
 
 class Gauge:
-    """One detail's days. `repaired` is its last repair, and `resets` are all events that may
-    have changed the gauge."""
+    """One detail's days."""
 
-    def __init__(
-        self, days: Records, detail: Detail, repaired: float, resets: Sequence[float]
-    ) -> None:
-        self.days, self.detail, self.repaired, self.resets = days, detail, repaired, resets
+    def __init__(self, days: Records, history: History) -> None:
+        self.days, self.detail, self.history = days, history.detail, history
+        events = list(zip(history.events, history.cuts, strict=True))
+        self.repaired = max((at for one, at in events if one.kind == "repair"), default=-math.inf)
+        self._resets = [at for one, at in events if one.kind != "inspection"]
         cycles = np.maximum(days["cycles"], 1e-30)
         # The size of the work. The fourth power lets the large cycles speak, as damage does.
         self.size: Floats = np.maximum(days["power"] / days["samples"], 1e-40) ** 0.25
@@ -71,10 +72,10 @@ class Gauge:
 
     def runs(self, places: Records) -> list[Records]:
         """Some of the days since the last repair, divided where the gauge was set up anew."""
-        if not self.resets:
+        if not self._resets:
             return [places]
         places = places[self.days["start"][places] >= self.repaired]
-        cuts = self.days["start"][places].searchsorted(self.resets)
+        cuts = self.days["start"][places].searchsorted(self._resets)
         return [run for run in np.split(places, cuts) if len(run)]
 
     def name(self, place: int) -> str:

@@ -1,6 +1,5 @@
 """Judging each detail's days against one another, and against the machine's other gauges."""
 
-import math
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -35,10 +34,7 @@ def judge(histories: Sequence[History], days: Mapping[str, Records]) -> dict[str
         own = days[name]
         if verdicts[name].faulty:  # Their place among the others is unknown.
             own = own[~np.isin(own["period"], verdicts[name].faulty)]
-        events = list(zip(history.events, history.cuts, strict=True))
-        repaired = max((at for event, at in events if event.kind == "repair"), default=-math.inf)
-        resets = [at for event, at in events if event.kind != "inspection"]
-        gauges.append(Gauge(own, detail, repaired, resets))
+        gauges.append(Gauge(own, history))
     # A witness shares no channel with the gauge that it speaks of.
     channels = [_channels(gauge.detail.stress.inputs, gauge.detail.formulas) for gauge in gauges]
     witnesses = dict(zip(channels, gauges, strict=True))

@@ -138,7 +138,7 @@ def _scale_verdicts(
             f"damage may be too {'high' if factor > 1 else 'low'}."
         )
         stress = _stress_at(gauge, days["start"][place] - days["shift"][place])
-        key, value = _scale_key(stress)
+        key, value = _scale_key(stress, gauge)
         if paste := _paste(gauge, machine, place, end, {key: float(f"{value / factor:.4g}")}):
             note += f" If the earlier days are right, {paste}"
         faulty = days["period"][place : run[-1] + 1 if end is None else end]
@@ -180,13 +180,15 @@ def _stress_at(gauge: Gauge, time: float) -> Stress:
     return corrected(gauge.detail, some).stress
 
 
-def _scale_key(stress: Stress) -> tuple[str, float]:
+def _scale_key(stress: Stress, gauge: Gauge) -> tuple[str, float]:
     """The key that scales the stress, and its value now. Without one unit for all, it is `scf`."""
     if stress.scale is not None:
         return "scale", stress.scale
+    last = gauge.history.pieces[-1:]
+    units = {stress.unit or unit for step in last for unit in step.counted.units}
     with suppress(InputError):
-        if stress.unit is not None:
-            return "scale", mpa_per_unit(stress.unit, stress.modulus)
+        if len(units) == 1:
+            return "scale", mpa_per_unit(units.pop() or "", stress.modulus)
     return "scf", stress.scf
 
 

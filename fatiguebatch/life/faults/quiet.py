@@ -1,5 +1,6 @@
 """A gauge that gives only noise while its machine works."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,9 +9,10 @@ from fatiguebatch.base.names import counted
 from fatiguebatch.life.faults.gauge import Gauge
 from fatiguebatch.life.faults.verdict import Verdict, date_of, to_paste
 from fatiguebatch.life.ledger import is_day
-from fatiguebatch.tally.histogram import Records
+from fatiguebatch.tally.histogram import Floats, Records
 
 _WITNESSED = 2  # quiet days on which another gauge shows work
+_IN_USE = 0.3  # of the usual hours a day
 _LONG = 5  # quiet days in a row, which no weekend with its holidays explains
 
 
@@ -25,10 +27,14 @@ def quiet_spells(gauge: Gauge, others: Sequence[Gauge], machine: str) -> Iterato
     rests: list[int] = []
     for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
         is_long = len(run) >= _LONG and run[0] > 0 and is_day(gauge.days[run]).all()
+        use = _use(gauge.days["meter"], run) if is_long else math.nan
         if worked[run].sum() >= _WITNESSED:
             yield _verdict(gauge, run, machine, "while other gauges show work")
-        elif is_long and 2 * seen[run].sum() < len(run):
-            yield _verdict(gauge, run, machine, "and no other gauge tells if the machine stood")
+        elif use >= _IN_USE:
+            yield _verdict(gauge, run, machine, "while the hour meter runs")
+        elif is_long and math.isnan(use) and 2 * seen[run].sum() < len(run):
+            why = "and no other gauge or hour meter tells whether the machine stood idle"
+            yield _verdict(gauge, run, machine, why)
         elif is_long:
             rests += periods[run].tolist()
     if rests:
@@ -38,6 +44,15 @@ def quiet_spells(gauge: Gauge, others: Sequence[Gauge], machine: str) -> Iterato
             "They are taken for a lay-up, and left out of the damage rate."
         )
         yield Verdict((("", note),), tuple(rests))
+
+
+def _use(meter: Floats, run: Records) -> float:
+    """The hour meter's rise on some days, over its usual rise; NaN if it does not tell."""
+    rises = np.diff(meter)
+    usual, own = rises[rises > 0], rises[run[:-1]]
+    if not len(usual) or not (own >= 0).any():
+        return math.nan
+    return float(own[own >= 0].mean() / np.median(usual))
 
 
 def _verdict(gauge: Gauge, run: Records, machine: str, why: str) -> Verdict:
