@@ -149,6 +149,7 @@ def _add_lane(log: CountedLog, lane: LaneReading, wants: dict[str, Want]) -> Non
                 planes=list(conversion.labels),
                 version=__version__,
                 probes=probed[at],
+                probes_skip_repair=bool(want.detail.repair),
                 has_unusable_times=clock.problem is not None,
             )
             found = list(dict.fromkeys(_findings(lane, track, want.detail, timing)))

@@ -58,16 +58,15 @@ class Cutter:
         def at(index: int) -> float:
             return float(self._clock.seconds(np.asarray(ticks[index : index + 1]))[0])
 
-        begin = 0
+        begin, jump = 0, len(ticks) if isinstance(ticks, range) else 0
         while begin < len(ticks):
-            end = len(ticks)
-            if not isinstance(ticks, range):
+            if jump <= begin and not isinstance(ticks, range):
                 back, on = (
                     ticks.dtype.type(seconds / self._clock.tick)
                     for seconds in (-self.pause, self._longest_step)
                 )
-                end = _next_jump(ticks, begin, back, on)
-            slot = self._slot_if_new(at(begin))
+                jump = _next_jump(ticks, begin, back, on)
+            slot, end = self._slot_if_new(at(begin)), jump
             assert self._slot is not None
             self._last = at(end - 1)
             if self._last >= self._slot.end:

@@ -74,6 +74,7 @@ class Lane:
         self._recorder: Recorder | None = None
         self._early: list[tuple[Sequence[NDArray[Any]], Ticks]] = []
         self._held: Ticks = range(0)  # of the rows that the repair has not yet given back
+        self._raw: dict[int, NDArray[Any]] = {}  # the same rows, to probe: filters vary at the ends
         self._row = -1
 
     def add(self, track: Track, detail: Detail) -> None:
@@ -122,6 +123,8 @@ class Lane:
             self._held = range(self._row, ticks.stop)
         else:
             self._held = np.concatenate((self._held, ticks)) if len(self._held) else ticks
+        for at in self.repairers:
+            self._raw[at] = np.concatenate((self._raw.get(at, ()), columns[at]))
         seconds = self._clock.seconds(np.asarray(ticks)) if self._repair.exclude else None
         self._release({at: r.feed(columns[at], seconds) for at, r in self.repairers.items()})
 
@@ -129,6 +132,7 @@ class Lane:
         if rows := len(next(iter(columns.values()))):
             self._record(columns, self._held[:rows])
             self._held = self._held[rows:]
+            self._raw = {at: column[rows:] for at, column in self._raw.items()}
 
     def _record(self, columns: Any, ticks: Ticks) -> None:
         first_row = self._row
@@ -148,7 +152,8 @@ class Lane:
             piece.start, piece.end = min(piece.start, earliest), max(piece.end, latest)
             probe_times, rows = probes.places(self._clock, ticks[begin:end], earliest, latest)
             rows += begin
-            samples = np.array([columns[track.inputs[0]][rows] for track in self.tracks], float)
+            raw = self._raw or columns
+            samples = np.array([raw[track.inputs[0]][rows] for track in self.tracks], float)
             scales = np.array([track.conversion.scale for track in self.tracks])
             piece.probed.append((probe_times, samples * scales[:, None]))
             if self._recorder is not None:

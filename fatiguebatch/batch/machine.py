@@ -13,16 +13,15 @@ from fatiguebatch.batch.tasks import Order
 from fatiguebatch.errors import LogError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
-from fatiguebatch.manifest.entries import Count, LogEntry, Manifest
+from fatiguebatch.manifest.entries import LogEntry, Manifest
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, natural_order
 from fatiguebatch.manifest.history import History, idle_corrections
-from fatiguebatch.manifest.overlaps import Settings, same_samples
 from fatiguebatch.manifest.remarks import Problem, Remark
-from fatiguebatch.manifest.spans import JITTER, duration
+from fatiguebatch.manifest.spans import duration
+from fatiguebatch.manifest.versions import is_new_version, keep_probes
 from fatiguebatch.manifest.window import KNOWN, Window, sort_out
-from fatiguebatch.manifest.wrong_clocks import is_unset
 
-_REPLACED = "It has changed, and has no dates: it counts in place of what it held before."
+_REPLACED = "It has changed, and no later date shows a sequel: it counts in place of the old."
 _REUSED = "It now holds another recording. The log that had this name stays in the ledger."
 
 
@@ -186,7 +185,7 @@ class Machine:
         if not is_copy:
             log.notes = list(dict.fromkeys(note for share in shares for note in share.notes))
             for name, count in counts.items():
-                _keep_probes(log.counts.get(name), count)
+                keep_probes(log.counts.get(name), count)
             log.counts |= counts
             self.manifest.settings |= {d.counting_key: d.counting_settings for d in self.details}
 
@@ -199,7 +198,9 @@ class Machine:
                 if [*log.files] != [log.path]:
                     log.path = min(log.files, key=natural_order)
             elif log.path in holders:
-                replaces = _replaces(holders[log.path], log, self._clock, self.manifest.settings)
+                replaces = is_new_version(
+                    holders[log.path], log, self._clock, self.manifest.settings
+                )
                 if replaces or (replaces is None and not log.archived):
                     del logs[number]
                     if replaces is None:
@@ -273,30 +274,3 @@ class Machine:
 
     def _say(self, path: str, kind: str, message: str) -> None:
         self._said.append(Remark(self.manifest.machine, path, None, kind, message))
-
-
-def _keep_probes(before: Count | None, count: Count) -> None:
-    """Those at the ends of an overlap are taken only while it is skipped, and may disprove it."""
-    if before and (before.settings, before.scale, before.spans) == (
-        count.settings,
-        count.scale,
-        count.spans,
-    ):
-        count.probes = sorted((dict(before.probes) | dict(count.probes)).items())
-
-
-def _replaces(new: LogEntry, old: LogEntry, clock: str, settings: Settings) -> bool | None:
-    """Whether a log is a new version of the old one, and not its sequel; None if nothing tells."""
-    now, then = (next(iter(log.counts.values()), None) for log in (new, old))
-    if now is None or then is None or now.clock != then.clock or now.clock == "none":
-        return None
-    (start, end), (old_start, old_end) = now.written_extent, then.written_extent
-    same = same_samples(now, then, settings)
-    restarts = is_unset(old_start) if now.clock == "absolute" else clock != "shared"
-    if restarts and (same is False or (now.clock == "absolute" and end < old_end)):
-        return False  # Each recording begins at the same time, so only the samples tell.
-    is_sequel = start > old_start + JITTER and end > old_end + JITTER
-    if now.clock == "absolute" or clock == "shared":
-        return not is_sequel and end >= old_start
-    runs_on = is_sequel and start > old_end - 0.1 * (old_end - old_start)
-    return False if runs_on and clock == "auto" else None

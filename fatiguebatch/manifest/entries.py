@@ -40,6 +40,7 @@ class Count:
     planes: list[str]
     version: str  # of the program
     probes: list[Probe] = field(default_factory=list)
+    probes_skip_repair: bool = False  # There is a repair, and they were taken before it.
     has_unusable_times: bool = False  # such as dates that could be read two ways
     counted_at: str = ""
     commit: int = 0  # the number under which its tallies were stored

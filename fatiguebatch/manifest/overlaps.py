@@ -6,7 +6,7 @@ from typing import Any
 
 from fatiguebatch.manifest.entries import Count, LogEntry
 from fatiguebatch.manifest.probes import agree
-from fatiguebatch.manifest.spans import JITTER, Span, shared_time, union
+from fatiguebatch.manifest.spans import JITTER, Span, is_unset, shared_time, union
 
 Pair = tuple[LogEntry, Count]
 Settings = Mapping[str, Mapping[str, Any]]
@@ -24,6 +24,8 @@ class Overlaps:
 
 def same_samples(first: Count, second: Count, settings: Settings) -> bool | None:
     """Whether two counts saw the same samples where they share time; None if nothing tells."""
+    if first.probes_skip_repair != second.probes_skip_repair:
+        return None
     if first.settings == second.settings and not (first.stretches or second.stretches):
         return agree(first.probes, second.probes)
     sources = [_source(settings.get(count.settings)) for count in (first, second)]
@@ -68,7 +70,8 @@ def find_overlaps(counted: Sequence[Pair], settings: Settings) -> Overlaps:
 def _compare(first: Pair, later: Pair, settings: Settings, found: Overlaps) -> None:
     if not shared_time(first[1].spans, later[1].spans):
         return
-    if same_samples(first[1], later[1], settings) is False:
+    same = same_samples(first[1], later[1], settings)
+    if same is False or (same is None and _are_reset(first[1], later[1])):
         found.clashes.append((first, later))
         return
     keeper, (log, count) = (
@@ -77,6 +80,13 @@ def _compare(first: Pair, later: Pair, settings: Settings, found: Overlaps) -> N
     if shared := shared_time(_claim(log, count), _claim(*keeper)):
         number = log.digest.number
         found.skip[number] = union([*found.skip.get(number, ()), *shared])
+
+
+def _are_reset(first: Count, later: Count) -> bool:
+    """Whether two logs begin together on a clock that was not set, so that times prove nothing."""
+    start, later_start = first.extent[0], later.extent[0]
+    is_compared = first.settings == later.settings and first.clock == "absolute"
+    return is_compared and later_start - start <= 120 and is_unset(start)
 
 
 def _claim(log: LogEntry, count: Count) -> list[Span]:

@@ -7,6 +7,7 @@ the time that it leaves to another, which is where that other begins or ends.
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -80,7 +81,9 @@ def agree(some: Sequence[Probe], others: Sequence[Probe]) -> bool | None:
     if not pairs:
         return None
     allowed = _TOLERANCE * max(abs(stress) for _, stress in (*some, *others))
-    if 4 * sum(abs(a - b) > allowed for a, b in pairs) > len(pairs):
+    # A standstill or a lone sample can match by chance, so each level that matches counts once.
+    matching = sorted(a for a, b in pairs if abs(a - b) <= allowed)
+    levels = bool(matching) + sum(high - low > allowed for low, high in pairwise(matching))
+    if 3 * (len(pairs) - len(matching)) > levels:
         return False
-    # A standstill or a lone sample can match by chance.
     return True if len({a for a, _ in pairs}) > 1 else None

@@ -2,10 +2,23 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+
+from fatiguebatch.logs.times.disorder import UNSET
 
 Span = tuple[float, float]  # seconds, both ends included
 
 JITTER = 1e-6  # seconds by which two logs' times for one sample may differ through rounding
+_ZONES = 14 * 3600  # seconds by which local time can differ from UTC
+
+
+def is_unset(seconds: float) -> bool:
+    """Whether a log begins where clocks do that have not been set: long ago, or at a new year."""
+    if not UNSET <= seconds < 1e11:
+        return True
+    year = datetime.fromtimestamp(seconds + _ZONES, UTC).year
+    since = seconds - datetime(year, 1, 1, tzinfo=UTC).timestamp()
+    return since <= _ZONES + 120 and since % 900 <= 120
 
 
 def union(spans: Iterable[Span], bridge: float = 0.0) -> list[Span]:

@@ -2,24 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, tzinfo
+from datetime import datetime, tzinfo
 
-from fatiguebatch.logs.times.disorder import UNSET
 from fatiguebatch.manifest.entries import Count
 from fatiguebatch.manifest.files import natural_order
 from fatiguebatch.manifest.overlaps import Pair
-from fatiguebatch.manifest.spans import JITTER, Span
-
-_ZONES = 14 * 3600  # seconds by which local time can differ from UTC
-
-
-def is_unset(seconds: float) -> bool:
-    """Whether a log begins where clocks do that have not been set: long ago, or at a new year."""
-    if not UNSET <= seconds < 1e11:
-        return True
-    year = datetime.fromtimestamp(seconds + _ZONES, UTC).year
-    since = seconds - datetime(year, 1, 1, tzinfo=UTC).timestamp()
-    return since <= _ZONES + 120 and since % 900 <= 120
+from fatiguebatch.manifest.spans import JITTER, Span, is_unset
 
 
 def are_interleaved(first: Count, later: Count) -> bool:

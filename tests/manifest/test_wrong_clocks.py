@@ -113,3 +113,21 @@ def test_count_and_damage_agree_on_seconds_that_run_on_and_overlap(site, cli_jso
     (damaged,) = cli_json("damage", *paths, "--curve", CURVE, "--unit", "MPa")["results"]
     assert counted["cycles"] == damaged["cycles"] == cycles_of(whole)[:, 2].sum()
     assert kinds(site.run().notices)["overlap"] == 1
+
+
+@pytest.mark.parametrize("name", ["log{}", "today"])
+def test_logs_from_an_unset_clock_that_mostly_stand_still(site, name):
+    histories = [np.r_[np.zeros(700), history(n, 100), np.zeros(9000)] for n in range(3)]
+    for n, a in enumerate(histories):
+        site.log(f"M/{name.format(n)}.parquet", UNSET, a=a)
+        results = site.run()
+    assert_counts(only(results), *histories)
+
+
+def test_a_filter_does_not_hide_that_logs_hold_the_same_samples(site):
+    whole = history(0, 6000) + np.arange(6000) / 50
+    site.log("M/0.parquet", day(0), a=whole[:3100])
+    site.log("M/1.parquet", day(0, 300), a=whole[3000:])
+    result = only(site.run(JOB + "drift = 60\nlow_pass = 2\n"))
+    assert result["samples"] == 6000
+    assert "clash" not in result["flags"]
