@@ -18,6 +18,7 @@ from fatiguebatch.signals import Conversion, Repairer, TimeMonitor
 from fatiguebatch.signals.superposition import Superposer
 from fatiguebatch.tally.histogram import Floats
 from fatiguebatch.tally.merge import Tally
+from fatiguebatch.tally.plane_check import checked_turning
 from fatiguebatch.tally.recorder import Rating, Recorder, Rows
 from fatiguebatch.tally.trail import extend_trail, new_trail
 from fatiguebatch.usage.marking import Marker
@@ -184,7 +185,7 @@ class Lane:
         for at, (_, conversion, _, places) in enumerate(self.tracks):
             inputs = (columns[place][rows] for place in places)
             if conversion.measure is not None:
-                more = conversion.turning([columns[place][rows] for place in places])
+                more = checked_turning(conversion, [columns[place][rows] for place in places])
                 turning[at] = turning.get(at, 0.0) + more
             if sums is None or conversion.is_lone:
                 yield from conversion.histories(list(inputs))

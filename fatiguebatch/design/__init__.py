@@ -1,4 +1,4 @@
-"""Handbook procedures for design against fatigue: BSK, BS 7608, AWS and Shigley.
+"""Handbook procedures for design against fatigue: BSK, BS 7608, EN 13001, AWS and Shigley.
 
 Each procedure has a case, which holds its inputs and whose ``check()`` gives a `Sheet`.
 """
@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from fatiguebatch.design._bsk_inputs import CombinedRanges, SpotWeld
+    from fatiguebatch.design._bsk_inputs import CombinedRanges, RangeTable, SpotWeld
     from fatiguebatch.design.aws_case import AWSCase, CombinedStress
     from fatiguebatch.design.bs7608_case import BS7608Case
     from fatiguebatch.design.bsk_case import BSKCase
+    from fatiguebatch.design.en13001_case import EN13001Case
     from fatiguebatch.design.joints import Joint, find_joints, joint
     from fatiguebatch.design.sheet import Criterion, Sheet, Step
     from fatiguebatch.design.shigley_case import Loading, ShigleyCase
@@ -24,8 +25,10 @@ __all__ = [
     "CombinedRanges",
     "CombinedStress",
     "Criterion",
+    "EN13001Case",
     "Joint",
     "Loading",
+    "RangeTable",
     "Sheet",
     "ShigleyCase",
     "SpotWeld",
@@ -45,6 +48,8 @@ __getattr__ = lazy_exports(
         "BSKCase": "bsk_case",
         "CombinedRanges": "_bsk_inputs",
         "SpotWeld": "_bsk_inputs",
+        "RangeTable": "_bsk_inputs",
+        "EN13001Case": "en13001_case",
         "Joint": "joints",
         "find_joints": "joints",
         "joint": "joints",

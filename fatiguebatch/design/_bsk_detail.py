@@ -4,7 +4,7 @@ import math
 
 from fatiguebatch.base.names import Name
 from fatiguebatch.design import bsk, joints
-from fatiguebatch.design._bsk_inputs import BSKInputs, CombinedRanges
+from fatiguebatch.design._bsk_inputs import BSKInputs
 from fatiguebatch.design._rules import curve_name
 from fatiguebatch.design.sheet import Draft
 from fatiguebatch.errors import InputError
@@ -68,13 +68,14 @@ def _check_against_catalogue(case: BSKInputs, number: str, draft: Draft) -> None
         draft.flags.append("This class holds only for a force turned into stress by Formula 4.6.2.")
 
 
-def parallel_class(case: BSKInputs, ranges: CombinedRanges, draft: Draft) -> float:
+def parallel_class(case: BSKInputs, given: float | None, draft: Draft) -> float:
     """The class for stress along the weld, after the same steps as that across it."""
-    found, source = ranges.parallel_class, "Input"
+    found, source = given, "Input"
     if found is None and (entry := catalogued(case)):
         found, source = entry.parallel_class, "Fig. 4.6.27"
     if found is None:
-        raise InputError("combined.parallel needs combined.parallel_class too.")
+        table = "combined." if case.combined else ""
+        raise InputError(f"{table}parallel needs {table}parallel_class too.")
     if steps := _steps(case):
         found, source = bsk.step_class(found, steps), f"{source}, then {steps:+} in the series"
     return draft.step("Joint class along the weld", "C_parallel", found, "MPa", source)
@@ -106,12 +107,20 @@ def load_factor(case: BSKInputs, draft: Draft) -> float:
         hole = bsk.hole_factor(case.hole_class, bool(case.hole_bolted))
         source = "Section 4.6.2, comment 1: sqrt(200/C)"
         factor *= draft.step("Hole near the weld", "K_hole", hole, "", source)
-    if case.misalignment is not None and case.thickness is not None:
-        offset = bsk.misalignment_factor(case.misalignment, case.thickness)
+    bending = 0.0
+    if case.angular_misalignment is not None and case.span and case.thickness:
+        ends = case.ends or "pinned"
+        bending = bsk.angular_factor(case.angular_misalignment, case.span, case.thickness, ends) - 1
+        source = f"Beam theory, {ends} ends: {1.5 * bsk.ENDS[ends]:g} alpha L/t"
+        draft.step("Bending from the angle", "k_alpha", bending, "", source)
+        draft.notes.append("Buckling in compression, which raises k_alpha, is not checked.")
+    if (case.misalignment is not None or bending) and case.thickness is not None:
+        offset = bsk.misalignment_factor(case.misalignment or 0, case.thickness)
         source = "Section 4.6.1: 1 + 3e/t"
-        if round(offset, 9) <= 1.3:
+        if round(offset + bending, 9) <= 1.3:
             offset, source = 1.0, "Section 4.6.1: C includes up to t/10"
-        factor *= draft.step("Misalignment", "K_e", offset, "", source)
+        source += ", plus k_alpha" * bool(bending)
+        factor *= draft.step("Misalignment", "K_e", offset + bending, "", source)
     if case.curve is None:
         gamma = case.gamma_f or 1.0
         factor *= draft.step("Partial factor on load", "gamma_f", gamma, "", "Formula 4.6.9")
@@ -132,10 +141,28 @@ def strength_factor(case: BSKInputs, draft: Draft) -> float:
 
     factor = _thickness_factor(case, draft) * _material_factor(case, draft)
     factor *= draft.step("Stress alternation factor", "phi_e", alternation, "", source)
+    if case.treatment is not None:
+        factor *= _treatment_factor(case, draft)
     if case.stress is not None and case.stress != "normal":
         shear = tables.BSK_STRESS_FACTORS[case.stress]
         factor *= draft.step("Factor for shear", "k_v", shear, "", "Formula 4.6.12")
     return factor / _partial_factor(case, draft)
+
+
+def _treatment_factor(case: BSKInputs, draft: Draft) -> float:
+    entry = catalogued(case)
+    weld = case.weld or (joints.WELDS.get(entry.number) if entry else None)
+    if weld in ("none", "spot") or case.direction == "parallel":
+        raise InputError("treatment is for stress across the toe of a butt or fillet weld.")
+    if entry and entry.quality == "WA":
+        raise InputError("Quality WA already counts on dressed toes: give WB with treatment.")
+    plain = f"bsk:{draft.value('C'):.10g}"
+    options = {key: getattr(case, key) for key in ("stress", "environment")}
+    treated = curve_name(plain, treatment=case.treatment, improvement=case.improvement, **options)
+    curve = sn_curve(treated)
+    draft.flags.extend(curve.unconfirmed)
+    factor = curve.strength(2e6) / sn_curve(plain).strength(2e6)
+    return draft.step("Treated toe", "k_toe", factor, "", "IIW, up to class 112")
 
 
 def _thickness_factor(case: BSKInputs, draft: Draft) -> float:
@@ -188,6 +215,8 @@ def design_curve_name(case: BSKInputs, joint_class: float, draft: Draft) -> str:
         environment=case.environment,
         thickness=case.thickness,
         weld=case.weld,
+        treatment=case.treatment,
+        improvement=case.improvement,
         factor=None if factor == 1 else factor,
         consequence=case.consequence,
         gamma_m=case.gamma_m,

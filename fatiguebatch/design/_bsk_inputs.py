@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from fatiguebatch.base.names import nearest
 from fatiguebatch.design import _rules, bsk
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength.families import tables
@@ -11,7 +12,22 @@ from fatiguebatch.strength.families import tables
 _IN_THE_CURVE = (
     *("class_steps", "interacting", "weld", "material_factor", "stress", "environment"),
     *("form", "consequence", "gamma_m", "gamma_f", "combined", "thickness", "hole_class"),
+    *("treatment", "spectra"),
 )
+
+
+FURTHER_STRESSES = ("parallel", "shear_parallel", "shear_perpendicular")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RangeTable:
+    """The cycles of a further stress, in the same time as a case's own `ranges` and `counts`."""
+
+    ranges: tuple[float, ...]
+    counts: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        _rules.lists(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +40,7 @@ class CombinedRanges:
     shear_perpendicular: float | None = None
 
     def __post_init__(self) -> None:
-        ranges = ("parallel", "shear_parallel", "shear_perpendicular")
+        ranges = FURTHER_STRESSES
         _rules.numbers(self, *ranges, lowest=0)
         _rules.numbers(self, "parallel_class")
         _rules.needs(self, "parallel_class", "parallel")
@@ -86,6 +102,14 @@ class BSKInputs:
     gamma_m: float | None = None
     gamma_f: float | None = None
 
+    angular_misalignment: float | None = None
+    span: float | None = None
+    ends: str | None = None
+    treatment: str | None = None
+    improvement: float | None = None
+    parallel_class: float | None = None
+    spectra: dict[str, RangeTable] | None = None
+
     def __post_init__(self) -> None:
         self._check_values()
         _rules.one_of(self, "joint_class", "joint", "kt", "curve")
@@ -93,7 +117,14 @@ class BSKInputs:
         _rules.excludes(self, "consequence", "gamma_m")
         for key in ("quality", "direction"):
             _rules.needs(self, key, "joint")
-        for key in ("misalignment", "spot_weld"):
+        for key in ("span", "ends"):
+            _rules.needs(self, key, "angular_misalignment")
+        _rules.needs(self, "angular_misalignment", "span")
+        _rules.needs(self, "improvement", "treatment")
+        _rules.needs(self, "parallel_class", "spectra")
+        _rules.needs(self, "spectra", "ranges")
+        _rules.excludes(self, "treatment", "kt")
+        for key in ("misalignment", "angular_misalignment", "spot_weld"):
             _rules.needs(self, key, "thickness")
         _rules.needs(self, "hole_bolted", "hole_class")
         pairs = ("kt", "radius"), ("thickness", "weld"), ("local_min_stress", "local_max_stress")
@@ -111,6 +142,13 @@ class BSKInputs:
         _rules.numbers(
             self, "class_steps", "local_min_stress", "local_max_stress", lowest=-math.inf
         )
+        _rules.numbers(self, "angular_misalignment", lowest=0)
+        _rules.numbers(self, "span", "improvement", "parallel_class")
+        _rules.word(self, "ends", bsk.ENDS)
+        _rules.word(self, "treatment", tables.TREATMENTS)
+        for key in self.spectra or ():
+            if key not in FURTHER_STRESSES:
+                raise InputError(f"spectra.{key} is unknown. {nearest(key, FURTHER_STRESSES)}")
         _rules.word(self, "direction", ("perpendicular", "parallel"))
         _rules.word(self, "structure", bsk.TYPICAL_SPECTRA)
         _rules.word(self, "stress", tables.BSK_STRESS_FACTORS)
@@ -132,5 +170,8 @@ class BSKInputs:
             raise InputError('kt is for a machined notch, so weld must be "none".')
         if self.spot_weld and self.weld != "spot":
             raise InputError('spot_weld needs weld = "spot".')
-        if self.combined and (self.direction == "parallel" or self.stress not in (None, "normal")):
+        is_across = self.direction != "parallel" and self.stress in (None, "normal")
+        if self.combined and not is_across:
             raise InputError("With combined, max_range is the normal stress across the weld.")
+        if self.spectra and not is_across:
+            raise InputError("With further stresses, the first is the normal one across the weld.")

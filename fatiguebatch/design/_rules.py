@@ -57,13 +57,20 @@ def spectrum(case: Any) -> None:
     needs(case, "repeats", "ranges")
     if case.ranges is None:
         return
+    lists(case)
+    if not any(
+        size > 0 and count > 0 for size, count in zip(case.ranges, case.counts, strict=True)
+    ):
+        raise InputError("ranges and counts hold no cycles.")
+
+
+def lists(case: Any) -> None:
+    """`ranges` and `counts` are two lists of one length."""
     ranges, counts = within("ranges", case.ranges, 0), within("counts", case.counts, 0)
     if ranges.ndim != 1 or ranges.shape != counts.shape:
         raise InputError(
             f"ranges and counts must be lists of one length, not {ranges.size} and {counts.size}."
         )
-    if not ((ranges > 0) & (counts > 0)).any():
-        raise InputError("ranges and counts hold no cycles.")
     object.__setattr__(case, "ranges", tuple(ranges.tolist()))
     object.__setattr__(case, "counts", tuple(counts.tolist()))
 

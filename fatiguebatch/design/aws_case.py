@@ -128,7 +128,10 @@ class AWSCase:
             draft.flags.append("The tables start at 100,000 cycles, whose allowable is used.")
         elif self.cycles not in aws.LIVES:
             source += ", interpolated in log-log axes"
-        if self.detail.startswith("base"):
+        if self.detail == "base-compression" and self.static_allowable is not None:
+            cap = self.static_allowable / (1 - ratio / 2)
+            draft.step("Further cap", "sigma_cap", cap, "MPa", f"{table}: P_c / (1 - K/2)")
+        if self.detail == "base-tension":
             draft.flags.append("This row's further cap is illegible, and is not applied.")
         if (self.steel, self.detail) == ("a441", "fillet"):
             draft.flags.append("This row's cap is illegible; the one for SAW-1 welds is applied.")

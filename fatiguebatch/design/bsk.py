@@ -20,6 +20,7 @@ __all__ = [
     "TYPICAL_SPECTRA",
     "TypicalSpectrum",
     "alternation_factor",
+    "angular_factor",
     "combined_utilisation",
     "design_damage",
     "hole_factor",
@@ -32,6 +33,7 @@ __all__ = [
 ]
 
 _CLASSES = np.array(tables.BSK_CLASSES, float)
+ENDS = {"pinned": 1.0, "fixed": 0.5}
 _GROUND_CLASS = 215
 _COMBINED_LIMIT = 1.10
 _IGNORED_CYCLES = 100
@@ -156,6 +158,27 @@ def misalignment_factor(offset: ArrayLike, thickness: ArrayLike) -> Any:
         "offset and thickness", within("offset", offset, 0), above_zero("thickness", thickness)
     )
     return unwrap(1 + 3 * offsets / thicknesses)
+
+
+def angular_factor(
+    degrees: ArrayLike, span: ArrayLike, thickness: ArrayLike, ends: str = "pinned"
+) -> Any:
+    """K_t for plates that meet at an angle α, midway along a free `span` L between supports.
+
+    The kink lies αL/4 off the line of the force, so K_t = 1 + 1.5·α·L/t with "pinned" ends, and
+    half that bending with "fixed" ones. Tension straightens the joint, which is not credited.
+
+    >>> round(angular_factor(degrees=1, span=400, thickness=10), 2)
+    2.05
+    """
+    angles, spans, thicknesses = together(
+        "angle, span and thickness",
+        within("angle in degrees", degrees, 0, 10),
+        above_zero("span", span),
+        above_zero("thickness", thickness),
+    )
+    share = ENDS[choose("ends", ends, ENDS)]
+    return unwrap(1 + share * 1.5 * np.radians(angles) * spans / thicknesses)
 
 
 def spot_weld_capacity(

@@ -1,28 +1,20 @@
 """The BSK procedure, step by step (SSAB Sheet Steel Handbook, 4.6.2)."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from fatiguebatch.design import _bsk_detail as detail
-from fatiguebatch.design import bsk, joints
-from fatiguebatch.design._bsk_inputs import BSKInputs, CombinedRanges
+from fatiguebatch.design import bsk
+from fatiguebatch.design._bsk_combined import Factors, combine_ranges, combine_spectra
+from fatiguebatch.design._bsk_inputs import BSKInputs
 from fatiguebatch.design.sheet import Draft, Sheet
 from fatiguebatch.design.spectrum import bisect, spectrum_life, spectrum_strength
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength.curve import SNCurve
-from fatiguebatch.strength.families import tables
 
 _FEWEST_CYCLES = 1e3
 _PLAUSIBLE_RANGE = 470  # MPa: twice the yield strength of the mildest structural steel
-
-
-class _Factors(NamedTuple):
-    """What multiplies the nominal range, and what multiplies the characteristic strength."""
-
-    load: float
-    strength: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +35,16 @@ class BSKCase(BSKInputs):
         draft = Draft()
         joint_class = detail.joint_class(self, draft)
         curve = detail.characteristic_curve(self, joint_class, draft)
-        factors = _Factors(detail.load_factor(self, draft), detail.strength_factor(self, draft))
+        factors = Factors(detail.load_factor(self, draft), detail.strength_factor(self, draft))
         draft.curve = detail.design_curve_name(self, joint_class, draft)
         if self.ranges is None:
             largest = _standard_spectrum(self, curve, factors, draft)
         else:
             largest = _miner_sum(self, curve, factors, draft)
+        if self.spectra:
+            largest = max(largest, combine_spectra(self, curve, factors, draft))
+        if "For constant amplitude." in curve.notes and self.kappa != 1:
+            draft.flags.append("A spectrum has no fatigue limit: leave form=constant out.")
 
         if self.design_yield is not None and self.spot_weld is None:
             utilisation = largest / (2 * self.design_yield)
@@ -57,7 +53,7 @@ class BSKCase(BSKInputs):
         return draft.finish("BSK", curve.edition, self)
 
 
-def _standard_spectrum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: Draft) -> float:
+def _standard_spectrum(case: BSKCase, curve: SNCurve, factors: Factors, draft: Draft) -> float:
     """Check by Formula 4.6.11, and return the largest design range."""
     kappa, cycles = _kappa_and_cycles(case, draft)
     nominal = case.max_range or 0.0
@@ -92,7 +88,7 @@ def _standard_spectrum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: 
         draft.life = spectrum_life(curve, kappa, demand / factors.strength)
         _flag_life(draft)
     else:
-        _combined(case, case.combined, factors, draft)
+        combine_ranges(case, case.combined, factors, draft)
         demand = max(demand, factors.load * (case.combined.parallel or 0))
     return demand
 
@@ -127,38 +123,7 @@ def _kappa_and_cycles(case: BSKCase, draft: Draft) -> tuple[float, float]:
     return kappa, cycles
 
 
-def _combined(case: BSKCase, ranges: CombinedRanges, factors: _Factors, draft: Draft) -> None:
-    """Check each further stress by itself, and then all of them together."""
-    across = draft.value("f_rd")
-    along = across
-    utilisations = {"perpendicular": draft.value("sigma_rd") / across}
-    if ranges.parallel is not None:
-        joint_class = detail.parallel_class(case, ranges, draft)
-        curve = detail.characteristic_curve(case, joint_class, Draft())
-        along = factors.strength * spectrum_strength(
-            curve, draft.value("kappa"), draft.value("n_t")
-        )
-        draft.step(
-            "Design strength along the weld", "f_rd_parallel", along, "MPa", "Formula 4.6.11"
-        )
-    in_shear = tables.BSK_STRESS_FACTORS["shear"] * min(across, along)
-    if ranges.shear_parallel is not None or ranges.shear_perpendicular is not None:
-        source = "Formula 4.6.12, on the lower f_rd"
-        draft.step("Design strength in shear", "f_rvd", in_shear, "MPa", source)
-
-    for key in ("parallel", "shear_parallel", "shear_perpendicular"):
-        if (nominal := getattr(ranges, key)) is not None:
-            capacity, formula = (along, "4.6.10") if key == "parallel" else (in_shear, "4.6.12")
-            utilisations[key] = nominal * factors.load / capacity
-            draft.require(f"Fatigue: {key}", utilisations[key], f"Formula {formula}")
-    if (entry := detail.catalogued(case)) and entry.number in joints.MULTIAXIAL:
-        draft.notes.append("This joint's class allows for combined stress: 4.6.13 is not needed.")
-    else:
-        together = bsk.combined_utilisation(**utilisations)
-        draft.require("Combined stress, over its limit of 1.10", together, "Formula 4.6.13")
-
-
-def _miner_sum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: Draft) -> float:
+def _miner_sum(case: BSKCase, curve: SNCurve, factors: Factors, draft: Draft) -> float:
     """Check by Formula 4.6.14, and return the largest design range."""
     counts = np.array(case.counts) * (case.repeats or 1)
     ranges = np.array(case.ranges) * factors.load
@@ -184,6 +149,8 @@ def _miner_sum(case: BSKCase, curve: SNCurve, factors: _Factors, draft: Draft) -
         draft.flags.append("The largest range exceeds design_yield: the 100 largest are kept.")
     else:
         draft.notes.append("The 100 largest cycles are left out (Fig. 4.6.20).")
+    if case.design_yield is None and largest > _PLAUSIBLE_RANGE:
+        draft.flags.append("So large a range may yield the steel: give design_yield.")
     if curve.life(largest) < _FEWEST_CYCLES:
         draft.flags.append("The largest range lies above the curve's start at 1e3 cycles.")
 

@@ -11,7 +11,13 @@ from fatiguebatch.base.toml import validate
 from fatiguebatch.design.sheet import Sheet
 from fatiguebatch.errors import InputError
 
-_CASES = {"bsk": "BSKCase", "bs7608": "BS7608Case", "aws": "AWSCase", "shigley": "ShigleyCase"}
+_CASES = {
+    "bsk": "BSKCase",
+    "bs7608": "BS7608Case",
+    "en13001": "EN13001Case",
+    "aws": "AWSCase",
+    "shigley": "ShigleyCase",
+}
 
 
 def check_tables(data: Mapping[str, Any], source: str) -> Sheet:
@@ -20,7 +26,8 @@ def check_tables(data: Mapping[str, Any], source: str) -> Sheet:
     if "procedure" not in keys:
         raise InputError(f"{source}: procedure is missing. Choose from: {', '.join(_CASES)}.")
     try:
-        procedure = choose("procedure", str(keys.pop("procedure")).replace(" ", ""), _CASES)
+        word = str(keys.pop("procedure")).replace(" ", "").removesuffix("-3-1")
+        procedure = choose("procedure", word, _CASES)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     case = validate(getattr(design, _CASES[procedure]), keys, source)

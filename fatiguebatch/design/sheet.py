@@ -132,6 +132,9 @@ def _inputs(case: Any, prefix: str = "") -> dict[str, Any]:
         value = getattr(case, key)
         if is_dataclass(value):
             inputs.update(_inputs(value, f"{prefix}{key}."))
+        elif isinstance(value, dict):
+            for name, table in value.items():
+                inputs.update(_inputs(table, f"{prefix}{key}.{name}."))
         elif value is not None:
             inputs[prefix + key] = value
     return inputs

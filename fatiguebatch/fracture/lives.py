@@ -174,6 +174,10 @@ def two_stage_life(
     where none is known, it is the cyclic yield strength of the notch's own material, with a flag.
     """
     problem, notch = Problem.of(crack, loading), strength.strain_life(initiation)
+    if notch.strain == "local":
+        raise InputError(
+            "A crack grows by the nominal stress, so its notch takes kf=, not strain=."
+        )
     if loading.means is None:
         raise InputError("Initiation depends on the cycles' means, and the loading has none.")
     occurs = loading.counts > 0

@@ -1,7 +1,7 @@
 """A detail: an assessed point, with its channels, conversion, curve and limits."""
 
 import json
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,14 +12,16 @@ from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calibrated import Calibrated
 from fatiguebatch.job.correction import Correction
+from fatiguebatch.job.strengths import JOINT_KEYS, is_local_strain, suited_rule
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
-from fatiguebatch.tally.rule import PeakRule, Rule
+from fatiguebatch.tally.rule import Rule
 from fatiguebatch.usage.settings import Usage
 
 if TYPE_CHECKING:
     from fatiguebatch.fracture import Crack
 
+_PLAUSIBLE_STRAIN = 0.05  # at a notch
 SPECTRA = ("auto", "kappa", "weibull", "rayleigh", "lognormal", "mixture", "none")
 
 # An override that gives the first of these keys also undoes the others.
@@ -27,6 +29,9 @@ UNDOES = {
     "unit": ("scale",),
     "channel": ("channels", "weights", "hot_spot", "rosette", "measure", "planes", "calibrated"),
     "channels": ("channel", "calibrated"),
+    "curve": JOINT_KEYS,
+    "joint": ("curve", "joint_class"),
+    "joint_class": ("curve", "joint", "quality", "direction"),
 }
 
 
@@ -60,12 +65,13 @@ class Assessing:
     equivalent_cycles: float = 2e6
     rated_range: float | None = None  # MPa at the rated load, to which the crane classes refer
     keep_archived: bool = False  # accept tallies of logs that have gone, though counted otherwise
+    yield_strength: float | None = None  # MPa, for the static check
 
     def __post_init__(self) -> None:
         _not_negative(prior_damage=self.prior_damage, prior_hours=self.prior_hours)
         object.__setattr__(self, "spectrum", choose("spectrum", self.spectrum, SPECTRA))
         positive = "plausible_stress", "recent_days", "design_hours", "equivalent_slope"
-        for key in (*positive, "equivalent_cycles", "rated_range"):
+        for key in (*positive, "equivalent_cycles", "rated_range", "yield_strength"):
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):
                 raise InputError(f"{key} must be above zero, not {value}.")
@@ -106,9 +112,12 @@ class Detail:
     clock_shift: float = 0.0  # seconds, of a detail as some corrections have made it
 
     def __post_init__(self) -> None:
-        if self.crack is not None and self.crack.needs_means:
-            keys = {key.name: getattr(self.rule, key.name) for key in fields(self.rule)}
-            object.__setattr__(self, "rule", PeakRule(**keys))
+        keeps_peaks = self.crack is not None and self.crack.needs_means
+        object.__setattr__(self, "rule", suited_rule(self.rule, self.stress, keeps_peaks))
+        is_default = self.assessing.plausible_stress == Assessing.plausible_stress
+        if is_local_strain(self.rule, self.stress) and is_default:
+            limit = _PLAUSIBLE_STRAIN * self.stress.modulus
+            object.__setattr__(self, "assessing", replace(self.assessing, plausible_stress=limit))
 
     def using(self, formulas: Formulas) -> "Detail":
         """With those of the formulas that its channels need."""

@@ -25,6 +25,7 @@ from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
 from fatiguebatch.job.points import HELD_POINTS, Maker, PointSets, is_point
 from fatiguebatch.job.pseudo import as_pseudo
+from fatiguebatch.job.strengths import JOINT_KEYS, with_curve
 from fatiguebatch.job.usages import HELD, Usages
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
@@ -38,7 +39,7 @@ _Key = tuple[str, ...]
 # A detail's keys are the fields of these, and two tables.
 _PARTS: dict[str, Any] = {"stress": Stress, "rule": Rule, "repair": Repair, "assessing": Assessing}
 _DETAIL_KEYS = [key.name for part in _PARTS.values() for key in fields(part)]
-_DETAIL_KEYS += ["alerts", "calibrated", "crack", "skip"]
+_DETAIL_KEYS += ["alerts", "calibrated", "crack", "skip", *JOINT_KEYS]
 
 
 @dataclass(frozen=True)
@@ -232,7 +233,7 @@ class Job:
                 load = as_pseudo(table, self._file.defaults)
             except InputError as error:
                 raise self._error((*where, "curve"), str(error)) from None
-            table = load or table
+            table = load or with_curve(table, source, where)
             if "exclude" in table:
                 table = table | {"exclude": zoned_periods(table["exclude"], self.reading.timezone)}
             parts = {
@@ -252,7 +253,10 @@ class Job:
             if "crack" in table:
                 from fatiguebatch.fracture import Crack
 
-                parts["crack"] = validate(Crack, table["crack"], source, (*where, "crack"))
+                keys, known = table["crack"], parts["assessing"].yield_strength
+                if known and isinstance(keys, dict):
+                    keys = {"yield_strength": known} | keys
+                parts["crack"] = validate(Crack, keys, source, (*where, "crack"))
             self._details[key] = Detail(name, reading=self.reading, is_stress=not load, **parts)
         return self._details[key]
 

@@ -15,6 +15,7 @@ from fatiguebatch.life.lifting import with_lifts
 from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import COLUMNS, Result
 from fatiguebatch.life.spectrum_fit import with_fit
+from fatiguebatch.life.validity import with_validity
 from fatiguebatch.strength.miner import equivalent_range
 from fatiguebatch.tally import histogram
 
@@ -75,7 +76,7 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
     for flag, note in hours.cautions:
         result = result.flagged(flag, note)
     result = forecast(result, hours.periods, given.recent_days, ledger.faulty)
-    result = _judged(result, ledger, detail)
+    result = with_validity(_judged(result, ledger, detail), ledger, detail)
     if given.spectrum != "none":
         result = with_fit(result, ledger, detail)
     if detail.crack is not None:

@@ -17,6 +17,7 @@ from fatiguebatch.life.work import Work
 from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import POINT, LoggedFinding, Tally, TallyRow, close, join
+from fatiguebatch.tally.plane_check import add_turning
 
 _SUMMED = ("damage", "cycles", "seconds")
 PERIOD = np.dtype([("period", "i8"), *((name, "f8") for name in _SUMMED)])
@@ -108,7 +109,8 @@ class Ledger:
         self._book(np.array(own, PERIOD))
         self._book_cycles(spanning, points, 0.0, detail)
         self._grow_crack(tallies[0], spanning, detail)
-        self.turning = self.turning + sum(row.turning for row in rows if len(row.turning) > 1)
+        if turning := [row.turning for row in rows if len(row.turning) > 1]:
+            self.turning = add_turning([self.turning, *turning])
         findings = [finding for row in rows for finding in row.findings]
         self.findings = (self.findings + findings)[-_FINDINGS_KEPT:]
         flags = Counter(self.flags)

@@ -10,9 +10,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-ROSETTES = ("45", "60", "components")
+ROSETTES = ("45", "60", "components", "normal-shear")
 SIGNED_MEASURES = ("signed-principal", "signed-von-mises", "shear")
-SCANS = {"plane-scan": 180.0, "shear-scan": 90.0}  # the degrees after which ranges repeat
+# The degrees after which ranges repeat.
+SCANS = {"plane-scan": 180.0, "shear-scan": 90.0, "tresca-scan": 270.0, "octahedral-scan": 180.0}
+SHEAR_MEASURES = ("shear", "shear-scan")
+SIGNLESS_MEASURES = ("shear-scan", "tresca-scan", "octahedral-scan")  # whose means have no sign
 MEASURES = (*SIGNED_MEASURES, *SCANS)
 
 TURNING_SIZE = 8
@@ -30,6 +33,8 @@ def circle_weights(rosette: str, poisson: float) -> Rows:
     """
     if rosette == "components":
         return np.array([[0.5, 0.5, 0.0], [0.5, -0.5, 0.0], [0.0, 0.0, 1.0]])
+    if rosette == "normal-shear":
+        return np.array([[0.5, 0.0], [0.5, 0.0], [0.0, 1.0]])
     if rosette == "45":
         strain = np.array([[1, 0, 1], [1, 0, -1], [-1, 2, -1]]) / 2
     else:
@@ -43,10 +48,20 @@ def plane_angles(measure: str, planes: int) -> list[float]:
 
 
 def on_plane(measure: str, degrees: float, centre: Rows, half: Rows, shear: Rows) -> Rows:
-    """The normal or the shear stress on one plane of a scan."""
+    """What a scan counts on one of its planes.
+
+    Tresca's is twice the shear: up to 180° on the planes that dip into the surface at 45°, where
+    that is the normal stress, and then on those that stand upright. The octahedral scan looks
+    from each direction at the point (σ, √3·τ), whose distance is the von Mises stress.
+    """
+    if measure == "octahedral-scan":
+        angle = math.radians(degrees)
+        return (centre + half) * math.cos(angle) + shear * (math.sqrt(3) * math.sin(angle))
     cos, sin = math.cos(math.radians(2 * degrees)), math.sin(math.radians(2 * degrees))
     if measure == "shear-scan":
         return shear * cos - half * sin
+    if measure == "tresca-scan" and degrees >= 180:
+        return 2 * (shear * cos - half * sin)
     return centre + half * cos + shear * sin
 
 
@@ -80,7 +95,7 @@ def turning_angle(sums: ArrayLike) -> float:
     share of its variance that lies across that line is sin² 2φ, and φ is returned: 0 for
     proportional loading, and 22.5 for a stress that rotates steadily.
     """
-    rows, *totals = np.asarray(sums, dtype=np.float64)
+    rows, *totals = np.asarray(sums, dtype=np.float64)[:TURNING_SIZE]
     if rows == 0:
         return 0.0
     centre, half, shear, centre2, half2, shear2, product = np.array(totals) / rows

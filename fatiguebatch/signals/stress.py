@@ -110,7 +110,7 @@ class Stress:
     channels: tuple[str | int, ...] = ()
     weights: tuple[float, ...] = ()
     hot_spot: str | None = None  # a key of HOT_SPOT_RULES
-    rosette: str | int | None = None  # "45", "60", or "components" for σx, σy, τxy
+    rosette: str | int | None = None  # "45", "60", "components" (σx, σy, τxy), "normal-shear"
     measure: str | None = None  # of a rosette; "signed-principal" unless given
     planes: int | None = None  # of a scan; one every 10° unless given
     unit: str | None = None  # overrides the file's unit
@@ -179,9 +179,9 @@ class Stress:
             factor = mpa_per_unit(unit, self.modulus)
         except InputError as error:
             raise InputError(f"Channel {channel!r}: {error}") from None
-        if self.rosette == "components" and is_strain(unit):
+        if self.rosette in ("components", "normal-shear") and is_strain(unit):
             raise InputError(
-                f"Channel {channel!r} is in {unit!r}, but the 'components' are stresses. "
+                f"Channel {channel!r} is in {unit!r}, but the {self.rosette!r} are stresses. "
                 f"For gauges, set `rosette` to '45' or '60'."
             )
         if self.rosette in ("45", "60") and not is_strain(unit):
@@ -217,7 +217,7 @@ class Stress:
             key, needed = f"`hot_spot` {self.hot_spot!r}", len(HOT_SPOT_RULES[self.hot_spot])
         elif self.rosette is not None:
             self._set("rosette", choose("rosette", str(self.rosette), plane_stress.ROSETTES))
-            key, needed = f"`rosette` {self.rosette!r}", 3
+            key, needed = f"`rosette` {self.rosette!r}", 3 - (self.rosette == "normal-shear")
         else:
             key, needed = f"`weights` {list(self.weights)}", len(weights) or 1
         if len(self.inputs) != needed:
@@ -227,11 +227,14 @@ class Stress:
 
     def _check_measure(self) -> None:
         if self.rosette is not None:
-            measure = "signed-principal" if self.measure is None else str(self.measure)
+            usual = "plane-scan" if self.rosette == "normal-shear" else "signed-principal"
+            measure = usual if self.measure is None else str(self.measure)
             measure = measure.strip().replace("_", "-").replace(" ", "-")
             self._set("measure", choose("measure", measure, plane_stress.MEASURES))
         elif self.measure is not None:
             raise InputError("`measure` needs a `rosette`.")
+        if self.measure == "octahedral-scan" and self.rosette != "normal-shear":
+            raise InputError("The `measure` 'octahedral-scan' needs the `rosette` 'normal-shear'.")
         if self.measure not in plane_stress.SCANS:
             if self.planes is not None:
                 raise InputError("`planes` needs the `measure` 'plane-scan' or 'shear-scan'.")

@@ -93,7 +93,8 @@ def allowable_stress(
 
     Between the tabulated lives it is interpolated in log-log axes, and below 1e5 cycles it is that
     of 1e5. Beyond 2e6 it needs the `exponent` of `convert_strength`. The rows that the tables cap
-    at P_t or P_c need that `static_allowable`.
+    at P_t or P_c need that `static_allowable`. Base metal in compression is also capped at
+    P_c / (1 − K/2).
 
     >>> round(allowable_stress("butt-shear", "a36", ratio=-1, cycles=2e6) / PSI)
     6000
@@ -108,10 +109,13 @@ def allowable_stress(
         "ratios and cycles", finite("stress ratio K", ratio), above_zero("cycles", cycles)
     )
     columns = uncapped(row, ratios)
+    caps = np.full(ratios.shape, cap)
+    if detail.strip().casefold() == "base-compression":
+        caps = np.minimum(cap, cap / (1 - ratios / 2))
 
     # Interpolation is a weighted mean of logarithms, with weights that fall linearly in log N.
     weights = [np.interp(np.log(lives), np.log(LIVES), one) for one in np.eye(len(LIVES))]
-    capped = np.minimum(columns, cap)
+    capped = np.minimum(columns, caps)
     allowable = np.prod(capped ** np.array(weights), axis=0)
     if np.any(lives > LIVES[-1]):
         if exponent is None:
@@ -120,7 +124,7 @@ def allowable_stress(
                 f"exponent: {BUTT_EXPONENT} for butt welds, {PLATE_EXPONENT} for plate."
             )
         converted = columns[-1] * convert_strength(1.0, LIVES[-1], lives, exponent)
-        allowable = np.where(lives > LIVES[-1], np.minimum(converted, cap), allowable)
+        allowable = np.where(lives > LIVES[-1], np.minimum(converted, caps), allowable)
     return unwrap(allowable)
 
 

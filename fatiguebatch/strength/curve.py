@@ -33,7 +33,8 @@ class SNCurve:
 
     The last segment's `lowest` is the cut-off: smaller ranges do no damage. A range exactly on a
     knee or on the cut-off belongs to the segment above it. `edition` names the source, and `notes`
-    say which form and factors the curve holds.
+    say which form and factors the curve holds. Each result on the curve is flagged with its
+    `unconfirmed` sentences.
 
     >>> curve = SNCurve("mine", (Segment(lowest=50, slope=3, constant=2e12),))
     >>> curve.life([100, 50, 49]).tolist()
@@ -44,6 +45,7 @@ class SNCurve:
     segments: tuple[Segment, ...]
     edition: str = ""
     notes: tuple[str, ...] = ()
+    unconfirmed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "segments", _checked(self.name, self.segments))

@@ -38,11 +38,13 @@ class MeanStress:
     _constants: tuple[float, ...] = field(repr=False)
     _residual: float = field(repr=False)
     _failing_mean: float = field(repr=False)
+    _is_signless: bool = field(default=False, repr=False)
 
     def equivalent_range(self, range: ArrayLike, mean: ArrayLike) -> Floats:
         """The range to enter the S-N curve with, for each cycle. Infinity is static failure."""
         ranges, means = together("ranges and means", floats("range", range), floats("mean", mean))
         out = np.empty(ranges.shape)
+        means = np.abs(means) if self._is_signless else means
         cycles = ranges.ravel(), means.ravel(), self._residual
         _mean_laws.LAWS[self._law](*cycles, self._constants, out.ravel())
         if not _mean_laws.mark_failures(*cycles, self._failing_mean, out.ravel()):
@@ -56,7 +58,8 @@ def mean_stress(name: Any) -> MeanStress:
     A correction gives the fully reversed range of equal damage, and a compressive mean counts as
     zero: it earns no credit. The exception is ``bsk``, which is nothing but a credit for
     compression. Every correction takes ``residual=``, a stress added to each mean, and
-    ``ultimate=``: a mean at or above that is static failure.
+    ``ultimate=``: a mean at or above that is static failure. ``sign=ignore`` takes the size of each
+    mean, as for a shear stress.
 
     >>> mean_stress("goodman:ultimate=600").equivalent_range(100, [-300, 0, 300, 600]).tolist()
     [100.0, 100.0, 200.0, inf]
@@ -70,8 +73,17 @@ def mean_stress(name: Any) -> MeanStress:
     if law == "line":
         failing_mean = min(failing_mean, constants[0])
     residual = parsed.optional("residual", 0.0, positive=False)
+    is_signless = parsed.choice("sign", ("keep", "ignore"), "keep") == "ignore"
     parsed.done()
-    return MeanStress(parsed.text, law, constants, residual, failing_mean)
+    return MeanStress(parsed.text, law, constants, residual, failing_mean, is_signless)
+
+
+def for_shear(name: str) -> str:
+    """The name of the same correction for a shear stress, whose sign is only that of its axes."""
+    parsed = Name("mean-stress correction", name)
+    if parsed.family == "none" or parsed.word("sign") is not None:
+        return name
+    return f"{parsed.text}{',' if ':' in parsed.text else ':'}sign=ignore"
 
 
 def _law(family: str, name: Name) -> tuple[str, tuple[float, ...]]:

@@ -1,4 +1,4 @@
-"""A handbook procedure on a case file, whose load may be a table of ranges and counts."""
+"""A handbook procedure on a case file, whose load may be a table of ranges, or measured."""
 
 import os
 import re
@@ -18,6 +18,10 @@ def check_case(case: str | os.PathLike[str]) -> Sheet:
     """The calculation sheet of a case file."""
     case = os.fspath(case)
     keys = read_toml(case)
+    if "logs" in keys:
+        from fatiguebatch.studies.measured_case import check_measured
+
+        return check_measured(keys, case)
     if "table" not in keys:
         return check_tables(keys, case)
     sheet = check_tables(_with_table(keys, case), case)
@@ -34,7 +38,7 @@ def _with_table(keys: dict[str, Any], case: str) -> dict[str, Any]:
     if not isinstance(name, str):
         raise InputError(f"{case}: table must be the name of a file, in quotes.")
     if str(keys.get("procedure")).casefold() in ("aws", "shigley"):
-        raise InputError(f"{case}: table is for the bsk and bs7608 procedures.")
+        raise InputError(f"{case}: table is for the bsk, bs7608 and en13001 procedures.")
     if clash := keys.keys() & {"ranges", "counts", "range", "max_range"}:
         raise InputError(f"{case}: {min(clash)} does not apply together with table.")
     path = str(Path(case).parent / name)

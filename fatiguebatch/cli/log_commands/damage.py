@@ -39,6 +39,7 @@ _KEYS = (
 @click.option(
     "--plausible-stress", type=float, metavar="MPA", help="Flag more than this.  [default: 1500]"
 )
+@click.option("--yield-strength", type=float, metavar="MPA", help="For the static check.")
 @click.option(
     "--equivalent-slope", type=float, metavar="M", help="[default: the curve's first slope]"
 )

@@ -12,7 +12,9 @@ _KEYS_BY_UNIT = {
     "MPa": "range max_range parallel shear_parallel shear_perpendicular y shear min_stress "
     "max_stress local_min_stress local_max_stress ultimate yield_strength design_yield "
     "static_allowable specimen_amplitude",
-    "mm": "thickness radius misalignment diameter pitch width height leg",
+    "mm": "thickness radius misalignment diameter pitch width height leg span",
+    "deg": "angular_misalignment",
+    "h": "design_hours hours",
     "mm^2": "area",
     "N": "force_range",
     "N/mm": "min_force max_force",
@@ -70,9 +72,9 @@ def _print_inputs(inputs: dict[str, Any]) -> None:
     print_table(
         ("Key", "Value", "Unit"),
         [
-            (key, _as_given(value), _UNITS.get(key.rpartition(".")[2], ""))
+            (key, _as_given(value), _unit(key))
             for key, value in inputs.items()
-            if key not in ("ranges", "counts")
+            if key.rpartition(".")[2] not in ("ranges", "counts")
         ],
     )
     if len(inputs.get("ranges", ())) > _MOST_ROWS:
@@ -81,6 +83,12 @@ def _print_inputs(inputs: dict[str, Any]) -> None:
         say()
         rows = zip(map(_as_given, inputs["ranges"]), map(_as_given, inputs["counts"]), strict=True)
         print_table(("Range, MPa", "Count"), rows)
+
+
+def _unit(key: str) -> str:
+    table, _, name = key.rpartition(".")
+    is_channel = table == "logs" and "hours" not in name
+    return "" if is_channel else _UNITS.get(name, "")
 
 
 def _heading(text: str) -> None:

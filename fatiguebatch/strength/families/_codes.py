@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fatiguebatch.base.names import Name, choose
+from fatiguebatch.errors import InputError
 from fatiguebatch.strength.curve import Segment, SNCurve, polyline
 from fatiguebatch.strength.families import tables
 
@@ -44,6 +45,7 @@ def bsk(name: Name, form: str) -> SNCurve:
     curve = SNCurve(name.text, segments, "BSK, in the SSAB Sheet Steel Handbook, 4.6", tuple(notes))
 
     stress = name.choice("stress", tables.BSK_STRESS_FACTORS, "normal")
+    curve = _with_treatment(curve, name, joint_class, stress)
     curve = with_factor(curve, "Shear (4.6.12)", tables.BSK_STRESS_FACTORS[stress])
     if thickness := _thickness(name, "weld"):
         weld = name.choice("weld", tables.BSK_THICKNESS_EXPONENTS)
@@ -119,7 +121,7 @@ def ec3(name: Name, form: str) -> SNCurve:
     else:
         segments = polyline(category, 2e6, 3, [(5e6, None)])
     curve = SNCurve(name.text, segments, "EN 1993-1-9:2005", (f"For {stress} stress.",))
-    curve = _with_size_effect(curve, name, 0.2)
+    curve = _with_size_effect(_with_treatment(curve, name, category, stress), name, 0.2)
     if _by_consequence(name) or name.word("assessment") is not None:
         assessment = name.choice("assessment", tables.EC3_PARTIAL_FACTORS)
         factors = tables.EC3_PARTIAL_FACTORS[assessment]
@@ -140,7 +142,7 @@ def iiw(name: Name, form: str) -> SNCurve:
     if fat == 160 and slope == 3:
         notes.append("This has a weld's slope of 3; for parent metal, give m=5.")
     curve = SNCurve(name.text, segments, "IIW-1823-07", tuple(notes))
-    return _with_size_effect(curve, name, None)
+    return _with_size_effect(_with_treatment(curve, name, fat, stress), name, None)
 
 
 def dnv(name: Name, form: str) -> SNCurve:
@@ -187,6 +189,41 @@ def _with_size_effect(curve: SNCurve, name: Name, usual_exponent: float | None) 
     if exponent is None or not 0 <= exponent <= 1:
         raise name.error("thickness= needs the joint's exponent=, from 0 to 1.")
     return with_factor(curve, "Thickness", (25 / max(thickness, 25)) ** exponent)
+
+
+def treatment_factor(joint_class: float, improvement: float | None = None) -> float:
+    """The gain in strength from grinding, TIG dressing or peening a steel weld's toe (IIW)."""
+    if joint_class > tables.HIGHEST_TREATABLE:
+        raise InputError(
+            f"treatment is for as-welded classes up to {tables.HIGHEST_TREATABLE}, not "
+            f"{joint_class:g}."
+        )
+    return min(improvement or tables.TREATMENT_GAIN, tables.HIGHEST_TREATED / joint_class)
+
+
+def _with_treatment(curve: SNCurve, name: Name, joint_class: float, stress: str) -> SNCurve:
+    treatment = name.choice("treatment", tables.TREATMENTS, "")
+    improvement = name.optional("improvement")
+    if not treatment:
+        if improvement is not None:
+            raise name.error("improvement= needs treatment=.")
+        return curve
+    if stress != "normal" or (name.word("weld") or "").casefold() in ("spot", "none"):
+        raise name.error("treatment= is for normal stress at the toe of a butt or fillet weld.")
+    if (name.word("environment") or "air").casefold() != "air":
+        raise name.error("corrosion undoes a treatment; leave treatment= out.")
+    try:
+        factor = treatment_factor(joint_class, improvement)
+    except InputError as error:
+        raise name.error(str(error)) from None
+    curve = with_factor(curve, f"Toe treatment ({treatment})", factor)
+    if improvement is not None:
+        return curve
+    caution = (
+        f"The gain of {factor:.3g} for the treated toe is unconfirmed; give improvement= once you "
+        f"have checked it. {tables.TREATMENTS[treatment]}"
+    )
+    return replace(curve, notes=(*curve.notes, caution), unconfirmed=(caution,))
 
 
 def _by_consequence(name: Name) -> bool:

@@ -58,6 +58,16 @@ EC3_PARTIAL_FACTORS = {  # γMf, by the assessment method and the consequence of
 
 IIW_CLASSES = EC3_CATEGORIES["normal"]
 
+# The IIW's gain for a treated toe in steel, unconfirmed. Peening is given no more than the others.
+TREATMENT_GAIN, HIGHEST_TREATABLE, HIGHEST_TREATED = 1.3, 90, 112
+_AT_THE_TOE = "It does nothing for a crack from the root."
+TREATMENTS = {
+    "ground": _AT_THE_TOE,
+    "tig": _AT_THE_TOE,
+    "peened": f"{_AT_THE_TOE} It is lost under a high tensile mean, or after a compression beyond "
+    "a quarter of the yield strength.",
+}
+
 
 class DNVClass(NamedTuple):
     """log a of each line, in log N = log a − m · log S, and the thickness exponents k."""

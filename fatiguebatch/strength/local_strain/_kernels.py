@@ -25,6 +25,7 @@ class Constants(NamedTuple):
     c: float
     failing_mean: float
     rule: int
+    is_local: bool = False  # The elastic stress is the modulus times the notch's own strain.
 
 
 @kernel
@@ -61,10 +62,16 @@ def cyclic_stresses(strains: Floats, of: Constants) -> Floats:
 
 @kernel
 def neuber(elastic: float, of: Constants) -> tuple[float, float]:
-    """The point of the cyclic curve at which σ·ε is what it would be at the `elastic` stress."""
+    """The point of the cyclic curve at which σ·ε is what it would be at the `elastic` stress.
+
+    Where the strain was measured at the notch, it is the point of that strain.
+    """
     if elastic == 0:
         return 0.0, 0.0
     log_plastic = math.log(of.modulus) - math.log(of.k) / of.n
+    if of.is_local:
+        size = _solve(0.0, 1.0, log_plastic, 1 / of.n, math.log(abs(elastic)))
+        return math.copysign(size, elastic), elastic / of.modulus
     size = _solve(0.0, 2.0, log_plastic, 1 + 1 / of.n, 2 * math.log(abs(elastic)))
     stress = math.copysign(size, elastic)
     return stress, elastic / stress * elastic / of.modulus

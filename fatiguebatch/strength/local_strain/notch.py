@@ -24,6 +24,7 @@ from fatiguebatch.strength.local_strain.materials import (
 FAMILY = "strain-life"
 
 _NEGLIGIBLE_LIFE = 1e12
+_STRAINS = ("nominal", "local")
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class StrainLife:
     """A material at a notch of fatigue notch factor `kf`, with a rule for the local `mean`.
 
     Neuber's rule turns nominal stress, which is taken as elastic, into local stress and strain.
-    The notch starts unloaded, and remembers its earlier peaks.
+    The notch starts unloaded, and remembers its earlier peaks. Where `strain` is "local", the
+    history is the modulus times the strain at the notch itself, and Neuber's rule is not used.
     """
 
     name: str
@@ -39,6 +41,7 @@ class StrainLife:
     kf: float = 1.0
     mean: str = "morrow"
     edition: str = "The user's own"
+    strain: str = "nominal"
 
     def __post_init__(self) -> None:
         if not isinstance(self.material, CyclicMaterial):
@@ -46,10 +49,13 @@ class StrainLife:
         if not 1 <= positive("notch factor kf", self.kf) <= 100:
             raise InputError(f"The notch factor kf must be from 1 to 100, not {self.kf!r}.")
         choose("mean-stress rule", self.mean, _kernels.MEAN_RULES)
+        object.__setattr__(self, "strain", choose("strain", self.strain, _STRAINS))
+        if self.strain == "local" and self.kf != 1:
+            raise InputError("A local strain already holds the notch's effect: leave kf out.")
 
     @cached_property
     def _constants(self) -> _kernels.Constants:
-        return kernel_constants(self.material, self.mean)
+        return kernel_constants(self.material, self.mean)._replace(is_local=self.strain == "local")
 
     def history_damage(self, history: ArrayLike, residue: str = "half") -> float:
         """The Miner sum of a nominal stress history in MPa. Static failure gives infinity.
@@ -99,7 +105,12 @@ class StrainLife:
             stress = self.material.sf * (2 * lives) ** self.material.b
         else:
             stress = self.material.stress(strain)
-        return unwrap(2 * np.sqrt(self.material.modulus * stress * strain) / self.kf)
+        elastic = np.sqrt(self.material.modulus * stress * strain)
+        if self.strain == "local":
+            nominal = self._constants._replace(is_local=False)
+            strains = np.vectorize(lambda one: _kernels.neuber(one, nominal)[1], "d")(elastic)
+            elastic = self.material.modulus * strains
+        return unwrap(2 * elastic / self.kf)
 
     @cached_property
     def negligible_range(self) -> float:
@@ -147,8 +158,9 @@ def strain_life(name: Any) -> StrainLife:
         if (value := parsed.optional(key, positive=False)) is not None:
             constants[key] = value
     kf, mean = parsed.optional("kf", 1.0), parsed.choice("mean", _kernels.MEAN_RULES, "morrow")
+    strain = parsed.choice("strain", _STRAINS, "nominal")
     parsed.done()
     if missing := [f"{key}=" for key in keys if key not in constants and key != "ultimate"]:
         raise parsed.error(f"name a material, such as A36-HAZ, or give {', '.join(missing)}.")
-    method = StrainLife(parsed.text, CyclicMaterial(**constants), kf, mean)
+    method = StrainLife(parsed.text, CyclicMaterial(**constants), kf, mean, strain=strain)
     return replace(method, edition=WELD_MATERIALS_SOURCE) if label else method

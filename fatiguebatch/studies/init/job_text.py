@@ -11,6 +11,13 @@ from fatiguebatch.signals import mpa_per_unit
 Source = tuple[str, str | None]  # a channel's name and unit
 
 _ASIDES = """
+# The three gauges of a rosette are one detail. Scan its planes, so that no cycle is missed:
+#
+#   [details.web]
+#   channels = ["web_0", "web_45", "web_90"]
+#   rosette = "45"
+#   measure = "plane-scan"
+
 # Machines may differ, and may have worked before they were gauged:
 #
 #   [machines.EX-101]
