@@ -119,6 +119,8 @@ class Detail:
             limit = _PLAUSIBLE_STRAIN * self.stress.modulus
             object.__setattr__(self, "assessing", replace(self.assessing, plausible_stress=limit))
 
+    database: str = ""  # the digest of `reading.dbc`: its contents count, and not its place
+
     def using(self, formulas: Formulas) -> "Detail":
         """With those of the formulas that its channels need."""
         used = formulas.used_by(self.stress.inputs)
@@ -141,7 +143,7 @@ class Detail:
         return {
             "stress": plain(self.stress),
             "repair": plain(self.repair),
-            "reading": plain(self.reading),
+            "reading": plain(self.reading) | ({"dbc": self.database} if self.database else {}),
             "gate": float(self.rule.gate),
             "curve": self.rule.curve,
             "segments": curve and [list(map(float, segment)) for segment in curve.segments],

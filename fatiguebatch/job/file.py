@@ -20,6 +20,7 @@ from fatiguebatch.job.calibrated import calibrated_ranges
 from fatiguebatch.job.channels import check_overrides, formulas_of
 from fatiguebatch.job.correcting import check_corrections, with_corrections
 from fatiguebatch.job.correction import read_corrections
+from fatiguebatch.job.database import DIGEST, beside_job, database_digest
 from fatiguebatch.job.detail import UNDOES, Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
@@ -109,13 +110,16 @@ class Job:
         self.path = os.path.abspath(path)
         self.folder = os.path.dirname(self.path)
         self._file = validate(
-            _File, {k: v for k, v in data.items() if k not in (HELD, HELD_POINTS)}, path
+            _File, {k: v for k, v in data.items() if k not in (DIGEST, HELD, HELD_POINTS)}, path
         )
-        given = self._file.logs
+        given = beside_job(self._file.logs, self.folder)
         self._known_keys(given, [k.name for k in (*fields(Logs), *fields(ReadOptions))], ("logs",))
         self.logs = validate(Logs, _pick(given, Logs), path, ("logs",))
         self.reading = validate(ReadOptions, _pick(given, ReadOptions), path, ("logs",))
         self.corrections = read_corrections(self._file.corrections, path, self.reading.timezone)
+        self._database = data.get(DIGEST) or database_digest(self.reading.dbc, path)
+        if self._database:
+            self.data = data = data | {DIGEST: self._database}
         self._details: dict[str, Detail] = {}
         self.usages = Usages(path, self.folder, self.reading, data.get(HELD, {}))
         maker = Maker(self._detail, _override, _DETAIL_KEYS)
@@ -257,7 +261,9 @@ class Job:
                 if known and isinstance(keys, dict):
                     keys = {"yield_strength": known} | keys
                 parts["crack"] = validate(Crack, keys, source, (*where, "crack"))
-            self._details[key] = Detail(name, reading=self.reading, is_stress=not load, **parts)
+            self._details[key] = Detail(
+                name, reading=self.reading, database=self._database, is_stress=not load, **parts
+            )
         return self._details[key]
 
     def _check(self) -> None:

@@ -43,6 +43,7 @@ _OPTIONS = (
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option("--channel-column", metavar="NAME", help="A long table's channel names."),
     click.option("--value-column", metavar="NAME", help="A long table's values."),
+    click.option("--dbc", metavar="FILE", help="The database that decodes raw CAN frames."),
 )
 
 

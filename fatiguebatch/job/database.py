@@ -1,0 +1,28 @@
+"""The CAN database that a job names."""
+
+import os
+from typing import Any
+
+import xxhash
+
+from fatiguebatch.errors import InputError
+from fatiguebatch.job.locations import is_url
+from fatiguebatch.logs.files import read_small
+
+DIGEST = "dbc, as read"  # where a job's data keep it, for workers and for the store
+
+
+def beside_job(logs: dict[str, Any], folder: str) -> dict[str, Any]:
+    """The keys of ``[logs]``, with the database's path taken from the job's folder."""
+    path = logs.get("dbc")
+    if not (path and isinstance(path, str)) or is_url(path):
+        return logs
+    return logs | {"dbc": os.path.join(folder, os.path.expanduser(path))}
+
+
+def database_digest(path: str | None, source: str) -> str:
+    """A hash of the database, which its line ends do not change. Empty if there is none."""
+    try:
+        return xxhash.xxh3_64_hexdigest(read_small(path).replace(b"\r\n", b"\n")) if path else ""
+    except InputError as error:
+        raise InputError(f"{source}: logs.dbc: {error}") from None
