@@ -11,6 +11,7 @@ from fatiguebatch.spectra import Candidate
 from fatiguebatch.spectra.fitting.comparing import is_tie, mean_and_reach
 from fatiguebatch.studies.fit.findings import Findings
 
+_FEWEST_MACHINES = 3  # whose scatter gives a usable interval
 _MOST_COUNTED = 10.0  # an error of 1,000%, so that one wild fit leaves the mean readable
 
 
@@ -65,7 +66,7 @@ def benchmark(results: Sequence[Findings]) -> Benchmark | None:
     # The details of one machine do the same work, and so are not independent.
     machines = np.unique([one.measured.machine or "" for one in compared], return_inverse=True)[1]
     groups, resampled = machines, "machines"
-    if machines.max() < 2:
+    if machines.max() + 1 < _FEWEST_MACHINES:
         groups, resampled = np.arange(len(compared)), "details" if len(compared) > 1 else "parts"
     ways: dict[tuple[str, str], list[Candidate]] = {}
     for one in compared:
