@@ -104,7 +104,8 @@ def assess_machine(
         )
     for done in (yield Round(tasks)):
         details |= {one.result.detail: one for one in done}
-    details |= yield from _judged(machine, kind, details, shelf.lend([], lend_data))
+    if tasks or details.keys() != saved.keys():
+        details |= yield from _judged(machine, kind, details, shelf.lend([], lend_data))
     return {detail.name: details[detail.name] for detail in machine.details}
 
 

@@ -32,7 +32,7 @@ def with_rows(days: Records, rows: Sequence[TallyRow], shifts: Sequence[float]) 
     if not kept:
         return days
     new = concatenate([days[-1:], _each(*zip(*kept, strict=True))], DAY)
-    own = 1 if len(days) else 0
+    own = min(len(days), 1)
     new["leap"][1:] = new["first"][1:] - new["last"][:-1]
     starts = np.flatnonzero(np.concatenate(([True], new["period"][1:] != new["period"][:-1])))
     if len(starts) < len(new):

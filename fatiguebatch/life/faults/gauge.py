@@ -30,10 +30,12 @@ class Gauge:
         cycles = np.maximum(days["cycles"], 1e-30)
         # The size of the work. The fourth power lets the large cycles speak, as damage does.
         self.size: Floats = np.maximum(days["power"] / days["samples"], 1e-40) ** 0.25
+        self.log_size: Floats = np.log(self.size)
+        self.reach: Floats = days["high"] - days["low"]
         # The log of the typical range. Most cycles are noise, which no change of work changes.
         self.grain: Floats = days["grain"] / cycles
-        middle = (days["low"] + days["high"]) / 2
-        self.level: Floats = np.where(days["cycles"] > 0, days["level"] / cycles, middle)
+        centre = days["low"] + self.reach / 2
+        self.level: Floats = np.where(days["cycles"] > 0, days["level"] / cycles, centre)
 
     @cached_property
     def crest(self) -> Floats:
@@ -49,7 +51,7 @@ class Gauge:
         if size.min() >= _WORKING * size.max():
             return np.ones(len(size))
         # Before there is a usual day, only the look of noise tells a quiet one.
-        lively = float(np.median(self.crest[size >= _WORKING * size.max()]))
+        lively = middle(self.crest[size >= _WORKING * size.max()])
         top = float(np.sort(size)[-min(2, len(size))])
         activity, sizes, crests = [], [], []  # type: ignore[var-annotated]
         for one, crest in zip(size.tolist(), self.crest.tolist(), strict=True):
@@ -64,6 +66,13 @@ class Gauge:
                 sizes.append(one)
                 crests.append(crest)
         return np.array(activity)
+
+    @cached_property
+    def effort(self) -> Floats:
+        """Each day's log size, less that of its middling day; NaN on a quiet day."""
+        size = np.where(self.activity > 0, self.log_size, np.nan)
+        effort: Floats = size - middle(self.log_size[self.activity > 0])
+        return effort
 
     @cached_property
     def working(self) -> Records:
@@ -85,6 +94,11 @@ class Gauge:
         return f"log {place + 1} of {len(self.days)}"
 
 
+def middle(values: Floats) -> float:
+    """The lower median; NaN of none."""
+    return float(np.sort(values)[(len(values) - 1) // 2]) if len(values) else math.nan
+
+
 class Step(NamedTuple):
     """A step in a series, with the places of up to five values on each side of it."""
 
@@ -98,12 +112,13 @@ class Step(NamedTuple):
 
 def steps(series: Floats, places: Records, least: float) -> Iterator[Step]:
     """Where the series, taken at some places, moves by `least` and by far more than it scatters."""
-    changes = np.abs(np.diff(series[places]))
+    taken = series[places]
+    changes = np.abs(taken[1:] - taken[:-1])
     if not len(changes) or changes.max() < least / 2:
         return
-    scatter = median_low(changes.tolist()) if len(changes) > 2 else 0.0
-    values, begin, sign = series[places].tolist(), 0, 0.0
-    for at in (np.flatnonzero(changes >= max(least / 2, 2 * scatter)) + 1).tolist():
+    scatter = middle(changes) if len(changes) > 2 else 0.0
+    values, begin, sign = taken.tolist(), 0, 0.0
+    for at in (np.flatnonzero(changes >= max(least / 2, 3 * scatter)) + 1).tolist():
         first = max(begin, at - _SIDE)
         old = median(values[first:at])
         moved = values[at] - old

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -23,11 +24,27 @@ _WITNESSES = 7
 
 def judge(histories: Sequence[History], days: Mapping[str, Records]) -> dict[str, Verdict]:
     """A verdict for each of one machine's details. It depends on the days, not on their nights."""
+    alike: dict[Any, list[History]] = {}
+    for history in histories:
+        detail = history.detail
+        if len(days[detail.name]) > 1:
+            key: Any = detail.name
+            if detail.point:  # Points on the same loads have the same faults.
+                key = detail.point.set, detail.stress.inputs, detail.corrections, history.cuts
+            alike.setdefault(key, []).append(history)
+    judged = [
+        max(some, key=lambda one: days[one.detail.name]["power"][0]) if some[1:] else some[0]
+        for some in alike.values()
+    ]
+    found = _verdicts(judged, days) if judged else {}
     verdicts = {history.detail.name: SOUND for history in histories}
-    judged = [one for one in histories if len(days[one.detail.name]) > 1]
-    if not judged:
-        return verdicts
-    machine, now, gauges = judged[0].manifest.machine, time.time(), []
+    for some, history in zip(alike.values(), judged, strict=True):
+        verdicts |= {one.detail.name: found[history.detail.name] for one in some}
+    return verdicts
+
+
+def _verdicts(judged: Sequence[History], days: Mapping[str, Records]) -> dict[str, Verdict]:
+    machine, now, gauges, verdicts = judged[0].manifest.machine, time.time(), [], {}
     for history in judged:
         name, detail = history.detail.name, history.detail
         verdicts[name] = Verdict.of(stray_dates(days[name], machine, detail, now))

@@ -14,7 +14,7 @@ import numpy as np
 
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.correcting import corrected
-from fatiguebatch.life.faults.gauge import Gauge, Step, steps
+from fatiguebatch.life.faults.gauge import Gauge, Step, middle, steps
 from fatiguebatch.life.faults.verdict import Verdict, date_of, moment_of, to_paste
 from fatiguebatch.life.ledger import is_day
 from fatiguebatch.signals import Stress, mpa_per_unit
@@ -41,19 +41,18 @@ def jumps(gauge: Gauge, others: Sequence[Gauge], machine: str) -> Iterator[Verdi
 
 def _scale_jumps(gauge: Gauge, others: Sequence[Gauge], run: Records) -> dict[int, float]:
     """The log of each factor, by the place of its first day."""
-    size, found = np.log(gauge.size), {}
-    for step in steps(gauge.grain, run, _CLEAR) if gauge.days["cycles"][run].all() else ():
-        grain, work = step.of(gauge.grain), step.of(size)
-        higher, lower = step if grain < 0 else step[::-1]
-        is_noisy = gauge.crest[[*higher, *lower]].min() > _NOISY
-        if len(higher) < 2 or len(lower) < 2 or abs(work - grain) > 0.25 + 0.1 * abs(grain):
-            continue
-        if is_noisy and (rest := _rest_factor(gauge, step)) and abs(rest - grain) < 0.1:
-            found[int(step.after[0])] = rest if _has_steady_ends(gauge, step) else grain
-        elif abs(grain) >= _GROSS and len(lower) >= 5:  # A few low days may be a rest.
-            found[int(step.after[0])] = grain if is_noisy else work
-    if not others or np.ptp(size[run]) < _CLEAR:
-        return found
+    size = gauge.log_size
+    found: dict[int, float] = {}
+    if np.ptp(size[run]) < _CLEAR:
+        return {}
+    if gauge.days["cycles"][run].all():
+        standing = np.log(np.abs(gauge.days["last"] - gauge.detail.stress.offset) + 1e-9)
+        for step in (*steps(gauge.grain, run, _CLEAR), *steps(standing, run, _CLEAR)):
+            place = int(step.after[0])
+            if all(abs(place - other) > 1 for other in found) and (jump := _alone(gauge, step)):
+                found[place] = jump
+    if not others:
+        return dict(sorted(found.items()))
     ratio = size - _size_of_others(gauge, others)
     for step in steps(ratio, run[np.isfinite(ratio[run])], _CLEAR):
         jump, place = step.of(ratio), int(step.after[0])
@@ -66,19 +65,37 @@ def _scale_jumps(gauge: Gauge, others: Sequence[Gauge], run: Records) -> dict[in
     return dict(sorted(found.items()))
 
 
+def _alone(gauge: Gauge, step: Step) -> float | None:
+    """The log of a factor that shows without any other gauge."""
+    grain, work = step.of(gauge.grain), step.of(gauge.log_size)
+    if min(map(len, step)) < 2 or abs(work - grain) > 0.25 + 0.1 * abs(grain):
+        return None
+    is_noisy = gauge.crest[np.concatenate(step)].min() > _NOISY
+    if is_noisy and (rest := _rest_factor(gauge, step)) and abs(rest) >= _CLEAR:
+        if _has_steady_ends(gauge, step) and 0.6 < grain / rest < 1.5:
+            return rest
+        if abs(rest - grain) < 0.1:
+            return grain
+    lower = step.after if grain < 0 else step.before
+    if abs(grain) >= _GROSS and len(lower) >= 5:  # A few low days may be a rest.
+        return grain if is_noisy else work
+    return None
+
+
 def _size_of_others(gauge: Gauge, others: Sequence[Gauge]) -> Floats:
     """On each of the gauge's days, the others' log size against their own usual; NaN if at rest."""
     periods = gauge.days["period"]
     table = np.full((len(others), len(periods)), np.nan)
     for row, other in zip(table, others, strict=True):
-        if (is_active := other.activity > 0).any():
-            theirs, size = other.days["period"][is_active], np.log(other.size[is_active])
-            _, own, at = np.intersect1d(periods, theirs, return_indices=True)
-            row[own] = size[at] - median(size.tolist())
+        own: Any = slice(None)
+        at = own
+        if periods.tobytes() != other.days["period"].tobytes():
+            _, own, at = np.intersect1d(periods, other.days["period"], return_indices=True)
+        row[own] = other.effort[at]
     table.sort(axis=0)
     known, columns = np.isfinite(table).sum(axis=0), np.arange(len(periods))
-    middle: Floats = (table[(known - 1) // 2, columns] + table[known // 2, columns]) / 2
-    return middle
+    usual: Floats = (table[(known - 1) // 2, columns] + table[known // 2, columns]) / 2
+    return usual
 
 
 def _has_steady_ends(gauge: Gauge, step: Step) -> bool:
@@ -99,7 +116,7 @@ def _rest_factor(gauge: Gauge, step: Step) -> float | None:
 
 
 def _reach(gauge: Gauge, places: Records) -> float:
-    return float(median((gauge.days["high"][places] - gauge.days["low"][places]).tolist()))
+    return middle(gauge.reach[places])
 
 
 def _zero_jumps(gauge: Gauge, run: Records) -> Iterator[tuple[int, float]]:
@@ -193,9 +210,10 @@ def _scale_key(stress: Stress, gauge: Gauge) -> tuple[str, float]:
 
 
 def _paste(gauge: Gauge, machine: str, place: int, end: int | None, keys: dict[str, Any]) -> str:
-    """Nothing where the logs have no dates, or are not on one clock from here on."""
+    """Nothing where the logs have no dates, or are not on one clock from here on; nor for a
+    point, where the fault lies in one of its loads."""
     days, detail = gauge.days, gauge.detail
-    if not is_day(days).all() or days["shift"][place:].any():
+    if not is_day(days).all() or days["shift"][place:].any() or detail.point:
         return ""
 
     def border(at: int) -> Any:

@@ -62,7 +62,7 @@ def _verdict(gauge: Gauge, run: Records, machine: str, why: str) -> Verdict:
         f"({counted(len(run), 'day')}), {why}. Those days are left out of the damage rate, but "
         "any damage done in them is missing, so the damage may be too low. Check the gauge."
     )
-    if is_day(days).all() and not days["shift"].any():
+    if is_day(days).all() and not days["shift"].any() and not gauge.detail.point:
         span = [date_of(days["period"][0]), date_of(days["period"][-1] + 1)]
         keys = {"from": span[0], "until": span[1], "exclude": [span]}
         note += " To count those days as not logged, "
