@@ -12,8 +12,9 @@ from typing import Any
 import msgspec
 
 from fatiguebatch.manifest.entries import Manifest
+from fatiguebatch.manifest.losses import Loss
 from fatiguebatch.store import columns
-from fatiguebatch.store.packs import make_pack
+from fatiguebatch.store.packs import contents_of, make_pack
 from fatiguebatch.store.segments import Segment, adopt
 from fatiguebatch.store.shelf import PACKS, SEGMENTS, Shelf, UnreadableError, numbered
 from fatiguebatch.tally.merge import TallyRow
@@ -31,7 +32,7 @@ def migrate(shelf: Shelf) -> None:
     with shelf.reading(name):
         manifest, packs = _manifest(json.loads(shelf.read(name)))
     paths = {commit: f"{PACKS}/{shelf.slug}/{pack}" for commit, pack in enumerate(packs, 1)}
-    done = {n for pack in shelf.files(PACKS) for n in range(pack.first, pack.last + 1)}
+    done = _migrated(shelf, manifest)
     rows: list[TallyRow] = []
     first = size = 0
     for commit, path in (*paths.items(), (len(paths) + 1, "")):
@@ -48,6 +49,8 @@ def migrate(shelf: Shelf) -> None:
             first, size = commit, 0
         rows, size = rows + more, size + shelf.sizes.get(path, 0)
     if not shelf.files(SEGMENTS):
+        if unknown := _logs_beyond(shelf, manifest, {*paths.values()}):
+            manifest.losses = [Loss(unknown)]
         segment = Segment(manifest)
         commits = 1, len(paths) + 1
         shelf.put(*numbered(SEGMENTS, shelf.slug, *commits, segment.counts, segment.encode()))
@@ -71,6 +74,29 @@ def _manifest(data: dict[str, Any]) -> tuple[Manifest, list[str]]:
     for count in counts:
         count["commit"] = commits.setdefault(count["pack"], len(commits) + 1)
     return msgspec.convert(data, Manifest, str_keys=True), list(commits)
+
+
+def _migrated(shelf: Shelf, manifest: Manifest) -> set[int]:
+    """The commits whose counts are in packs of format 2 already."""
+    held: set[tuple[int, str, int]] = set()
+    for pack in shelf.files(PACKS):
+        with suppress(UnreadableError):
+            held |= _counts(contents_of(shelf, pack).manifest)
+    return {commit for _, _, commit in held & _counts(manifest)}
+
+
+def _counts(manifest: Manifest) -> set[tuple[int, str, int]]:
+    logs = manifest.logs.items()
+    return {(n, name, one.commit) for n, log in logs for name, one in log.counts.items()}
+
+
+def _logs_beyond(shelf: Shelf, manifest: Manifest, named: set[str]) -> list[int]:
+    """Logs in packs that the manifest does not know of, as when it is an old copy."""
+    logs: set[int] = set()
+    for path in set(filter(_OLD_PACK.fullmatch, shelf.sizes)) - named:
+        with suppress(UnreadableError), shelf.reading(path):
+            logs |= {row.log for row in columns.decode_rows(columns.open_rows(shelf.read(path)))}
+    return sorted(logs - manifest.logs.keys())
 
 
 def _live_rows(shelf: Shelf, path: str, commit: int, manifest: Manifest) -> list[TallyRow]:

@@ -1,6 +1,7 @@
 """A store and a job file of format version 1 open whole. Their logs have gone."""
 
 import itertools
+import json
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -113,3 +114,24 @@ def test_tallies_without_their_manifest_are_left_alone(old_site):
     upload(old_site, 3)
     assert manifest.name in "".join(old_site.run().failures["message"])
     assert len(list(old_site.store.glob("tallies/m-EX*/*"))) == 3
+
+
+def test_a_manifest_from_yesterday_is_loud_and_costs_no_pack(old_site):
+    (path,) = old_site.store.glob("manifests/m-EX*")
+    whole = path.read_bytes()
+    manifest = json.loads(whole)
+    logs = manifest["logs"]
+    del logs[max(logs, key=lambda number: logs[number]["path"])]
+    path.write_text(json.dumps(manifest))
+    assert list(old_site.run(archived=True).failures["path"]) == ["lost-records"]
+    path.write_bytes(whole)
+    results = old_site.run(archived=True)
+    assert not results.failed
+    assert_whole(results, 3)
+
+
+def test_an_audit_finds_it_sound_and_writes_nothing(old_site):
+    before = old_site.stored_bytes()
+    found = fleet.audit(old_site.job)
+    assert (found.findings, found.strays) == ((), ())
+    assert old_site.stored_bytes() == before
