@@ -39,7 +39,7 @@ def assert_whole(results, days):
     corrected = ranges / (1 - np.maximum(means, 0) / 600)
     expected = np.sum(counts * (corrected / 100) ** 3) / 2e6
     assert only(results, detail="jib")["damage"] == pytest.approx(expected, rel=1e-9)
-    assert [row["flags"] for row in results.records] == [[]] * 3
+    assert [flag for row in results.records for flag in row["flags"]] == ["crack-no-mk"]
     assert len(results.daily) == 3 * days - 1
 
 
