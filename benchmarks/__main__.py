@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 NAMES = """
-    counting job engine nightly shapes
+    counting job engine nightly shapes points
     text_reading health_cost fit_speed crack_growth report_size
 """
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fatiguebatch.channels.extended_log import with_formulas
+from fatiguebatch.channels.extended_log import with_own_clocks
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.logs import Channel, Log, ReadOptions, convert_log, find_channel, open_log
@@ -127,7 +127,7 @@ def _convert(
     force: bool,
 ) -> Iterator[Written]:
     with open_log(path, reading) as raw:
-        log = with_formulas(raw, formulas)
+        log = with_own_clocks(raw, formulas)
         groups = _groups(log, asked)
         files = [target.with_stem(f"{target.stem}-{at + 1}") for at in range(len(groups))]
         files = files if len(files) > 1 else [target]

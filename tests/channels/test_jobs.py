@@ -9,6 +9,7 @@ from click.testing import CliRunner
 import fatiguebatch as fb
 from fatiguebatch.cli import main
 from fatiguebatch.fleet import plan
+from fatiguebatch.studies import convert_logs
 from tests.fleet_site import CURVE, JOB, Site, assert_counts, damage_of, day, history, only
 
 FORMULAS = (
@@ -95,13 +96,20 @@ def two_rates(site, layout, spike=False):
     return fast + 2 * np.interp(times, times[::25], slow)
 
 
-@pytest.mark.parametrize("layout", ["long"])
+@pytest.mark.parametrize("layout", ["long", "wide"])
 def test_a_sum_of_two_rates(site, layout):
     expected = two_rates(site, layout)
     result = only(site.run(SUM))
     assert result["damage"] == pytest.approx(damage_of(expected), rel=1e-9)
     assert result["hours"] == pytest.approx(500 / 3600)
     assert not result["flags"]
+
+
+def test_a_formula_of_two_rates_is_converted_at_the_faster(site):
+    expected, path = two_rates(site, "wide"), site.folder / "out.parquet"
+    options = {"formula": "sum = fast + 2 * slow", "channel": "sum"}
+    convert_logs(site.path("M/0.parquet"), output=path, **options)
+    np.testing.assert_allclose(pq.read_table(path)["sum"], expected, atol=1e-9)
 
 
 def test_a_spike_in_a_slow_input_makes_its_cycle_suspect(site):
