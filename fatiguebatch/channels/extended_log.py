@@ -1,16 +1,33 @@
 """A log with formulas among its channels, for the commands that show or copy channels."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.channels.streaming import Signal, Stream, find_signal
 from fatiguebatch.logs.model import Block, Channel, Clock, Log
+from fatiguebatch.logs.times.mended import read_mended
 
 
 def with_formulas(log: Log, formulas: Formulas) -> Log:
     """The log with each formula as one more channel, in place of any that has its name."""
     return _Extended(log, formulas) if formulas else log
+
+
+def with_own_clocks(log: Log, formulas: Formulas) -> Log:
+    """The same, of the mended log, for a reader that cannot start again. It costs one more read."""
+
+    def read_through(mended: Log) -> Log:
+        extended = with_formulas(mended, formulas)
+        bases: dict[int, list[Channel]] = {}
+        for channel in extended.channels:
+            bases.setdefault(extended.time_base(channel), []).append(channel)
+        for channels in bases.values():
+            deque(extended.blocks(channels), maxlen=0)
+        return extended
+
+    return read_mended(log, read_through) if formulas else log
 
 
 class _Extended(Log):

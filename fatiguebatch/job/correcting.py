@@ -25,7 +25,7 @@ def with_corrections(
 ) -> list[Detail]:
     """A machine's details, each with those of the machine's corrections that are for it."""
     corrections = [replace(one, formulas=formulas) for one in corrections]
-    own = (tuple(one for one in corrections if one.detail in (None, d.name)) for d in details)
+    own = (tuple(one for one in corrections if d.answers_to(one.detail)) for d in details)
     return [replace(d, corrections=c) if c else d for d, c in zip(details, own, strict=True)]
 
 
@@ -36,7 +36,7 @@ def check_corrections(
     names = [detail.name for detail in details]
     for one in (one for one in corrections if one.machine == machine):
         at = f"{source}: {one.place}"
-        if one.detail is not None and one.detail not in names:
+        if not any(detail.answers_to(one.detail) for detail in details) and one.detail:
             hint = nearest(one.detail, names)
             raise InputError(f"{at}.detail: {one.machine} has no detail {one.detail!r}. {hint}")
         is_renaming = one.detail is None and {"channel", "channels"} & one.keys.keys()
@@ -67,6 +67,13 @@ def corrected(detail: Detail, corrections: Sequence[Correction], source: str = "
             part, own = getattr(before, name), [key.name for key in fields(model) if key.init]
             if given := {key: value for key, value in one.keys.items() if key in own}:
                 table = {key: getattr(part, key) for key in own if key not in undone} | given
+                if name == "stress" and detail.point:
+                    model = type(part)
+                    for key in given.keys() - {"scale", "scf", "offset"}:
+                        raise InputError(
+                            f"{source}: {one.place}: `{key}` cannot correct the point "
+                            f"{detail.name}. Give the `detail` that it is for."
+                        )
                 changes[name] = validate(model, table, source or "The job", (one.place,))
         if "stress" in changes:
             changes["formulas"] = one.formulas.used_by(changes["stress"].inputs)

@@ -121,6 +121,10 @@ class Detail:
 
     database: str = ""  # the digest of `reading.dbc`: its contents count, and not its place
 
+    def answers_to(self, name: str | None) -> bool:
+        """Whether it is meant by a name: its own, its set's, or none, which means every detail."""
+        return name in (None, self.name, self.point and self.point.set)
+
     def using(self, formulas: Formulas) -> "Detail":
         """With those of the formulas that its channels need."""
         used = formulas.used_by(self.stress.inputs)

@@ -36,13 +36,13 @@ class Event:
         if self.kind != "inspection" and (self.depth, self.length) != (None, None):
             raise InputError("Only an inspection has a `depth` or a `length`.")
 
-    def befalls(self, machine: str, detail: str) -> bool:
+    def befalls(self, machine: str, detail: str, point_set: str | None = None) -> bool:
         """Whether this event is one of that detail's."""
-        return self.machine == machine and self.detail in (None, detail)
+        return self.machine == machine and self.detail in (None, detail, point_set)
 
     def check_against(self, details: Sequence[Detail]) -> None:
         """Refuse an event that its machine's details cannot take."""
-        named = [detail for detail in details if detail.name == self.detail]
+        named = [detail for detail in details if detail.answers_to(self.detail)]
         if self.detail is not None and not named:
             hint = nearest(self.detail, [detail.name for detail in details])
             raise InputError(f"{self.machine} has no detail {self.detail!r}. {hint}")

@@ -217,7 +217,8 @@ class Job:
 
     def events(self, machine: str, detail: str) -> list[Event]:
         """The events that befell a detail, in the order of time."""
-        events = [event for event in self._file.events if event.befalls(machine, detail)]
+        point_set = self._points.set_of(detail) if self._file.events else None
+        events = [event for event in self._file.events if event.befalls(machine, detail, point_set)]
         return sorted((e for e in events if e not in self.future_events), key=self.seconds_of)
 
     @cached_property

@@ -20,7 +20,13 @@ Key = tuple[str, ...]
 Levels = Sequence[tuple[Key, Any]]  # the tables of the fleet, of a type and of a machine
 
 HELD_POINTS = "held_points"  # the key under which a job carries its tables along
-_OF_GAUGES = ("channel", "weights", "hot_spot", "rosette")  # which the table stands in for
+_OF_GAUGES = (
+    "channel",
+    "weights",
+    "hot_spot",
+    "rosette",
+    "calibrated",
+)  # which the table stands in for
 _NO_DEFAULTS = (*_OF_GAUGES, "channels", "unit", "scale", "offset", "measure", "planes")
 
 
@@ -51,6 +57,7 @@ class PointSets:
     def __init__(self, source: str, folder: str, held: dict[str, Columns], maker: Maker) -> None:
         self.held = dict(held)
         self._source, self._folder, self._maker = source, folder, maker
+        self._names: set[str] = set()
         self._made: dict[str, list[Detail]] = {}
 
     def details(
@@ -59,6 +66,7 @@ class PointSets:
         """A machine's points. A table such as ``[details."boom/P1"]`` changes one of them."""
         for name in dict.fromkeys(name for _, one in levels for name in one.points):
             table = {key: value for key, value in defaults.items() if key not in _NO_DEFAULTS}
+            self._names.add(name)
             where: Key = ()
             own: dict[str, tuple[Table, Key]] = {}
             for level, one in levels:
@@ -77,6 +85,10 @@ class PointSets:
                 self._made[key] = list(self._set(name, table, where, own, formulas))
             yield from self._made[key]
 
+    def set_of(self, detail: str) -> str | None:
+        """The set that a detail is a point of, if any."""
+        return next((name for name in sorted(self._names) if detail.startswith(f"{name}/")), None)
+
     def _override(self, table: Table, more: Table) -> Table:
         return self._maker.override(table, more) | {
             key: table[key] for key in ("measure", "planes") if key in table and key not in more
@@ -87,7 +99,9 @@ class PointSets:
         for key in table:
             if key not in valid:
                 is_gauge = key in self._maker.keys
-                why = "the table of points gives this." if is_gauge else "unknown key. "
+                why = (
+                    "the table of points says how they are loaded." if is_gauge else "unknown key. "
+                )
                 raise self._error((*where, key), why + nearest(key, valid) * (not is_gauge))
 
     def _set(

@@ -93,6 +93,16 @@ def test_components_are_assessed_on_the_critical_plane(site):
     assert_counts(only(results, detail="boom/U"), *A)
 
 
+def test_events_and_corrections_name_a_set(site):
+    repair = '[[events]]\nmachine = "M"\ndetail = "boom"\nkind = "repair"\ndate = 2025-03-04\n'
+    correction = '[[corrections]]\nmachine = "M"\ndetail = "boom"\nfrom = 2025-03-04\nscale = 2\n'
+    results = site.run(JOB + repair + correction)
+    assert_counts(only(results, detail="boom/P1"), stress(3, 0.5)[1])
+    assert not results.failed
+    with pytest.raises(fb.InputError, match="`unit` cannot correct the point"):
+        site.run(JOB + correction.replace("scale = 2", 'unit = "ksi"'))
+
+
 def test_curves_and_overrides_of_one_point(site):
     weaker = CURVE.replace("100", "50")
     site.table.write_text(f'point,curve,a\nP1,,1\nP2,"{weaker}",1\nP3,,1\nP4,,1\n')
