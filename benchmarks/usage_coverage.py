@@ -65,7 +65,9 @@ def main():
         rows.append([name])
         for share in SHARES:
             random = np.random.default_rng(1)
-            short, long, widths = np.array([trial(random, share, *fleet) for _ in range(machines)]).T
+            short, long, widths = np.array(
+                [trial(random, share, *fleet) for _ in range(machines)]
+            ).T
             held = 1 - short.mean() - long.mean()
             rows[-1].append(f"{held:.1%}, {short.mean():.1%}, {np.median(widths):.2f}")
     print("Held; true life shorter than the interval; median width over the true life.\n")

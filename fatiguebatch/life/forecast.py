@@ -15,6 +15,7 @@ from fatiguebatch.tally.histogram import Records
 
 CONFIDENCE = 0.95
 ENOUGH_DAYS = 3  # logged ones, to speak for the hours that were not
+_ENOUGH_WEEKS = 4
 _HORIZON = 100  # years
 _WIDEST = 50.0  # the logarithm of a spread
 
@@ -34,8 +35,13 @@ def forecast(result: Result, periods: Records, recent: int, faulty: tuple[int, .
         logged = logged[periods["period"][logged].argsort(kind="stable")]
     per_day = operation.per_day
     if len(last := periods[logged[-recent:]]):
-        now = _rate(last, math.inf)
-        mean = _rate(periods[logged], operation.estimated) if operation.estimated > 0 else None
+        rate = (
+            _rate_by_weeks
+            if dated and (operation.estimated > 0 or operation.share is None)
+            else _rate
+        )
+        now = rate(last, math.inf)
+        mean = rate(periods[logged], operation.estimated) if operation.estimated > 0 else None
         if mean is None:
             done, seconds = periods["damage"][logged].sum(), periods["seconds"][logged].sum()
             mean = float(done / seconds * 3600), 1.0
@@ -101,6 +107,18 @@ def _rate(periods: Records, hours_ahead: float) -> tuple[float, float]:
     error = math.sqrt(n / (n - 1) * np.sum((done - rate * hours) ** 2)) / total
     error *= math.sqrt(1 + total / max(hours_ahead, total / n))
     return rate, math.exp(min(stdtrit(n - 1, (1 + CONFIDENCE) / 2) * error / rate, _WIDEST))
+
+
+def _rate_by_weeks(days: Records, hours_ahead: float) -> tuple[float, float]:
+    """The same, with the spread from week to week if that is wider: days on one site are alike."""
+    rate, spread = _rate(days, hours_ahead)
+    _, week = np.unique((days["period"] - days["period"][0]) // 7, return_inverse=True)
+    if week[-1] + 1 < _ENOUGH_WEEKS:
+        return rate, spread
+    weeks = np.zeros(week[-1] + 1, days.dtype)
+    for name in ("damage", "seconds"):
+        weeks[name] = np.bincount(week, days[name])
+    return rate, max(spread, _rate(weeks, hours_ahead)[1])
 
 
 def days_for(hours: float, per_day: float) -> float:
