@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from fatiguebatch.batch.lane import Lane, Piece, Track, Want
 from fatiguebatch.channels.formulas import Formulas
@@ -20,6 +20,13 @@ from fatiguebatch.manifest.remarks import Problem, problem_of
 from fatiguebatch.signals import Conversion, Health, Stress, TimeMonitor, Timing
 from fatiguebatch.usage.marking import Marker
 from fatiguebatch.usage.trace import Trace, read_trace
+
+_PART_WEIGHT = 250
+
+
+def weight_of(file: LogFile) -> int:
+    """The work of a file's samples."""
+    return file.stamp.size >> 17
 
 
 @dataclass(eq=False)
@@ -57,7 +64,11 @@ class ReadTask:
     digest: Digest | None = None
     parts: range | None = None
     trails: str | None = None  # a folder, where trails are asked for
-    weight: ClassVar[int] = 1
+
+    @property
+    def weight(self) -> int:
+        """Its work. Parts are made to be of about one size."""
+        return len(self.wants) + (weight_of(self.file) if self.parts is None else _PART_WEIGHT)
 
     def __call__(self) -> Reading:
         try:

@@ -17,6 +17,7 @@ from typing import Any, Protocol
 
 from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import FatigueError, InputError
+from fatiguebatch.logs.binary import quick_parquet
 
 _WAVE = 2048  # tasks to a graph, which bounds the scheduler's memory
 _CONNECT_SECONDS, _WORKER_SECONDS = 5, 120
@@ -31,7 +32,7 @@ class Task(Protocol):
 
     @property
     def weight(self) -> int:
-        """Its work in Python, where counting one detail in one small log is 1."""
+        """Its work, where counting one detail in one small log is 1."""
 
     def __call__(self) -> Any:
         """Do it."""
@@ -43,8 +44,8 @@ class Task(Protocol):
 class Spreader:
     """Runs tasks on this computer, and hands each result over in the caller's thread.
 
-    Kernels and Arrow release the GIL, so threads serve for large logs, and cost nothing to start.
-    Many small logs or details are work for Python, which only processes can share.
+    Threads cost nothing to start, and serve a little work. More goes to processes, which share out
+    the work in Python too, and can afford the quicker decoder.
     """
 
     is_remote = False
@@ -52,6 +53,7 @@ class Spreader:
     def __init__(self, workers: int | None) -> None:
         self._workers = workers
         self._processes: Executor | None = None
+        self._has_crashed = False
 
     @property
     def workers(self) -> int:
@@ -68,33 +70,35 @@ class Spreader:
             for index, task in enumerate(tasks):
                 receive(index, task())
             return
+        if self._processes is None and not self._has_crashed:
+            self._processes = _processes(self.workers, sum(task.weight for task in tasks))
+        waiting = dict(enumerate(tasks))
+        if self._processes is not None:
+            try:
+                self._drain(self._processes, waiting, receive)
+            except BrokenExecutor:  # A damaged file has ended a process. Threads decode with Arrow.
+                self.close()
+                self._processes, self._has_crashed = None, True
+        if waiting:
+            threads = ThreadPoolExecutor(self.workers)
+            try:
+                self._drain(threads, waiting, receive)
+            finally:
+                threads.shutdown(cancel_futures=True)
+
+    def _drain(self, pool: Executor, waiting: dict[int, Task], receive: Receive) -> None:
         from dask.local import get_async
 
-        if self._processes is None and self.workers > 1:
-            self._processes = _processes(self.workers, sum(task.weight for task in tasks))
-        pool = self._processes or ThreadPoolExecutor(self.workers)
-
         def finished(key: tuple[str, int], box: list[Any], *state: Any) -> None:
+            del waiting[key[1]]
             receive(key[1], box.pop())
 
         callbacks = [(None, None, None, finished, None)]
-        try:
-            for first in range(0, len(tasks), _WAVE):
-                indices = range(first, min(first + _WAVE, len(tasks)))
-                # Dask starts with the last key in alphabetical order.
-                graph = {
-                    (f"task-{len(tasks) - n:09}", n): (partial(_boxed, tasks[n]),) for n in indices
-                }
-                # Some tasks wait in the pool, so that no worker idles while the receiver writes.
-                get_async(pool.submit, 3 * self.workers, graph, list(graph), callbacks=callbacks)
-        except BrokenExecutor:
-            raise FatigueError(
-                "A worker's process died, perhaps for want of memory. What was finished is kept. "
-                "Run again, with fewer --workers."
-            ) from None
-        finally:
-            if pool is not self._processes:
-                pool.shutdown(cancel_futures=True)
+        while wave := list(islice(waiting, _WAVE)):
+            # Dask starts with the last key in alphabetical order.
+            graph = {(f"task-{wave[-1] - n:09}", n): (partial(_boxed, waiting[n]),) for n in wave}
+            # Some tasks wait in the pool, so that no worker idles while the receiver writes.
+            get_async(pool.submit, 3 * self.workers, graph, list(graph), callbacks=callbacks)
 
     def close(self) -> None:
         """End the workers."""
@@ -133,6 +137,7 @@ def _serve(driver: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    quick_parquet.allow()
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
 

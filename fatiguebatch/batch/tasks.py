@@ -74,8 +74,8 @@ class CountTask:
 
     @property
     def weight(self) -> int:
-        """Its work in Python."""
-        return sum(len(share.order.wants) * len(share.reads) for share in self.shares)
+        """Its work."""
+        return sum(read.weight for share in self.shares for read in share.reads)
 
     def __call__(self) -> Batch:
         counted = []

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.base.names import nearest
+from fatiguebatch.batch.reading import weight_of
 from fatiguebatch.batch.rounds import Plan, Progress, Round, Runner, run_alone
 from fatiguebatch.batch.spreading import spreader
 from fatiguebatch.errors import LogError
@@ -127,8 +128,10 @@ class _NightTask:
     @property
     def weight(self) -> int:
         """A guess, at eight details, since only a survey tells what is new."""
-        is_first = summary_name(self.night.shelf) not in self.night.shelf.sizes
-        return 8 * (10 + is_first * len(self.night.files or ()))
+        new = self.night.files or ()
+        if new and summary_name(self.night.shelf) in self.night.shelf.sizes:
+            new = [max(new, key=lambda file: file.stamp.modified)]
+        return 80 + sum(8 + weight_of(file) for file in new)
 
     def __call__(self) -> tuple[Report, list[Write]] | None:
         with suppress(TooMuchError, OutOfReachError):

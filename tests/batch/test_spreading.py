@@ -12,7 +12,7 @@ from tests.fleet_site import BOTH, assert_counts, only
 SCRIPT = """
 import os, sys, threading, time
 from fatiguebatch import fleet
-from fatiguebatch.batch import spreading, tasks
+from fatiguebatch.batch import reading, spreading, tasks
 
 spreading._WORTH_FORKING = spreading._WORTH_SPAWNING = 0
 tasks._BATCH_COUNTS = 4
@@ -20,16 +20,23 @@ make = spreading._processes
 spreading._processes = lambda *given: print(type(pool := make(*given)).__module__) or pool
 if sys.argv[2] == "loky":  # Another thread rules a fork out.
     threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
+if sys.argv[3] == "crash":  # As a decoder may, on a damaged file.
+    reading.open_log = lambda *given, own=reading.open_log, driver=os.getpid(): (
+        own(*given) if os.getpid() == driver else os._exit(1)
+    )
 fleet.run(sys.argv[1], workers=2)
 """
 
 
-@pytest.mark.parametrize("kind", ["concurrent", "loky"] if sys.platform == "linux" else ["loky"])
-def test_processes_give_the_same_as_one_thread(site, tmp_path, kind):
+FORKED = [("concurrent", ""), ("concurrent", "crash")] if sys.platform == "linux" else []
+
+
+@pytest.mark.parametrize(("kind", "fate"), [("loky", ""), *FORKED])
+def test_processes_give_the_same_as_one_thread(site, tmp_path, kind, fate):
     histories = {"M": site.days(7, "M"), "N": site.days(1, "N", seed=1)}
     alone = site.run(BOTH, workers=1, store=tmp_path / "alone")
     (tmp_path / "script.py").write_text(SCRIPT)
-    command = [sys.executable, tmp_path / "script.py", site.job, kind]
+    command = [sys.executable, tmp_path / "script.py", site.job, kind, fate]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert [line.partition(".")[0] for line in printed.split()] == [kind]
     results = fleet.status(site.job)

@@ -25,9 +25,13 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # With no thread of its own to draw it, workers can still be forked.
+    console = Console(stderr=True)
+    with Progress(
+        console=console, transient=True, redirect_stdout=False, auto_refresh=False
+    ) as bar:
         task = bar.add_task("Counting", total=None)
-        yield lambda done, known: bar.update(task, completed=done, total=known)
+        yield lambda done, known: bar.update(task, completed=done, total=known, refresh=True)
 
 
 def remark_line(remark: "Remark") -> str:

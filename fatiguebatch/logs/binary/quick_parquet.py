@@ -1,9 +1,11 @@
 """Row groups of large Parquet files through Polars, which decodes them twice as fast as Arrow.
 
 Arrow still reads the footer, and every group that Polars cannot or should not decode. So what is
-refused, and in what words, does not depend on the decoder.
+refused, and in what words, does not depend on the decoder. Some damaged files make Polars abort
+its process, so it is used only in workers' processes whose tasks can be run again without it.
 """
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -11,17 +13,27 @@ import pyarrow as pa
 from pyarrow.parquet import FileMetaData
 
 # Cells of a file from which Polars repays its import, and from which it repays a call.
-WORTH_IMPORTING, WORTH_CALLING = 8 << 20, 1 << 19
+WORTH_IMPORTING, WORTH_CALLING = 4 << 20, 1 << 18
 MOST_CELLS = 12 << 20  # Polars decodes a group whole, so a larger one is streamed by Arrow.
 LEAST_CELLS = 1 << 21  # Groups are taken together up to this, since each call reads the footer.
 
 _NEXT_INTEGER = 0x15  # In Thrift's compact form: the next field, which is a 32-bit integer.
 
+_is_allowed = False
+
+
+def allow() -> None:
+    """Let this process use Polars, on one thread: the other cores have their own workers."""
+    global _is_allowed
+    _is_allowed, os.environ["POLARS_MAX_THREADS"] = True, "1"
+
 
 def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence[int]) -> bool:
     """Whether Polars is quicker for some columns of a local file, and gives just the same."""
     least = WORTH_CALLING if "polars" in sys.modules else WORTH_IMPORTING
-    if metadata.num_rows * len(schema) < least or metadata.num_columns != len(schema):
+    if not _is_allowed or metadata.num_rows * len(schema) < least:
+        return False
+    if metadata.num_columns != len(schema):  # Nested columns are stored as several.
         return False
     if len(set(schema.names)) < len(schema) or not all(_is_plain(schema[n].type) for n in wanted):
         return False

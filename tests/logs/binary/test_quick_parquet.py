@@ -23,6 +23,7 @@ def decodings(monkeypatch):
         return arrays
 
     monkeypatch.setattr(files, "SMALL_BYTES", 0)
+    monkeypatch.setattr(quick_parquet, "_is_allowed", True)
     for name in ("WORTH_IMPORTING", "WORTH_CALLING"):
         monkeypatch.setattr(quick_parquet, name, 0)
     monkeypatch.setattr(quick_parquet, "LEAST_CELLS", 5000)
