@@ -11,7 +11,7 @@ from fatiguebatch.tally.merge import Address, TallyRow
 
 _ROWS_HELD, _BINS_HELD = (
     20_000,
-    5_000_000,
+    8_000_000,
 )  # beyond these, packed tallies are read back to be folded
 
 

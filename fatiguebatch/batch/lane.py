@@ -25,7 +25,7 @@ from fatiguebatch.usage.marking import Marker
 
 Ticks = NDArray[Any] | range
 _RATE_ROWS = 1024  # the first rows of a log, which give the sample rate for its filters
-_MANY_SUMS, _SUMMED_ROWS = 8, 1 << 16  # so many share their loads, in blocks that stay in cache
+_MANY_SUMS, _SUMMED_ROWS = 8, 1 << 17  # so many share their loads, in blocks that stay in cache
 
 
 class Want(NamedTuple):

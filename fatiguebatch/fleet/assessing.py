@@ -16,6 +16,7 @@ from fatiguebatch.tally.merge import Address, TallyRow
 Rows = dict[tuple[int, Address], TallyRow]  # with their commits
 
 _TASK_DETAILS, _TASK_ROWS = 32, 20_000
+_TASK_POINTS = 256  # A pack holds hundreds, and each task that needs one reads it whole.
 _DETAIL_WEIGHT = 10  # an assessment takes about as long as this many counts of a small log
 
 
@@ -77,7 +78,12 @@ def assess_machine(
                 continue
             onto[name] = before
         pieces = [s for s in (history.steps if steps is None else steps) if isinstance(s, Step)]
-        if not groups or len(groups[-1]) == _TASK_DETAILS or size + len(pieces) > _TASK_ROWS:
+        most = _TASK_POINTS // (history.detail.stress.planes or 1) if history.detail.point else 0
+        if (
+            not groups
+            or len(groups[-1]) >= max(most, _TASK_DETAILS)
+            or size + len(pieces) > _TASK_ROWS
+        ):
             groups.append([])
             size = 0
         groups[-1].append((history, pieces))

@@ -5,6 +5,7 @@ A value on an edge belongs to the bin above it. Values beyond the end bins fall 
 """
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -215,9 +216,15 @@ def spread_ranges(bins: Records, points: int = 16) -> tuple[Floats, Floats]:
     mean, count = mean_ranges(bins)
     variance = bins["squares"] / count - mean**2
     deviation = np.sqrt(np.where(variance > 1e-12 * mean**2, variance, 0.0))
-    steps = np.linspace(-1, 1, points)
-    ranges = mean[:, None] + deviation[:, None] * (steps / steps.std())
+    ranges = (mean + deviation * _unit_steps(points)[:, None]).T
     return np.maximum(ranges, 0).ravel(), np.repeat(count / points, points)
+
+
+@cache
+def _unit_steps(points: int) -> Floats:
+    """Evenly spaced, with no mean and a variance of one."""
+    steps = np.linspace(-1, 1, points)
+    return steps / float(steps.std())
 
 
 def with_means(ranges: Floats, counts: Floats, cells: Records) -> tuple[Floats, Floats, Floats]:
