@@ -102,3 +102,9 @@ class TestValidate:
 
 def test_a_key_may_be_an_alias():
     assert validate(PydanticJob, {"yield": 355}, "job.toml").limit == 355
+
+
+def test_a_file_that_is_not_utf8_is_noted(tmp_path, caplog):
+    (tmp_path / "case.toml").write_bytes('\ntitle = "Стрела"'.encode("cp1251"))
+    read_toml(tmp_path / "case.toml")
+    assert "case.toml, line 2: the text is not UTF-8" in caplog.text

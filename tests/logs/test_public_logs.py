@@ -92,3 +92,22 @@ def test_small_tables(name, public_data):
     assert len(ours) == theirs.shape[1]
     for values, (_, column) in zip(ours.values(), theirs.items(), strict=True):
         assert values.tolist() == pytest.approx(column.tolist())
+
+
+@pytest.mark.parametrize(
+    ("name", "library", "channel", "unit", "samples", "total"),
+    [
+        ("catman_binary.bin", "numpy", "TE037", "°C", 12_164, 1.131409658e-2),
+        ("dewesoft_drive.d7d", "dwdatareader", "GPSvel", "kph", 9_580, 3.804756033e5),
+        ("imc_acceleration.raw", "numpy", "ACC_long", "G", 6_000, 2.285844066e-2),
+        ("canedge_j1939_raw.mf4", "asammdf", "EngineSpeed", "rpm", 12_719, 4.045478125e4),
+    ],
+)
+def test_loggers_own_files(public_data, name, library, channel, unit, samples, total):
+    """The totals are of the values that apread, dwdatareader, imctermite and asammdf give."""
+    pytest.importorskip(library)
+    log = read(public_data / name, dbc=public_data / "j1939_demo.dbc")
+    cycles = fb.count(log.values[channel])
+    assert (len(log.values[channel]), log.units[channel]) == (samples, unit)
+    assert (cycles.count * cycles.range**3).sum() == pytest.approx(total, rel=1e-8)
+    assert log.seconds[0] > 1e9

@@ -76,3 +76,10 @@ def test_a_table_that_cannot_be_written_leaves_nothing(tmp_path):
     with pytest.raises(InputError, match="do not make a table"):
         write_table(tmp_path / "t.csv", {"a": [1], "b": [1, 2]})
     assert not list(tmp_path.iterdir())
+
+
+def test_a_csv_that_excel_would_garble_has_a_byte_order_mark(tmp_path):
+    write_table(tmp_path / "a.csv", {"unit": ["µε"]})
+    assert (tmp_path / "a.csv").read_bytes() == "unit\r\nµε\r\n".encode("utf-8-sig")
+    write_table(tmp_path / "a.csv", {"unit": ["MPa"]})
+    assert (tmp_path / "a.csv").read_bytes() == b"unit\r\nMPa\r\n"

@@ -77,3 +77,9 @@ def test_wrong_usage(tmp_path, cli):
     assert "--output" in cli("convert", path, target, status=2).stderr
     assert "folder" in cli("convert", path, "b.csv", "-o", target, status=2).stderr
     assert "only Parquet" in cli("convert", path, "-o", tmp_path / "new.csv", status=2).stderr
+
+
+def test_a_file_name_of_another_format_makes_no_folder(cli, tmp_path):
+    (tmp_path / "log.csv").write_text("boom\n1.5\n2.5\n")
+    cli("convert", tmp_path / "log.csv", "-o", tmp_path / "rig.rsp", status=2)
+    assert not (tmp_path / "rig.rsp").exists()

@@ -1,7 +1,9 @@
 """Loggers' binary formats, and workbooks, on synthetic files."""
 
+import re
 import sys
 from datetime import timedelta
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
 import pytest
@@ -48,3 +50,24 @@ def test_a_missing_extra_says_how_to_install_it(start, module, extra, tmp_path, 
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(LogError, match=rf'pip install "\.\[{extra}\]"'):
         read(saved(tmp_path, start, "log.bin"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (b"<row>" + b"<c/>" * 1_000_000 + b"</row>", "more cells than a sheet can"),
+        (b'<row><c r="XFD1"><v>1</v></c></row>' * 1500, "nearly all empty"),
+    ],
+    ids=["one row", "sparse rows"],
+)
+def test_a_small_workbook_of_millions_of_cells_is_refused(cells, message, tmp_path):
+    openpyxl.Workbook().save(tmp_path / "empty.xlsx")
+    path = tmp_path / "log.xlsx"
+    with ZipFile(tmp_path / "empty.xlsx") as empty, ZipFile(path, "w", ZIP_DEFLATED) as book:
+        for name in empty.namelist():
+            filled = b"<sheetData>" + cells + b"</sheetData>"
+            book.writestr(
+                name, re.sub(rb"<sheetData ?/>|<sheetData></sheetData>", filled, empty.read(name))
+            )
+    with pytest.raises(LogError, match=message):
+        read(path)
