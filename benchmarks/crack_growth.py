@@ -16,10 +16,12 @@ from benchmarks.fit_speed import histogram
 from fatiguebatch import simulate
 from fatiguebatch.fracture import (
     Crack,
+    Detection,
     Loading,
     Scatter,
     assess_crack,
     crack_lives,
+    crack_risk,
     grow_by_cycle,
     sample_lives,
 )
@@ -63,6 +65,12 @@ def against_cycle_by_cycle(cycles: Any, life: float) -> None:
     print_table(["Crack", *headings, "Difference in life"], rows)
 
 
+def risks(crack: Crack, fleet: Loading) -> None:
+    """Each detail's time to a probability of failure, after an inspection that found nothing."""
+    for ranges, counts in zip(fleet.ranges, fleet.counts, strict=True):
+        crack_risk(crack, Loading(ranges, counts), inspections=[(1e5, Detection(3))]).time_to(0.01)
+
+
 def many(cycles: Any, details: int) -> None:
     ranges, counts = histogram(cycles.range, cycles.count)
     scales = np.random.default_rng(0).lognormal(0, 0.3, (details, 1))
@@ -70,10 +78,10 @@ def many(cycles: Any, details: int) -> None:
     rows = []
     for name, crack in CRACKS.items():
         sampling = partial(sample_lives, crack, one, Scatter(initial=0.3), samples=details)
-        works = partial(crack_lives, crack, fleet), sampling
+        works = partial(crack_lives, crack, fleet), sampling, partial(risks, crack, fleet)
         rows.append([name, *(f"{best_time(work, 1):.2f} s" for work in works)])
     each = f"{details:,} details, {ranges.size} bins each"
-    print_table(["Crack", each, f"{details:,} Monte Carlo samples"], rows)
+    print_table(["Crack", each, f"{details:,} Monte Carlo samples", "Risk of each"], rows)
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from fatiguebatch.life.forecast import hours_left, project
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.modes import Mix, checked_mix, mixed, modes_of
 from fatiguebatch.life.result import Rates, Result
+from fatiguebatch.life.validity import flags_under
 from fatiguebatch.store.root import slug
 from fatiguebatch.tally.merge import close
 from fatiguebatch.tally.rerating import RefusedError, needs_matrix, reassess
@@ -106,5 +107,5 @@ def _whatif(
         "remaining_hours": whatever.remaining_hours,
         "damage_rate": recent,
         "life_hours": hours_left(0.0, own),
-        "flags": list(dict.fromkeys([*result.flags, source])),
+        "flags": list(dict.fromkeys([*flags_under(new, tally, result, factor), source])),
     }

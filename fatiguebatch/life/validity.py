@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from fatiguebatch import strength
 from fatiguebatch.job.detail import Detail
@@ -12,9 +13,12 @@ from fatiguebatch.signals.rosette import SHEAR_MEASURES
 from fatiguebatch.strength.families import FAMILIES
 from fatiguebatch.strength.static import static_remarks
 from fatiguebatch.tally import histogram
+from fatiguebatch.tally.merge import Tally
 from fatiguebatch.tally.plane_check import understatement
+from fatiguebatch.tally.rule import Rule
 
-_CONSTANT_FORM = re.compile(r"form\s*=\s*constant", re.IGNORECASE)
+_WITH_LIMIT = re.compile(r"form\s*=\s*constant|miner\s*=\s*original", re.IGNORECASE)
+_CREDIT = re.compile(r"\s*bsk(?!.*(residual|sign))", re.IGNORECASE)
 
 
 def with_validity(result: Result, ledger: Ledger, detail: Detail) -> Result:
@@ -47,8 +51,21 @@ def _remarks(result: Result, ledger: Ledger, detail: Detail) -> Iterator[tuple[s
     if curve is not None:
         for note in curve.unconfirmed:
             yield "unconfirmed", note
-        if _CONSTANT_FORM.search(rule.curve):
-            yield from _limit_passed(ledger, detail)
+        yield from _limit_passed(ledger.tally, rule)
+    if lowest < 0 and _CREDIT.match(rule.mean_stress or ""):
+        note = "Compression earns a credit as if there were no residual stress, which at a weld is "
+        yield "residual-unknown", f"{note}unsafe. Give residual= in mean_stress, even as 0."
+
+
+def flags_under(rule: Rule, tally: Tally, result: Result, factor: float) -> list[str]:
+    """A result's flags, for its `tally` under another rule and with its stresses times `factor`."""
+    flags = [flag for flag in result.flags if flag not in ("limit-passed", "unconfirmed")]
+    stresses = factor * (result.min_stress or 0), factor * (result.max_stress or 0), tally.max_range
+    is_shear = result.settings["stress"].get("measure") in SHEAR_MEASURES
+    names = rule.curve, rule.mean_stress, result.settings.get("yield_strength"), is_shear
+    flags += [flag for flag, _ in static_remarks(*names, *stresses)]
+    flags += [flag for flag, _ in _limit_passed(tally, rule)]
+    return flags + ["unconfirmed"] * bool(rule.sn_curve.unconfirmed)
 
 
 def _is_for_normal_stress(curve: str) -> bool:
@@ -57,21 +74,34 @@ def _is_for_normal_stress(curve: str) -> bool:
     return family == "strain-life" or (is_code and "shear" not in curve.casefold())
 
 
-def _limit_passed(ledger: Ledger, detail: Detail) -> Iterator[tuple[str, str]]:
+@lru_cache(maxsize=1024)
+def _without_limit(name: str) -> strength.SNCurve | None:
+    """The curve for a spectrum, where the name's is one that ends at a fatigue limit."""
+    family = name.partition(":")[0].strip().casefold()
+    if family in ("basquin", "points"):
+        curve = strength.sn_curve(name)
+        has_limit = curve.cutoff > 0 and "cutoff" not in name.casefold()
+        return curve.with_miner_rule("haibach") if has_limit else None
+    if family in FAMILIES and FAMILIES[family].classes and _WITH_LIMIT.search(name):
+        return strength.sn_curve(_WITH_LIMIT.sub("form=variable", name))
+    return None
+
+
+def _limit_passed(tally: Tally, rule: Rule) -> Iterator[tuple[str, str]]:
     """Once one cycle passes the fatigue limit, the cycles below it do damage too."""
-    tally, curve = ledger.tally, detail.rule.sn_curve
-    bins = tally.histogram if detail.rule.mean_stress is None else tally.corrected
-    ranges, counts = histogram.spread_ranges(bins)
-    limit = curve.cutoff or curve.segments[0].lowest
-    if not 0 < tally.damage < math.inf or ranges.max(initial=tally.max_range) < limit:
+    if not 0 < tally.damage < math.inf or (variable := _without_limit(rule.curve)) is None:
         return
-    variable = _CONSTANT_FORM.sub("form=variable", detail.rule.curve)
-    share = strength.miner_sum(ranges, counts, curve) / (
-        strength.miner_sum(ranges, counts, variable) or math.nan
+    curve = rule.sn_curve
+    ranges, counts = histogram.spread_ranges(
+        tally.corrected if rule.mean_stress else tally.histogram
     )
-    if share < 0.98:
+    limit = curve.cutoff or curve.segments[0].lowest
+    if ranges.max(initial=tally.max_range) < limit:
+        return
+    whole = strength.miner_sum(ranges, counts, variable)
+    if (share := strength.miner_sum(ranges, counts, curve) / (whole or math.nan)) < 0.95:
         note = (
             f"Some ranges pass the fatigue limit of {limit:.3g} MPa, so it does not hold, and this "
-            f"is {share:.0%} of the damage. Leave form=constant out of the curve."
+            f"is {share:.0%} of the damage. Take the curve for variable amplitude, or miner=haibach."
         )
         yield "limit-passed", note

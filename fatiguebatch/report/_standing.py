@@ -50,6 +50,7 @@ MEANINGS = _SYMPTOMS | {
     "static-failure": "The stress reaches the static strength.",
     "beyond-yield": "The steel may yield, so the life may be far too long.",
     "limit-passed": "Some ranges pass the curve's fatigue limit, so the damage is too low.",
+    "residual-unknown": "Compression earns a credit, though the residual stress is not given.",
     "shear-curve": "Shear is counted on a curve for normal stress.",
     "unconfirmed": "A constant of the curve is unconfirmed.",
     "understated": "The rosette's measure misses cycles, so the damage is too low.",

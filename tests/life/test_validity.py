@@ -109,15 +109,52 @@ def test_damage_takes_a_yield_strength(tmp_path, cli_json):
     assert "beyond-yield" in found["flags"]
 
 
-@pytest.mark.parametrize("curve", ["ec3:71", "iiw:90", "bs7608:D"])
+@pytest.mark.parametrize(
+    "curve",
+    [
+        "ec3:71,form=constant",
+        "iiw:90,form=constant",
+        "bs7608:D,miner=original",
+        "basquin:range=71,cycles=2e6,m=3,knee=5e6",
+    ],
+)
 def test_a_fatigue_limit_that_is_passed_is_flagged(tmp_path, curve):
-    keys = f'channel = "a"\ncurve = "{curve},form=constant"'
+    keys = f'channel = "a"\ncurve = "{curve}"'
     for history, is_flagged in (
         (np.append(45 * WAVE, [100, 0]), True),
         (45 * WAVE, False),
         (100 * WAVE, False),
     ):
         assert ("limit-passed" in job(tmp_path, keys, history)["flags"]) == is_flagged
+
+
+def test_a_what_if_is_checked_too(tmp_path):
+    job(tmp_path, WELD + "yield_strength = 355", np.append(45 * WAVE, [100, 0]))
+    (flags,) = fb.whatif(tmp_path / "job.toml", factor=4)["flags"]
+    assert "beyond-yield" in flags
+    (flags,) = fb.whatif(tmp_path / "job.toml", curve="ec3:71,form=constant")["flags"]
+    assert {"limit-passed", "beyond-yield"} & {*flags} == {"limit-passed"}
+
+
+def test_a_credit_for_compression_needs_the_residual_stress(tmp_path):
+    for name, is_flagged in ("bsk", True), ("bsk:residual=0", False):
+        found = job(tmp_path, WELD + f'mean_stress = "{name}"', -100 * WAVE)
+        assert ("residual-unknown" in found["flags"]) == is_flagged
+
+
+@pytest.mark.parametrize("has_gone", [False, True])
+def test_a_shear_that_was_counted_with_its_sign_is_rated_again(tmp_path, monkeypatch, has_gone):
+    keys = PLANE + 'measure = "shear-scan"\nplanes = 2\ncurve = "ec3:80,stress=shear"\n'
+    with monkeypatch.context() as earlier:
+        earlier.setattr("fatiguebatch.job.strengths.SIGNLESS_MEASURES", ())
+        wrong = job(
+            tmp_path, keys + 'mean_stress = "goodman:ultimate=400"', 200 * WAVE + 100, ZERO, ZERO
+        )
+    if has_gone:
+        (tmp_path / "log.parquet").unlink()
+    (found,) = fb.run(tmp_path / "job.toml", archived=has_gone).records
+    assert found["damage"] == approx(wrong["damage"] / 0.75**5, rel=0.1 if has_gone else 1e-9)
+    assert ("from-matrix" in found["flags"]) == has_gone
 
 
 @pytest.mark.parametrize(("size", "cycles"), [(0.005, 34_992), (0.02, 448)])

@@ -22,7 +22,7 @@ _STRESS_OPTIONS = (
         help="Sum the channels, with one weight for each.",
     ),
     click.option("--hot-spot", metavar="RULE", help="Extrapolate the channels, such as a-fine."),
-    click.option("--rosette", metavar="KIND", help="The channels are a 45, 60 or components."),
+    click.option("--rosette", metavar="KIND", help="45, 60, components or normal-shear."),
     click.option("--measure", metavar="NAME", help="Of a rosette, such as plane-scan."),
     click.option("--planes", type=int, metavar="N", help="In a rosette's scan."),
     click.option("--poisson", type=float, metavar="NU", help="For a rosette.  [default: 0.3]"),
