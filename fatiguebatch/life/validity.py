@@ -102,6 +102,6 @@ def _limit_passed(tally: Tally, rule: Rule) -> Iterator[tuple[str, str]]:
     if (share := strength.miner_sum(ranges, counts, curve) / (whole or math.nan)) < 0.95:
         note = (
             f"Some ranges pass the fatigue limit of {limit:.3g} MPa, so it does not hold, and this "
-            f"is {share:.0%} of the damage. Take the curve for variable amplitude, or miner=haibach."
+            f"is {share:.0%} of the damage. Take a variable-amplitude curve, or miner=haibach."
         )
         yield "limit-passed", note

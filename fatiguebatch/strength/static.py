@@ -13,6 +13,7 @@ ELASTIC_RANGE = 1.5
 # With no yield strength: the range at which S355, the usual steel, yields in every cycle.
 PLAUSIBLE_RANGE = 710.0
 _FEWEST_CYCLES = 1e3
+_WEAKEST = 20.0  # MPa at 2e6 cycles. A lower curve only weighs ranges, and is no material's.
 
 
 class _Limits(NamedTuple):
@@ -37,9 +38,12 @@ def _limits(curve: str, mean_stress: str | None) -> _Limits:
         yield_strength = correction.optional("yield")
     if name.family == "shigley":  # Its curve goes on to one cycle.
         return _Limits(ultimate, yield_strength, math.inf)
-    highest = float(strength.sn_curve(curve).strength(_FEWEST_CYCLES))
-    is_own = name.family in ("basquin", "points")
-    return _Limits(ultimate, yield_strength, highest if is_own else min(highest, PLAUSIBLE_RANGE))
+    highest, lasting = strength.sn_curve(curve).strength([_FEWEST_CYCLES, 2e6]).tolist()
+    if name.family not in ("basquin", "points"):
+        highest = min(highest, PLAUSIBLE_RANGE)
+    elif lasting < _WEAKEST:
+        highest = math.inf
+    return _Limits(ultimate, yield_strength, highest)
 
 
 def static_remarks(

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import fatiguebatch as fb
-from fatiguebatch import design, strength
+from fatiguebatch import design, fleet, strength
 from fatiguebatch.design.joint_curve import JointKeys
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.strengths import JOINT_KEYS
@@ -102,6 +102,11 @@ def test_the_static_check(tmp_path, keys, history, flag):
     assert flags == {flag} - {None}
 
 
+def test_a_curve_that_only_weighs_ranges_has_no_static_limit(tmp_path):
+    keys = 'channel = "a"\ncurve = "basquin:range=1,cycles=1,m=3"'
+    assert "beyond-yield" not in job(tmp_path, keys, 900 * WAVE)["flags"]
+
+
 def test_damage_takes_a_yield_strength(tmp_path, cli_json):
     job(tmp_path, WELD, 400 * WAVE)
     options = "--curve", "ec3:71", "--unit", "MPa", "--yield-strength", 355
@@ -130,9 +135,9 @@ def test_a_fatigue_limit_that_is_passed_is_flagged(tmp_path, curve):
 
 def test_a_what_if_is_checked_too(tmp_path):
     job(tmp_path, WELD + "yield_strength = 355", np.append(45 * WAVE, [100, 0]))
-    (flags,) = fb.whatif(tmp_path / "job.toml", factor=4)["flags"]
+    (flags,) = fleet.whatif(tmp_path / "job.toml", factor=4)["flags"]
     assert "beyond-yield" in flags
-    (flags,) = fb.whatif(tmp_path / "job.toml", curve="ec3:71,form=constant")["flags"]
+    (flags,) = fleet.whatif(tmp_path / "job.toml", curve="ec3:71,form=constant")["flags"]
     assert {"limit-passed", "beyond-yield"} & {*flags} == {"limit-passed"}
 
 
