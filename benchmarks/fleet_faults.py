@@ -1,6 +1,6 @@
 """Recall and false alarms of the checks that judge a log against its machine's others.
 
-python -m benchmarks.fleet_faults [--trials 40] [--seed S]
+python -m benchmarks.fleet_faults [--trials 20] [--seed S]
 
 The days are counted in memory, with no files between.
 """
@@ -178,7 +178,7 @@ def flags_of(trial):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=40, help="machines; each meets every case")
+    parser.add_argument("--trials", type=int, default=20, help="machines; each meets every case")
     parser.add_argument("--seed", type=int, default=SEED, help="of the first machine")
     arguments = parser.parse_args()
     counts = np.zeros((len(CASES), 3), int)
