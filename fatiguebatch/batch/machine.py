@@ -13,9 +13,10 @@ from fatiguebatch.batch.tasks import Order
 from fatiguebatch.errors import LogError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
+from fatiguebatch.manifest.corrected import idle_corrections
 from fatiguebatch.manifest.entries import LogEntry, Manifest
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, natural_order
-from fatiguebatch.manifest.history import History, idle_corrections
+from fatiguebatch.manifest.history import History
 from fatiguebatch.manifest.remarks import Problem, Remark
 from fatiguebatch.manifest.spans import duration
 from fatiguebatch.manifest.versions import is_new_version, keep_probes
@@ -254,7 +255,8 @@ class Machine:
         """Duplicates, overlaps, and what the readers assumed."""
         name = self.manifest.machine
         yield from self._said
-        yield from idle_corrections(self.histories)
+        corrected = (one for one in self.histories if one.detail.corrections)
+        yield from idle_corrections((one.detail, one.as_past.corrections) for one in corrected)
         for number, log in self.manifest.logs.items():
             for path in sorted(log.files.keys() - {log.path}):
                 yield Remark(name, path, None, "duplicate", f"A copy of {log.path}: counted once.")

@@ -1,12 +1,13 @@
 """A log's count, set against the corrections that the job has now."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from fatiguebatch.job.correcting import Corrected, differences, divide, holding
-from fatiguebatch.job.correction import ROUNDING
+from fatiguebatch.job.correction import ROUNDING, Correction
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest, Stretch
+from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.manifest.spans import Span, union
 
 _AS_WRITTEN = [(None, None, 0.0, {})]  # type: ignore[var-annotated]
@@ -89,3 +90,15 @@ def _shifted(count: Count, parts: list[Corrected]) -> Count:
         written=count.dates,
         stretches=[replace(one, shift=s, pieces=1) for one, s in zip(then, now, strict=True)],
     )
+
+
+def idle_corrections(matches: Iterable[tuple[Detail, Iterable[int]]]) -> Iterator[Remark]:
+    """A machine's corrections that hold in no log, from its details and what each has `matched`."""
+    given: dict[int, Correction] = {}
+    used: set[int] = set()
+    for detail, numbers in matches:
+        given |= {one.number: one for one in detail.corrections}
+        used.update(numbers)
+    for one in (given[number] for number in sorted(given.keys() - used)):
+        message = f"{one.place} matches no log that was counted. Check its dates or its pattern."
+        yield Remark(one.machine, None, one.detail, "idle-correction", message)

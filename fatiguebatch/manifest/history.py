@@ -16,7 +16,6 @@ from fatiguebatch.logs.options import parse_zone
 from fatiguebatch.manifest.corrected import is_miscorrected, matched, on_corrected_clocks
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest
 from fatiguebatch.manifest.order import Arrangement, arrange
-from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.manifest.spans import duration, shared_time, union
 
 Caution = tuple[str, str]  # a flag and its note
@@ -270,13 +269,3 @@ class History:
     def _holds_event(self, count: Count) -> bool:
         dated = count.pieces if count.clock == "absolute" else ()
         return any(start < cut <= end for start, end in dated for cut in self.cuts)
-
-
-def idle_corrections(histories: Sequence[History]) -> Iterator[Remark]:
-    """The corrections of a machine that hold in none of its logs."""
-    corrected = [history for history in histories if history.detail.corrections]
-    used = {number for history in corrected for number in history.as_past.corrections}
-    given = {one.number: one for history in corrected for one in history.detail.corrections}
-    for one in (given[number] for number in sorted(given.keys() - used)):
-        message = f"{one.place} matches no log that was counted. Check its dates or its pattern."
-        yield Remark(one.machine, None, one.detail, "idle-correction", message)
