@@ -108,7 +108,7 @@ class ReadTask:
                     raise
                 for want, _, _ in group:  # Their times cannot be matched, which harms no other.
                     reading.problems[want.detail.name] = problem_of(error, self.file.location)
-        reading.notes = list(log.notes)
+        reading.notes = finder.notes()
         return reading
 
     def _stream(
@@ -176,6 +176,11 @@ class SignalFinder:
         self._found: dict[tuple[tuple[str | int, ...], Formulas], _Inputs] = {}
         self._signals: dict[Any, Signal] = {}
         self._trace: Trace | None = None
+
+    def notes(self) -> list[str]:
+        """The reader's notes, but for the one that text is left unread, where it gave the modes."""
+        has_modes = self._trace is not None and self._trace.states is not None
+        return [one for one in self._log.notes if not (has_modes and one.startswith("Not numeric"))]
 
     def marker(self, detail: Detail, channel: Channel, clock: Clock) -> Marker | None:
         """What the machine's ``[usage]`` finds in the log, for a lane on a channel's rows."""

@@ -11,6 +11,7 @@ from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import StoreError
 from fatiguebatch.job.detail import Alerts
 from fatiguebatch.job.file import Job
+from fatiguebatch.job.readings import listed_as
 from fatiguebatch.life.assess import alerts_of, assess
 from fatiguebatch.life.forecast import ENOUGH_DAYS, few_logs, project
 from fatiguebatch.life.ledger import Ledger
@@ -48,7 +49,9 @@ def _unlogged(job_of: Callable[[], Job], logged: set[str]) -> Iterator[Result]:
         job = job_of()
     except StoreError:  # The next run saves the job again.
         return
-    for machine in sorted({name for one in job.usages.readings.values() for name in one} - logged):
+    tables = job.usages.readings.values()
+    known = {listed_as(name, table) for name in logged for table in tables}
+    for machine in sorted({name for table in tables for name in table} - known):
         kind = job.type_of(machine)
         for detail in (one for one in job.details(machine, kind) if one.readings and one.is_stress):
             bare = replace(detail, crack=None, assessing=replace(detail.assessing, spectrum="none"))

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fatiguebatch.errors import InputError
+from fatiguebatch.fleet.borrowing import NO_LOGS
 from fatiguebatch.fleet.one_off import count_logs
 from fatiguebatch.fleet.published import Summaries, stored_results
 from fatiguebatch.fleet.results import assessments_of, failures_of
 from fatiguebatch.fleet.stored import open_store
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.folding import Fetch
+from fatiguebatch.life.modes import Mix, mixed, modes_of
 from fatiguebatch.life.result import Assessment, Result
 from fatiguebatch.manifest.entries import Manifest
 from fatiguebatch.manifest.history import Step
@@ -20,7 +23,7 @@ from fatiguebatch.store.packs import Tallies
 from fatiguebatch.store.root import slug
 from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
-from fatiguebatch.tally.merge import TallyRow
+from fatiguebatch.tally.merge import Tally, TallyRow
 
 # Counting wants a curve, though a spectrum does not depend on it.
 ANY_CURVE = "basquin:range=100,cycles=2e6,m=3"
@@ -116,9 +119,9 @@ def from_logs(
 
 
 def from_store(
-    source: str, machines: Sequence[str], details: Sequence[str]
+    source: str, machines: Sequence[str], details: Sequence[str], mix: Mix | None = None
 ) -> tuple[list[DetailSpectrum], Sequence[Remark]]:
-    """The spectrum of each chosen detail in a store, and the failures."""
+    """Each chosen detail's spectrum in a store, as logged or in a mix of modes, and failures."""
     summaries = Summaries(open_store(source))
     results = stored_results(summaries).select(machines, details)
 
@@ -134,8 +137,37 @@ def from_store(
 
         return load
 
-    spectra = [_spectrum(one, rows_of(one)) for one in assessments_of(results) if one.ledger]
-    return spectra, failures_of(results)
+    spectra, failures = [], list(failures_of(results))
+    for one in assessments_of(results):
+        result = one.result
+        if one.ledger is None or result.basis == NO_LOGS or (result.is_pseudo and not details):
+            continue
+        try:
+            if result.is_pseudo:
+                raise InputError("it is no stress. Compare it with `status --table severity`.")
+            spectrum = _spectrum(one, rows_of(one))
+            spectra.append(_in_mix(spectrum, one.ledger.tally, mix) if mix else spectrum)
+        except InputError as error:
+            failures.append(Remark(result.machine, None, result.detail, "refused", str(error)))
+    return spectra, failures
+
+
+def _in_mix(spectrum: DetailSpectrum, tally: Tally, mix: Mix) -> DetailSpectrum:
+    """The modes keep no means, and do not tell their logs."""
+    mode = mixed(modes_of(tally), mix)
+    ranges, counts = histogram.mean_ranges(mode.bins)
+    holds_largest = len(mode.bins) and mode.bins["bin"][-1] == tally.histogram["bin"][-1]
+    return replace(
+        spectrum,
+        ranges=ranges,
+        counts=counts,
+        hours=mode.hours,
+        largest=spectrum.largest if holds_largest else float(ranges.max(initial=0)),
+        _bins=mode.bins,
+        _matrix=tally.matrix[:0],
+        _peaks=tally.peaks[:0],
+        _rows=list,
+    )
 
 
 def _own(manifest: Manifest, fetch: Fetch, one: Assessment) -> list[TallyRow]:
@@ -152,11 +184,12 @@ def _own(manifest: Manifest, fetch: Fetch, one: Assessment) -> list[TallyRow]:
 def _spectrum(one: Assessment, rows: Callable[[], Sequence[TallyRow]]) -> DetailSpectrum:
     assert one.ledger is not None
     result, tally = one.result, one.ledger.tally
+    running = result.operation.running if result.operation else result.hours
     return DetailSpectrum(
         result.machine or None,
         result.detail,
         *histogram.mean_ranges(tally.histogram),
-        hours=result.hours if result.hours > 0 else None,
+        hours=running if running > 0 else None,
         largest=tally.max_range,
         peak_stress=result.max_stress or 0.0,
         gate=result.settings["gate"],

@@ -4,14 +4,16 @@ import math
 import os
 import re
 import time
-from collections.abc import Mapping
-from datetime import date, datetime
+import unicodedata
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.job.calendar import seconds_at
 from fatiguebatch.job.locations import is_url
 from fatiguebatch.logs import ReadOptions
+from fatiguebatch.logs.times.written_dates import find_date_order, written_moments
 from fatiguebatch.usage.meter import DAY, MOST_HOURS
 
 Readings = dict[str, list[list[float]]]  # by machine: seconds since 1970 and hours, in order
@@ -30,17 +32,25 @@ def read_readings(name: str, folder: str, reading: ReadOptions) -> Readings:
         raise InputError(str(error)) from None
     machines, dates, hours = (_column(table, key, name) for key in ("machine", "date", "hours"))
     found: dict[str, set[tuple[float, float]]] = {}
-    for row, (machine, when, value) in enumerate(zip(machines, dates, hours, strict=True), 1):
+    cells = [f"{one:.15g}" if isinstance(one, float) else str(one).strip() for one in dates]
+    rows = zip(machines, cells, _moments(cells, reading), hours, strict=True)
+    for row, (machine, cell, when, value) in enumerate(rows, 1):
         if isinstance(machine, float):
             machine = "" if math.isnan(machine) else f"{machine:.15g}"
         try:
             if not machine.strip():
                 raise InputError("it names no machine.")
-            pair = _seconds(when, reading), _hours(value)
+            pair = _seconds(cell, when, reading.timezone), _hours(value)
         except InputError as error:
             raise InputError(f"{name}, row {row} below the header: {error}") from None
-        found.setdefault(machine.strip(), set()).add(pair)
+        found.setdefault(unicodedata.normalize("NFC", machine.strip()), set()).add(pair)
     return {machine: list(map(list, sorted(pairs))) for machine, pairs in found.items()}
+
+
+def listed_as(machine: str, readings: Readings) -> str:
+    """A machine's name in a table. A column of numbers has lost its leading zeros."""
+    is_number = machine.isdecimal() and machine not in readings
+    return machine.lstrip("0") or "0" if is_number else machine
 
 
 def _column(table: Mapping[str, Any], key: str, name: str) -> list[Any]:
@@ -65,27 +75,25 @@ def _hours(value: Any) -> float:
     return hours
 
 
-def _seconds(value: Any, reading: ReadOptions) -> float:
-    text = f"{value:.0f}" if isinstance(value, float) else str(value).strip()
+def _moments(cells: Sequence[str], reading: ReadOptions) -> list[datetime | None]:
+    """Dates as people and spreadsheets write them. Which number is the month is never guessed."""
+    order = reading.date_order or find_date_order(cells)
+    written = written_moments(cells, order) if order else [None] * len(cells)
+    return [_plain(cell) or moment for cell, moment in zip(cells, written, strict=True)]
+
+
+def _plain(cell: str) -> datetime | None:
+    if re.fullmatch(r"[2-7]\d{4}(\.\d+)?", cell):  # A spreadsheet's number for a day.
+        return datetime(1899, 12, 30) + timedelta(days=float(cell))
     try:
-        when: date = datetime.fromisoformat(text)
+        return datetime.fromisoformat(cell)
     except ValueError:
-        when = _written(text, reading.date_order)
-    if not 1900 < when.year < 3000:
-        raise InputError(f"the date {text} is out of range.")
-    if (seconds := seconds_at(when, reading.timezone)) > time.time() + 2 * DAY:
-        raise InputError(f"the date {text} is yet to come.")
+        return None
+
+
+def _seconds(cell: str, when: datetime | None, zone: str) -> float:
+    if when is None or when.year <= 1970:
+        raise InputError(f"{cell!r} is no date. Write 2025-12-31, or give `date_order` in [logs].")
+    if when.year > 9000 or (seconds := seconds_at(when, zone)) > time.time() + 2 * DAY:
+        raise InputError(f"the date {cell} is yet to come.")
     return seconds
-
-
-def _written(text: str, order: str | None) -> date:
-    """A date such as 31.12.2025. Which of its numbers is the month is never guessed."""
-    parts = re.fullmatch(r"(\d{1,4})[-./](\d{1,2})[-./](\d{1,4})", text)
-    order = "ymd" if parts and len(parts[1]) == 4 else order
-    if parts and order in ("ymd", "dmy", "mdy"):
-        numbers = dict(zip(order, map(int, parts.groups()), strict=True))
-        try:
-            return date(numbers["y"], numbers["m"], numbers["d"])
-        except ValueError:
-            pass
-    raise InputError(f"{text!r} is no date. Write 2025-12-31, or give `date_order` in [logs].")

@@ -8,7 +8,7 @@ from fatiguebatch.base.toml import validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
-from fatiguebatch.job.readings import Readings, read_readings
+from fatiguebatch.job.readings import Readings, listed_as, read_readings
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.usage.settings import SOURCES_OF_HOURS, Usage
 
@@ -44,7 +44,8 @@ class Usages:
             usage = self._checked[repr(table)] = validate(Usage, table, self.source, where)
         rows: Sequence[list[float]] = ()
         if usage.readings is not None:
-            rows = self._table(usage.readings, where).get(machine or "", ())
+            listed = self._table(usage.readings, where)
+            rows = listed.get(listed_as(machine or "", listed), ())
         readings = tuple((time, hours) for time, hours in rows)
         used = formulas.used_by(usage.channels.values())
         return [

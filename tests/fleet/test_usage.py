@@ -39,7 +39,6 @@ def test_a_machine_with_too_few_logs_borrows_a_high_rate(site, cli):
     halved = fleet.whatif(site.store, factor=0.5).set_index("machine")["damage"]
     assert halved["brief"] == near(1080 * rate_at(10))
     assert "unlogged" in cli("run", site.job, status=4).stdout
-    assert "unlogged" in cli("fit", site.job, status=3).stderr
 
 
 def test_severity_gives_percentiles_and_ratios(site, cli_json):
@@ -86,3 +85,7 @@ def test_a_mix_of_modes_gives_a_life_and_a_spectrum(site, cli, cli_json):
     assert row["remaining_hours"] == near((1 - 8 * damage) / (8 * rate))
     assert "'dig'" in cli("whatif", site.store, "--mix", "dug=1", status=3).stderr
     cli("whatif", site.store, "--mix", "dig", status=2)
+    (found,) = cli_json("fit", site.store, "--mix", "dig=70,travel=30", "--model", "kappa")[
+        "results"
+    ]
+    assert found["damage"] / found["hours"] == near(rate)

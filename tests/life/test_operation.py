@@ -123,6 +123,7 @@ def test_a_crack_grows_through_the_unlogged_hours(site):
         ("machine,date,hours\nM,2025-03-03,-4", "row 1"),
         ("machine,date,hours\nM,2025-03-03,4\nM,2025-03-04,", "row 2"),
         ("machine,date,hours\nM,03/04/2025,4", "date_order"),
+        ("machine,date,hours\nM,2205-03-04,4", "yet to come"),
         ("machine,date,hours (min)\nM,2025-03-03,4", "in hours"),
     ],
 )
@@ -131,6 +132,23 @@ def test_a_bad_table_of_readings_is_refused(site, table, words):
     (site.folder / "meters.csv").write_text(table + "\n")
     with pytest.raises(InputError, match=f"usage.readings: .*meters.csv.*{words}"):
         site.run(READINGS)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("03.03.2025", "13.03.2025"),
+        ("3/3/2025", "3/13/2025"),
+        ("3 Mar 2025", "13 Mar 2025"),
+        (45719, 45729),
+    ],
+)
+def test_readings_are_read_as_spreadsheets_write_them(site, dates):
+    work(site, [20] * 3, machine="007")
+    rows = f"Hours (h);Machine;Date\n1000,5;007;{dates[0]}\n1080,5;007;{dates[1]}\n"
+    (site.folder / "meters.csv").write_text(rows)
+    result = only(site.run(READINGS))
+    assert (result["operating_hours"], result["hours_per_day"]) == (1080.5, 8)
 
 
 @pytest.mark.parametrize("keys", ["coverage = 10", "coverage = 0", 'coverage = 1\nreadings = "x"'])

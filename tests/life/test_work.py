@@ -97,6 +97,37 @@ def test_a_formula_can_be_the_mode(site):
     assert table["damage"]["0"] == pytest.approx(by_mode(a, modes)[1], rel=1e-9)
 
 
+def test_modes_come_from_a_value_table_at_its_own_rate(site):
+    asammdf = pytest.importorskip("asammdf")
+    a = history(0, 3000) + np.random.default_rng(0).uniform(0, 0.1, 3000)
+    codes, table = np.arange(300, dtype=np.uint8) // 17 % 2, {"val_0": 0, "val_1": 1}
+    table |= {"text_0": b"dig", "text_1": b"travel"}
+    site.path("M").mkdir(parents=True)
+    with asammdf.MDF(version="4.10") as file:
+        file.append([asammdf.Signal(a, np.arange(3000) / RATE, name="a")])
+        file.append([asammdf.Signal(codes, np.arange(300.0), name="mode", conversion=table)])
+        file.save(site.path("M/0.mf4"))
+    found = site.run(STATES).states
+    expected = by_mode(a, np.array(["dig", "travel"])[codes.repeat(RATE)])
+    assert dict(zip(found["state"], found["damage"], strict=True)) == pytest.approx(expected)
+
+
+def test_modes_and_a_meter_come_from_a_long_table(site):
+    a, rows = (
+        history(0, 600) + np.random.default_rng(0).uniform(0, 0.1, 600),
+        ["time,channel,value"],
+    )
+    for n, value in enumerate(a):
+        rows += [f"{n / RATE},a,{value}"] + [f"{n / RATE},engine,{500 + n / HOUR}"] * (n % 10 == 0)
+        rows += [f"{n / RATE},mode,{'dig' if n < 400 else 'swing'}"] * (n % 200 == 0)
+    site.path("M").mkdir(parents=True)
+    site.path("M/0.csv").write_text("\n".join([*rows, ""]))
+    results = site.run(STATES + 'hour_meter = "engine"')
+    found, expected = results.states, by_mode(a, np.repeat(["dig", "swing"], [400, 200]))
+    assert dict(zip(found["state"], found["damage"], strict=True)) == pytest.approx(expected)
+    assert only(results)["operating_hours"] == near(500 + 600 / HOUR, 1e-6)
+
+
 def test_logs_that_went_before_usage_came_stay_and_have_no_mode(site):
     a, _ = with_modes(site)
     flags = only(site.run())["flags"]

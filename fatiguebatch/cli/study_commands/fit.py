@@ -64,6 +64,7 @@ from fatiguebatch.errors import InputError
     metavar="SHARE",
     help="Mix the sources as duties: one share of the hours for each, adding up to 1.",
 )
+@click.option("--mix", multiple=True, metavar="MODE=SHARE,...", help="Mix a store's work modes.")
 @click.option("--design-hours", type=float, metavar="H", help="Extrapolate to this life.")
 @click.option("--repeats", type=float, metavar="N", help="The life is N times the measurement.")
 @click.option(

@@ -6,14 +6,15 @@ shape are then read at once, as a matrix of digits.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from fatiguebatch.logs._arrays import string_bytes
+from fatiguebatch.logs._arrays import from_strings, string_bytes
 
 NO_TIME = np.iinfo(np.int64).min  # NaT
 NANOSECONDS = 10**9
@@ -97,6 +98,14 @@ def parse_times(cells: pa.Array, order: str) -> tuple[NDArray[np.int64], NDArray
                 break
             text, rows = text[:, ~alike], rows[~alike]
     return ticks, zoned
+
+
+def written_moments(cells: Sequence[str], order: str) -> list[datetime | None]:
+    """The dates in a small table's cells. Those that carry a zone are in UTC, the others naive."""
+    ticks, zoned = parse_times(from_strings(cells), order)
+    moments = ticks.view("M8[ns]").astype("M8[us]").tolist()
+    pairs = zip(moments, zoned, strict=True)
+    return [one.replace(tzinfo=UTC) if one and is_zoned else one for one, is_zoned in pairs]
 
 
 def _by_place(cells: NDArray[np.uint8]) -> NDArray[np.uint8]:

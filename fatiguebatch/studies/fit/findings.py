@@ -81,7 +81,8 @@ def examine(measured: Measured, request: Request, design: handbook.Design | None
             severity = spectra.severity(
                 *cycles,
                 design_hours=life_over_measured,
-                largest=max(measured.largest, request.rated_range or 0),
+                largest=measured.largest,
+                rated=request.rated_range,
                 edition=request.crane_edition,
             )
             found = replace(found, severity=severity)

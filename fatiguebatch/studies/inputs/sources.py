@@ -28,7 +28,16 @@ def kind_of(paths: Sequence[str], options: Mapping[str, Any], hours: float | Non
         raise InputError("Name some logs, a table or a store.")
     rest = dict(options)
     layout, reading = take(Layout, rest), take(ReadOptions, rest)
-    known = {"gate", "clock", "formula", "machine", "detail", *keys_of(Stress), *keys_of(Repair)}
+    known = {
+        "gate",
+        "clock",
+        "formula",
+        "machine",
+        "detail",
+        "mix",
+        *keys_of(Stress),
+        *keys_of(Repair),
+    }
     if unknown := rest.keys() - (known - {"channels"}):
         raise TypeError(f"Unexpected keyword argument {min(unknown)!r}.")
     if any(map(is_store, paths)):
@@ -62,6 +71,7 @@ def counted_spectra(
     """The spectrum of each channel of logs, or detail of a store, and a line for each failure."""
     from fatiguebatch.fleet import sources
     from fatiguebatch.job.detail import Assessing
+    from fatiguebatch.life.modes import checked_mix
     from fatiguebatch.tally.rule import PeakRule, Rule
 
     rest, gate = _in_force(options), gate_of(options)
@@ -69,10 +79,14 @@ def counted_spectra(
     machines, details = several(rest.pop("machine", ())), several(rest.pop("detail", ()))
     clock = rest.pop("clock", "auto")
     if is_store(paths[0]):
+        mix = rest.pop("mix", None)
         refuse(rest, "is for logs, not for a store")
-        spectra, failures = sources.from_store(paths[0], machines, details)
+        spectra, failures = sources.from_store(
+            paths[0], machines, details, checked_mix(mix) if mix else None
+        )
         spectra = [spectrum.gated(gate) for spectrum in spectra]
     else:
+        refuse(pop(["mix"], rest), "is for a store with work modes. For logs, use --share")
         if machines or details:
             raise InputError("--machine and --detail are for a store. For logs, use --channel.")
         rule = (PeakRule if with_peaks else Rule)(sources.ANY_CURVE, gate=gate)
