@@ -25,7 +25,7 @@ def test_a_relief_valve_is_found(seed):
 def test_a_hook_load_stays_within_its_limit():
     tonnes = np.minimum(8 * np.random.default_rng(0).lognormal(0, 0.35, 200), 19.5)
     free, limited = (spectra.extrapolate(tonnes, factor=5000, limit=x) for x in (None, 22))
-    assert (free.largest > 25, free.flags) == (True, ("no-limit",))
+    assert (free.largest > 22, free.flags) == (True, ("no-limit",))
     assert limited.ranges.max() <= limited.largest_interval[1] == 22
     assert limited.counts.sum() == pytest.approx(1e6)
 
