@@ -9,6 +9,7 @@ from typing import Any
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError
+from fatiguebatch.job.point_names import typed_names
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import fold, split_header
 from fatiguebatch.signals.units import mpa_per_unit
@@ -19,6 +20,7 @@ COMPONENTS = ("sx", "sy", "txy")
 _SPELLINGS = {"sxx": "sx", "syy": "sy", "sxy": "txy", "σx": "sx", "σy": "sy", "τxy": "txy"}
 _ROLES = ("point", "component", "curve", "x", "y", "z")
 _REMARKS = re.compile(r"(note|comment|remark|description)s?")
+_NO_VALUE = re.compile(r"#.*[!?A]|n/?a|tb[dc]|\?+", re.IGNORECASE)
 _PER = re.compile(r"(.+?)\s*(?:/|\bper\b)\s*(.+)")
 
 
@@ -42,14 +44,31 @@ class Row:
     place: tuple[float | None, ...]  # x, y and z
 
 
-def read_columns(path: str, sheet: str | int | None) -> Columns:
+def read_columns(path: str, options: ReadOptions) -> Columns:
     """A table as plain data, which can travel with the job."""
     from fatiguebatch.logs import read_table
 
-    return {
+    columns = {
         header: [_cell(value) for value in values.tolist()]
-        for header, values in read_table(path, ReadOptions(sheet=sheet)).items()
+        for header, values in read_table(path, options).items()
     }
+    key = next((header for header in columns if fold(header) == "point"), None)
+    if key is not None and (names := typed_names(path, options)) is not None:
+        others = zip(*(cells for header, cells in columns.items() if header != key), strict=True)
+        rows = [at for at, cells in enumerate(others) if any(map(_is_number, cells))]
+        if len(rows) != len(names):
+            raise InputError(
+                f"{path}: {len(names):,} rows hold numbers, but {len(rows):,} could be read. "
+                "Take out comments, and begin no name with #."
+            )
+        for at, name in zip(rows, names, strict=True):
+            if not isinstance(columns[key][at], str):
+                columns[key][at] = name
+    return columns
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, float) or bool(re.match(r"[-+−]?[.,]?\d", cell or ""))
 
 
 def _cell(value: Any) -> Any:
@@ -99,11 +118,12 @@ def points_in(columns: Columns, chosen: Sequence[str]) -> tuple[list[Load], list
 
 def _is_remark(header: str, cells: list[Any]) -> bool:
     """Words alone. A load's column with a word in it, or with nothing, must be refused."""
-    if all(cell is None for cell in cells):
-        return bool(re.fullmatch(r"column \d+", header) or _REMARKS.fullmatch(fold(header)))
-    return bool(_REMARKS.fullmatch(fold(header))) or not any(
-        isinstance(cell, float) or re.match(r"[-+−]?[.,]?\d|#", cell or "") for cell in cells
-    )
+    if _REMARKS.fullmatch(fold(header)):
+        return True
+    if re.fullmatch(r"column \d+", header) and cells in ([None] * len(cells), [*range(len(cells))]):
+        return True  # empty, or the index that pandas writes
+    given = [cell for cell in cells if cell is not None]
+    return bool(given) and not any(_is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in given)
 
 
 def _load(header: str) -> Load:

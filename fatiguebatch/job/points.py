@@ -1,5 +1,6 @@
 """The job's ``[points.NAME]``: a detail for each point of a table of unit-load stresses."""
 
+import csv
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +14,8 @@ from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.job.detail import Detail, Point
 from fatiguebatch.job.locations import is_url
 from fatiguebatch.job.point_table import Columns, Load, Row, points_in, read_columns
+from fatiguebatch.logs import ReadOptions
+from fatiguebatch.logs.headers import words
 from fatiguebatch.signals import Stress, mpa_per_unit
 
 Table = dict[str, Any]
@@ -20,6 +23,7 @@ Key = tuple[str, ...]
 Levels = Sequence[tuple[Key, Any]]  # the tables of the fleet, of a type and of a machine
 
 HELD_POINTS = "held_points"  # the key under which a job carries its tables along
+_READING = ("sheet", "encoding", "decimal", "delimiter")
 _OF_GAUGES = (
     "channel",
     "weights",
@@ -36,6 +40,9 @@ class _Source:
 
     file: str
     sheet: str | int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
     channels: tuple[str, ...] = ()  # the columns that are loads
     measure: str = "plane-scan"  # for points that have components
     planes: int | None = None
@@ -111,6 +118,7 @@ class PointSets:
             return
         source = self._source_of(table, where)
         loads, rows = self._read(source, where)
+        loads = [replace(load, channel=_as_spelt(load.channel, formulas)) for load in loads]
         names = [f"{name}/{row.name}" for row in rows]
         for detail in own.keys() - set(names):
             raise self._error(own[detail][1], f"there is no such point. {nearest(detail, names)}")
@@ -132,12 +140,13 @@ class PointSets:
         return validate(_Source, given, self._source, where)
 
     def _read(self, source: _Source, where: Key) -> tuple[list[Load], list[Row]]:
-        key, path = json.dumps([source.file, source.sheet]), source.file
+        options = {key: getattr(source, key) for key in _READING}
+        key, path = json.dumps([source.file, *options.values()]), source.file
         path = path if is_url(path) else os.path.join(self._folder, os.path.expanduser(path))
         try:
             if key not in self.held:
-                self.held[key] = read_columns(path, source.sheet)
-        except (FatigueError, OSError) as error:
+                self.held[key] = read_columns(path, ReadOptions(**options))
+        except (FatigueError, OSError, csv.Error) as error:
             raise self._error((*where, "file"), str(error)) from None
         try:
             return points_in(self.held[key], source.channels)
@@ -170,6 +179,12 @@ class PointSets:
 
     def _error(self, where: Key, problem: str) -> InputError:
         return InputError(f"{self._source}: {'.'.join(where)}: {problem}")
+
+
+def _as_spelt(header: str, formulas: Formulas) -> str:
+    """A header finds a formula in any letter case, as it does a channel, but for one's input."""
+    alike = [name for name in formulas.table if words(name) == words(header)]
+    return alike[0] if len(alike) == 1 and header not in formulas.inputs(alike[0]) else header
 
 
 def _point(model: Any, name: str, row: Row, loads: Sequence[Load], factors: list[float]) -> Detail:

@@ -6,6 +6,7 @@ from click.testing import CliRunner
 import fatiguebatch as fb
 from fatiguebatch.cli import main
 from fatiguebatch.fleet import plan, status
+from fatiguebatch.job.file import Job
 from tests.fleet_site import CURVE, Site, assert_counts, damage_of, day, history, only
 
 JOB = f"""
@@ -126,6 +127,21 @@ def test_tables_as_people_save_them(site, suffix):
     assert_counts(only(results, detail="boom/101", x=1.5), *stress(1.5, 0))
 
 
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_names_stay_as_typed(site, suffix):
+    names, path = [1, 2, 3, 4, "007", "1.10", "1.1", "2a"], site.folder / f"welds.{suffix}"
+    frame = pd.DataFrame({"point": names, "a": 1.0})
+    frame.to_csv(path) if suffix == "csv" else frame.to_excel(path, index=False)
+    site.job.write_text(JOB.replace("welds.csv", path.name))
+    details = Job.load(site.job).details("M", None)
+    assert [one.name for one in details] == [f"boom/{name}" for name in names]
+
+
+def test_a_header_finds_a_formula_in_any_case(site):
+    site.table.write_text("point,MOMENT\nШов,1\n", encoding="cp1251")
+    assert_counts(only(site.run(JOB + 'encoding = "cp1251"'), detail="boom/Шов"), *stress(0, 1))
+
+
 def test_a_load_in_another_unit_than_the_tables_is_flagged(site):
     site.log("N/0.parquet", day(0), **{"a (N)": A[0]})
     site.log("K/0.parquet", day(0), **{"a (kN)": A[0]})
@@ -140,6 +156,9 @@ def test_a_load_in_another_unit_than_the_tables_is_flagged(site):
     [
         (TABLE.replace("1.5", ""), "", "'P1' needs a number under 'a'"),
         (TABLE.replace("1.5", "#REF!"), "", "'P1' needs a number under 'a'"),
+        (TABLE.replace("P2", "#2"), "", "3 rows hold numbers, but 2"),
+        ("point,a,curve\nP1,1,bs7608:D,deviations=0\nP2,1,iiw:90\n", "", "P1"),
+        ("point,a,moment\nP1,tbd,1\nP2,tbd,2\n", "", "'P1' needs a number under 'a'"),
         (TABLE.replace("P2", "P1"), "", "'P1' stands twice"),
         (TABLE.replace("point", "node"), "", "no column `point`"),
         ("point,component,a\nP1,sx,1\nP1,sy,2\n", "", "a row for each of sx, sy and txy"),
