@@ -52,7 +52,7 @@ def _each(rows: Sequence[TallyRow], shifts: Sequence[float]) -> Records:
         return np.arange(len(rows)).repeat([len(one) for one in arrays])
 
     def sums(which: Records, values: Floats) -> Floats:
-        return np.bincount(which, values, len(rows))
+        return np.asarray(np.bincount(which, values, len(rows)), float)
 
     some = [tally.histogram for tally in tallies]
     bins, which = concatenate(some, BIN), owners(some)
