@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.numbers import Floats
-from fatiguebatch.spectra.fitting import _jackknife
+from fatiguebatch.spectra.fitting import jackknife
 
 
 def damage_reach(
@@ -21,14 +21,14 @@ def damage_reach(
     reach = 1.96 * math.sqrt(counts @ damages**2)
     if logs is None or not math.isfinite(reach):
         return reach
-    numbers = _jackknife.log_numbers(logs, len(counts)) if log_hours is None else np.asarray(logs)
+    numbers = jackknife.log_numbers(logs, len(counts)) if log_hours is None else np.asarray(logs)
     sizes = np.bincount(numbers, counts) if log_hours is None else log_hours
     done = np.bincount(numbers, counts * damages, len(sizes))
     if (used := np.flatnonzero(sizes > 0)).size < 2:
         return reach
     # Neighbouring logs share a part, since one day's work is like the next.
-    parts = min(len(used), _jackknife.MOST_PARTS)
+    parts = min(len(used), jackknife.MOST_PARTS)
     part_of = np.arange(len(used)) * parts // len(used)
     done, sizes = (np.bincount(part_of, each[used]) for each in (done, sizes))
     totals = (done.sum() - done) / (sizes.sum() - sizes) * sizes.sum()
-    return max(reach, float(_jackknife.STUDENT[parts - 2] * math.sqrt(parts - 1) * totals.std()))
+    return max(reach, float(jackknife.STUDENT[parts - 2] * math.sqrt(parts - 1) * totals.std()))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from fatiguebatch.base.numbers import Floats
 from fatiguebatch.spectra._levels import Spectrum, classes_of, from_top, negligible
-from fatiguebatch.spectra.fitting._quality import PLAUSIBLE, surprise
+from fatiguebatch.spectra.fitting.quality import PLAUSIBLE, surprise
 
 _PEAKS = (100, 1000)  # the fewest and the most that are tried first
 _FEWEST_PEAKS, _FEWEST_LEVELS = 10, 6

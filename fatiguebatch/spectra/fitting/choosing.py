@@ -7,9 +7,9 @@ from contextlib import suppress
 import numpy as np
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.spectra.fitting._quality import coarseness
 from fatiguebatch.spectra.fitting.found import FEWEST_LEVELS, Found, estimate, judged
 from fatiguebatch.spectra.fitting.humps import Humps
+from fatiguebatch.spectra.fitting.quality import coarseness
 from fatiguebatch.spectra.fitting.sample import Sample
 from fatiguebatch.spectra.mixtures import HUMPS
 

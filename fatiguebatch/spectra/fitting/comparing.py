@@ -13,10 +13,10 @@ from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._levels import Spectrum, checked, gated, occurring, sum_by
 from fatiguebatch.spectra.fitted import Fit
-from fatiguebatch.spectra.fitting import _jackknife
-from fatiguebatch.spectra.fitting._quality import misplaced
+from fatiguebatch.spectra.fitting import jackknife
 from fatiguebatch.spectra.fitting.estimators import ESTIMATORS
 from fatiguebatch.spectra.fitting.fitter import Fitter
+from fatiguebatch.spectra.fitting.quality import misplaced
 from fatiguebatch.spectra.fitting.sample import Sample, guiding_curve, share_to_omit
 from fatiguebatch.spectra.models import MODELS
 
@@ -73,11 +73,11 @@ def compare_fits(
     folds = np.empty(0)
     if logs is not None:
         rows = occurring(given, gate)
-        numbers = _jackknife.log_numbers(logs, len(rows))[rows]
+        numbers = jackknife.log_numbers(logs, len(rows))[rows]
         columns = ((levels[1:] + levels[:-1]) / 2).searchsorted(given.ranges[rows])
-        folds = _jackknife.by_log(columns, given.counts[rows], numbers, (_FOLDS, len(levels)))
+        folds = jackknife.by_log(columns, given.counts[rows], numbers, (_FOLDS, len(levels)))
     if len(folds) < 2:
-        folds = _jackknife.at_random(*sample.levels, _FOLDS)
+        folds = jackknife.at_random(*sample.levels, _FOLDS)
     folds = folds[folds.any(axis=1)]
     if len(folds) < 2:
         raise InputError("There are too few cycles to hold some out.")
@@ -85,7 +85,7 @@ def compare_fits(
     candidates, others = [], {}
     for model, estimator in WAYS:
         if model not in others:  # A model's estimators share their start.
-            rests = (Spectrum(levels, rest) for rest in _jackknife.without_each(folds))
+            rests = (Spectrum(levels, rest) for rest in jackknife.without_each(folds))
             others = {model: [Fitter(rest, model, sample.guide, gate, omit) for rest in rests]}
         try:
             fits = [other.fit(estimator) for other in others[model]]
@@ -108,7 +108,7 @@ def mean_and_reach(values: ArrayLike) -> tuple[float, float]:
     column = np.asarray(values, float)
     if (size := len(column)) < 2:
         return float(column.mean()), math.nan
-    student = _jackknife.STUDENT[min(size, _jackknife.MOST_PARTS) - 2]
+    student = jackknife.STUDENT[min(size, jackknife.MOST_PARTS) - 2]
     return float(column.mean()), float(student * column.std(ddof=1) / math.sqrt(size))
 
 

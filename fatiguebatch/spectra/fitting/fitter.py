@@ -13,11 +13,11 @@ from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._levels import Spectrum, checked, gated, occurring
 from fatiguebatch.spectra.fitted import Fit
-from fatiguebatch.spectra.fitting import _jackknife
-from fatiguebatch.spectra.fitting._quality import SLOPES, coarseness
+from fatiguebatch.spectra.fitting import jackknife
 from fatiguebatch.spectra.fitting.choosing import choose_model
 from fatiguebatch.spectra.fitting.estimators import ESTIMATORS
 from fatiguebatch.spectra.fitting.found import FEWEST_LEVELS, Found, estimate
+from fatiguebatch.spectra.fitting.quality import SLOPES, coarseness
 from fatiguebatch.spectra.fitting.sample import Sample, guiding_curve, share_to_omit
 from fatiguebatch.spectra.mixtures import CHOICES
 from fatiguebatch.spectra.models import MODELS
@@ -50,7 +50,7 @@ class Fitter:
     ) -> Fit:
         """The arguments are those of `fit_spectrum`."""
         given, spectrum, sample = self._given, self._spectrum, self._sample
-        numbers = None if logs is None else _jackknife.log_numbers(logs, len(given.ranges))
+        numbers = None if logs is None else jackknife.log_numbers(logs, len(given.ranges))
         largest = float(spectrum.ranges.max()) if largest is None else positive("largest", largest)
         with np.errstate(all="ignore"):
             found = self._search(estimator)
@@ -144,13 +144,13 @@ def _find_intervals(
     parts = np.empty(0)
     if logs is not None:
         rows = occurring(given, found.sample.gate)
-        shape = (_jackknife.MOST_PARTS, len(classes.counts))
+        shape = (jackknife.MOST_PARTS, len(classes.counts))
         columns = classes.index(given.ranges[rows])
-        parts = _jackknife.by_log(columns, given.counts[rows], logs[rows], shape)
+        parts = jackknife.by_log(columns, given.counts[rows], logs[rows], shape)
     resampled = "logs" if len(parts) > 1 else "cycles"
     if resampled == "cycles":
-        parts = _jackknife.at_random(classes.ranges, classes.counts, _jackknife.MOST_PARTS)
-    return _jackknife.intervals_of(found, parts), resampled
+        parts = jackknife.at_random(classes.ranges, classes.counts, jackknife.MOST_PARTS)
+    return jackknife.intervals_of(found, parts), resampled
 
 
 def check_choice(model: str, estimator: str) -> tuple[str, str]:

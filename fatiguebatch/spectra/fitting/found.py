@@ -8,9 +8,9 @@ import numpy as np
 
 from fatiguebatch.base.numbers import Floats
 from fatiguebatch.spectra._levels import Classes
-from fatiguebatch.spectra.fitting._quality import SLOPES, Quality, judge
 from fatiguebatch.spectra.fitting.estimators import ESTIMATORS, Problem, pose
 from fatiguebatch.spectra.fitting.humps import Humps
+from fatiguebatch.spectra.fitting.quality import SLOPES, Quality, judge
 from fatiguebatch.spectra.fitting.sample import Sample
 from fatiguebatch.spectra.mixtures import FITTED
 from fatiguebatch.strength import SNCurve

@@ -15,8 +15,8 @@ import numpy as np
 
 from fatiguebatch.base.numbers import Floats
 from fatiguebatch.spectra._laws import NODE_HAZARDS, NODE_SHARES
-from fatiguebatch.spectra.fitting._quality import SLOPES
 from fatiguebatch.spectra.fitting._solve import minimise
+from fatiguebatch.spectra.fitting.quality import SLOPES
 from fatiguebatch.spectra.fitting.sample import Sample
 
 _DIFFERENCE = 1e-6

@@ -16,7 +16,7 @@ from fatiguebatch.spectra._levels import (
     levels_of,
     negligible,
 )
-from fatiguebatch.spectra.fitting._quality import effective_cycles
+from fatiguebatch.spectra.fitting.quality import effective_cycles
 from fatiguebatch.strength import Segment, SNCurve, sn_curve
 
 _SLOPE_3 = SNCurve("slope 3", (Segment(lowest=0.0, slope=3.0, constant=1.0),))

@@ -12,7 +12,7 @@ from scipy import integrate, optimize, stats
 
 import fatiguebatch as fb
 from fatiguebatch import spectra
-from fatiguebatch.spectra.fitting._jackknife import STUDENT
+from fatiguebatch.spectra.fitting.jackknife import STUDENT
 
 ESTIMATORS = ["likelihood", "least-squares", "damage"]
 LAWS = {
