@@ -26,6 +26,7 @@ _COMMANDS = {
     "init": "fleet_commands",
     "run": "fleet_commands",
     "status": "fleet_commands",
+    "inspections": "fleet_commands",
     "report": "fleet_commands",
     "whatif": "fleet_commands",
     "forget": "fleet_commands",

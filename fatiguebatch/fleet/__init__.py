@@ -7,6 +7,7 @@ from fatiguebatch.base.lazy import lazy_exports
 if TYPE_CHECKING:
     from fatiguebatch.fleet.auditing import audit
     from fatiguebatch.fleet.comparing import severity
+    from fatiguebatch.fleet.inspecting import inspections
     from fatiguebatch.fleet.nightly import plan, run
     from fatiguebatch.fleet.results import Results
     from fatiguebatch.fleet.stored import forget, status, stored_logs
@@ -16,6 +17,7 @@ __all__ = [
     "Results",
     "audit",
     "forget",
+    "inspections",
     "plan",
     "run",
     "severity",
@@ -29,6 +31,7 @@ __getattr__ = lazy_exports(
     {
         "Results": "results",
         "audit": "auditing",
+        "inspections": "inspecting",
         "plan": "nightly",
         "run": "nightly",
         "forget": "stored",

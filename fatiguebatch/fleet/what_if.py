@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
+from fatiguebatch.base.keys import positive
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.borrowing import NO_LOGS
 from fatiguebatch.fleet.published import Summaries, stored_results
@@ -17,12 +18,15 @@ from fatiguebatch.life.modes import Mix, checked_mix, mixed, modes_of
 from fatiguebatch.life.result import Rates, Result
 from fatiguebatch.life.validity import flags_under
 from fatiguebatch.store.root import slug
+from fatiguebatch.strength.families.scatter import life_scatter
 from fatiguebatch.tally.merge import close
 from fatiguebatch.tally.rerating import RefusedError, needs_matrix, reassess
 from fatiguebatch.tally.rule import Rule
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_RISK = ("failure_probability", "failure_probability_horizon", "failure_basis")
 
 
 def whatif(
@@ -33,11 +37,13 @@ def whatif(
     machines: Sequence[str] = (),
     details: Sequence[str] = (),
     mix: str | Sequence[str] | Mix | None = None,
+    allowable_damage: float | None = None,
 ) -> "pd.DataFrame":
     """Each detail's damage on another curve, or with its stresses times `factor`.
 
     With a `mix`, such as ``{"dig": 60, "travel": 40}``, the hours to come are shared so among the
-    work modes, and `life_hours` is that of a new detail under that mix.
+    work modes, and `life_hours` is that of a new detail under that mix. `allowable_damage`
+    stands in for each detail's own. Another `curve` brings its own scatter.
 
     It comes from the stored histograms: no log is opened, and nothing is written. Prior damage
     stays as it was given. A detail that cannot be evaluated has an `error`, and no damage.
@@ -48,6 +54,8 @@ def whatif(
         raise InputError(f"The stress factor must be a number above zero, not {factor!r}.")
     if curve is not None:
         Rule(curve)
+    if allowable_damage is not None:
+        positive("allowable_damage", allowable_damage)
     shares = checked_mix(mix) if mix else None
     summaries = Summaries(open_store(source))
     by_machine: dict[str, list[Result]] = {}
@@ -59,7 +67,8 @@ def whatif(
         summary = summaries.of(slug(machine)) if some[0].basis != NO_LOGS else None
         for result in some:
             ledgers = summary.details[result.detail].ledgers().values() if summary else ()
-            rows.append(_whatif(result, list(ledgers), curve, factor, shares))
+            whatever = replace(result, allowable_damage=allowable_damage or result.allowable_damage)
+            rows.append(_whatif(whatever, list(ledgers), curve, factor, shares))
     if not rows:
         raise InputError("None of these details has a stress, and so none has a life.")
     table = pd.DataFrame(rows)
@@ -75,6 +84,8 @@ def _whatif(
     row |= {"curve": curve or result.curve, "factor": factor}
     row |= dict.fromkeys(("samples", "cycles", "max_range", "damage", "remaining_hours"), math.nan)
     row |= {"damage_rate": math.nan, "life_hours": math.nan}
+    row |= {"allowable_damage": result.allowable_damage}
+    row |= {key: getattr(Result(), key) for key in _RISK}
     row |= {"stored_damage": result.damage, "flags": list(result.flags), "error": result.error}
     if result.error or not ledgers:
         return row
@@ -93,11 +104,13 @@ def _whatif(
     rates = (result.rates.recent, result.rates.mean) if result.rates else (math.nan, math.nan)
     recent, mean = (rate * change if rate * change > 0 else own for rate in rates)
     whatever = replace(result, logged_damage=tally.damage)
+    if row["curve"] != result.curve:
+        scatter = life_scatter(row["curve"])
+        whatever = replace(whatever, scatter=scatter, failure_basis=str(scatter))
     if mixes:
         recent = own = max(one.damage / one.hours for one in mixes)
-    whatever = project(
-        whatever, Rates(recent, math.nan, mean if mean > 0 else 0.0, math.nan, 0), math.nan
-    )
+    assumed = Rates(recent, math.nan, mean if mean > 0 else 0.0, math.nan, 0)
+    whatever = project(whatever, assumed, result.hours_per_day)
     source = "from-matrix" if needs_matrix(old, new, factor) else "from-histogram"
     return row | {
         "samples": tally.samples,
@@ -106,6 +119,7 @@ def _whatif(
         "damage": whatever.damage,
         "remaining_hours": whatever.remaining_hours,
         "damage_rate": recent,
-        "life_hours": hours_left(0.0, own),
+        "life_hours": hours_left(0.0, own, result.allowable_damage),
+        **{key: getattr(whatever, key) for key in _RISK},
         "flags": list(dict.fromkeys([*flags_under(new, tally, result, factor), source])),
     }

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import xxhash
 
+from fatiguebatch.base.keys import number
 from fatiguebatch.base.names import choose
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
@@ -46,9 +47,14 @@ class Alerts:
     silent_days: float | None = None
     design_period_used: float | None = None  # 1, unless given
     overloads: float | None = None
+    failure_probability: float | None = None
+    failure_probability_horizon: float | None = None
 
     def __post_init__(self) -> None:
         _not_negative(**vars(self))
+        for key, value in vars(self).items():
+            if "probability" in key and value is not None and not 0 < value < 1:
+                raise InputError(f"{key} must lie between 0 and 1, not {value}: 1% is 0.01.")
 
 
 @dataclass(frozen=True)
@@ -66,11 +72,25 @@ class Assessing:
     rated_range: float | None = None  # MPa at the rated load, to which the crane classes refer
     keep_archived: bool = False  # accept tallies of logs that have gone, though counted otherwise
     yield_strength: float | None = None  # MPa, for the static check
+    allowable_damage: float = 1.0  # the Miner sum that ends the life
+    curve_scatter: float | None = None  # the standard deviation of log10 N; else the curve's own
+    curve_deviations: float | None = None  # how many of those the curve lies below the mean
+    horizon_days: float = 365.0  # to which the probability of failure looks ahead
 
     def __post_init__(self) -> None:
         _not_negative(prior_damage=self.prior_damage, prior_hours=self.prior_hours)
         object.__setattr__(self, "spectrum", choose("spectrum", self.spectrum, SPECTRA))
-        positive = "plausible_stress", "recent_days", "design_hours", "equivalent_slope"
+        positive: tuple[str, ...] = (
+            "plausible_stress",
+            "recent_days",
+            "design_hours",
+            "equivalent_slope",
+        )
+        if self.curve_scatter is not None:
+            number("curve_scatter", self.curve_scatter, 0.01, 2)
+        if self.curve_deviations is not None:
+            number("curve_deviations", self.curve_deviations, 0, 10)
+        positive += "allowable_damage", "horizon_days"
         for key in (*positive, "equivalent_cycles", "rated_range", "yield_strength"):
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):

@@ -14,6 +14,7 @@ from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.lifting import with_lifts
 from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import COLUMNS, Result
+from fatiguebatch.life.risk import with_risk
 from fatiguebatch.life.spectrum_fit import with_fit
 from fatiguebatch.life.validity import with_validity
 from fatiguebatch.strength.miner import equivalent_range
@@ -44,7 +45,7 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
     operation = hours.operation
     operating = operation.running + operation.prior + operation.unlogged
     slope = given.equivalent_slope or _first_slope(detail)
-    repeats = 1 / tally.damage if tally.damage else math.inf
+    repeats = given.allowable_damage / tally.damage if tally.damage else math.inf
     worst_damages = worst["count"] * detail.rule.each(worst["range"].copy(), worst["mean"].copy())
     result = Result(
         samples=tally.samples,
@@ -57,6 +58,7 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
         logged_damage=tally.damage,
         estimated_damage=0.0,
         prior_damage=prior_damage,
+        allowable_damage=given.allowable_damage,
         hours=tally.seconds / 3600,
         prior_hours=operation.prior,
         operating_hours=operating,
@@ -75,6 +77,8 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
     )
     for flag, note in hours.cautions:
         result = result.flagged(flag, note)
+    if detail.is_stress:
+        result = with_risk(result, detail)
     result = forecast(result, hours.periods, given.recent_days, ledger.faulty)
     result = with_validity(_judged(result, ledger, detail), ledger, detail)
     if given.spectrum != "none":
@@ -131,7 +135,7 @@ def alerts_of(result: Result, limits: Alerts) -> tuple[str, ...]:
         is_cranes = key in ("design_period_used", "overloads")
         value = getattr(result.lifting, key, math.nan) if is_cranes else getattr(result, key)
         limit = 1.0 if limit is None and key == "design_period_used" else limit
-        is_ceiling = is_cranes or key in ("damage", "crack_depth")
+        is_ceiling = key not in ("remaining_hours", "inspection_hours", "silent_days")
         if limit is not None and (value >= limit if is_ceiling else value <= limit):
             words = key.replace("_", " ")
             alerts.append(f"{words} {value:,.6g} has passed the limit of {limit:,.6g}")

@@ -11,6 +11,7 @@ from fatiguebatch.base.names import counted
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.life.ledger import is_day
 from fatiguebatch.life.result import Rates, Result
+from fatiguebatch.life.risk import damage_after
 from fatiguebatch.tally.histogram import Records
 
 CONFIDENCE = 0.95
@@ -79,13 +80,17 @@ def project(result: Result, rates: Rates, per_day: float) -> Result:
     estimated = rates.mean * operation.estimated if operation.estimated > 0 else 0.0
     found: dict[str, Any] = {"estimated_damage": estimated, "damage": known + estimated}
     found |= {"damage_rate": rates.recent, "hours_per_day": per_day, "rates": rates}
+    if result.scatter is not None:
+        ahead = damage_after(result.horizon_days, known + estimated, rates.recent, per_day)
+        found["failure_probability"] = result.scatter.probability(known + estimated)
+        found["failure_probability_horizon"] = result.scatter.probability(ahead)
     sides = {"": 0}
     if rates.recent_spread >= 1 and rates.mean_spread >= 1:
         sides |= {"_low": 1, "_high": -1}
     for suffix, side in sides.items():
         # Both rates come from the same logs, so they are taken to err together.
         damage = known + estimated * rates.mean_spread**side
-        left = hours_left(damage, rates.recent * rates.recent_spread**side)
+        left = hours_left(damage, rates.recent * rates.recent_spread**side, result.allowable_damage)
         found[f"remaining_hours{suffix}"] = left
         found[f"expected_date{suffix}"] = date_after(operation.until, days_for(left, per_day))
     return replace(result, **found)
@@ -126,11 +131,11 @@ def days_for(hours: float, per_day: float) -> float:
     return hours / per_day if per_day else math.inf if hours else 0.0
 
 
-def hours_left(damage: float, rate: float) -> float:
-    """The hours until the damage reaches 1, at a rate for each hour."""
-    if damage >= 1:
+def hours_left(damage: float, rate: float, allowable: float = 1.0) -> float:
+    """The hours until the damage reaches what is allowed, at a rate for each hour."""
+    if damage >= allowable:
         return 0.0
-    return (1 - damage) / rate if rate else math.inf
+    return (allowable - damage) / rate if rate else math.inf
 
 
 def within_horizon(date: str | None, last_time: str | None) -> str:

@@ -6,6 +6,7 @@ from types import UnionType
 from typing import Any, get_args, get_origin
 
 from fatiguebatch.life.ledger import Ledger
+from fatiguebatch.strength.families.scatter import LifeScatter
 from fatiguebatch.tally.second_count import Verification
 
 _EXTRA = {"is_column": False}
@@ -79,6 +80,11 @@ class Result:
     pseudo_damage: float = math.nan
     prior_damage: float = math.nan
     previous_damage: float | None = None
+    allowable_damage: float = math.nan
+    failure_probability: float = math.nan
+    failure_probability_horizon: float = math.nan
+    horizon_days: float = math.nan
+    failure_basis: str | None = None
     hours: float = math.nan
     prior_hours: float = math.nan
     operating_hours: float = math.nan
@@ -138,6 +144,7 @@ class Result:
     operation: Operation | None = field(default=None, metadata=_EXTRA)
     lifting: Lifting | None = field(default=None, metadata=_EXTRA)
     rates: Rates | None = field(default=None, metadata=_EXTRA)
+    scatter: LifeScatter | None = field(default=None, metadata=_EXTRA)
     verify: Verification | None = field(default=None, metadata=_EXTRA)
 
     def flagged(self, flag: str, note: str) -> "Result":

@@ -84,7 +84,7 @@ def cautions(record: Record) -> list[str]:
 def alerts(record: Record) -> list[str]:
     """The limits passed. A life that is used up is one, even where the job sets no limit."""
     found = [f"{alert[:1].upper()}{alert[1:]}." for alert in record["alerts"]]
-    if (record["damage"] or 0) >= 1:
+    if (record["damage"] or 0) >= (record["allowable_damage"] or 1):
         found.insert(0, f"The life is used up: the damage is {number(record['damage'])}.")
     if record["crack_hours"] == 0:
         found.insert(0, "The crack has reached its critical size.")
@@ -99,7 +99,7 @@ def marks(record: Record) -> list[str]:
 
 
 def life_left(record: Record) -> float | None:
-    """Operating hours until the damage is 1 or the crack is critical, whichever comes first."""
+    """Operating hours until the life ends or the crack is critical, whichever comes first."""
     hours = (record["remaining_hours"], record["crack_hours"])
     return min((value for value in hours if value is not None), default=None)
 

@@ -16,6 +16,7 @@ from fatiguebatch.cli.printing.output import PARTIAL, json_option, print_json, p
 @click.option(
     "--mix", multiple=True, metavar="MODE=SHARE,...", help="The work modes of the hours to come."
 )
+@click.option("--allowable-damage", type=float, metavar="D", help="The damage that ends the life.")
 @store_options
 @click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
 @json_option
@@ -25,6 +26,7 @@ def command(
     curve: str | None,
     factor: float,
     mix: tuple[str, ...],
+    allowable_damage: float | None,
     machine: tuple[str, ...],
     detail: tuple[str, ...],
     output: str | None,
@@ -42,7 +44,13 @@ def command(
 
     where = _results.store_named(source, store)
     table = fleet.whatif(
-        where, curve=curve, factor=factor, machines=machine, details=detail, mix=mix
+        where,
+        curve=curve,
+        factor=factor,
+        machines=machine,
+        details=detail,
+        mix=mix,
+        allowable_damage=allowable_damage,
     )
     rows = _results.frame_rows(table)
     if output:
@@ -56,11 +64,22 @@ def command(
             "curve",
             "stored_damage",
             "damage",
+            "failure_probability",
             "remaining_hours",
             "life_hours",
         )
         print_table(
-            ("Machine", "Detail", "Curve", "Damage now", "Damage if", "Left h", "Life h", "Flags"),
+            (
+                "Machine",
+                "Detail",
+                "Curve",
+                "Damage now",
+                "Damage if",
+                "P failure",
+                "Left h",
+                "Life h",
+                "Flags",
+            ),
             [[*(row[key] for key in keys), " ".join(row["flags"])] for row in rows],
         )
     errors = [f"{row['machine']}, {row['detail']}: {row['error']}" for row in rows if row["error"]]

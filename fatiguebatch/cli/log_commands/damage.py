@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _KEYS = (
     *("channel", "plane", "samples", "missing", "cycles", "max_range", "min_stress", "max_stress"),
     *("damage", "hours", "life_hours", "life_repeats"),
+    *("allowable_damage", "failure_probability", "failure_basis"),
     *("equivalent_range", "equivalent_slope", "equivalent_cycles"),
     *("flags", "notes", "suspect_share", "curve", "unit", "modulus", "settings", "version"),
 )
@@ -40,6 +41,9 @@ _KEYS = (
     "--plausible-stress", type=float, metavar="MPA", help="Flag more than this.  [default: 1500]"
 )
 @click.option("--yield-strength", type=float, metavar="MPA", help="For the static check.")
+@click.option("--allowable-damage", type=float, metavar="D", help="It ends the life.  [default: 1]")
+@click.option("--curve-scatter", type=float, metavar="SD", help="Of log10 N, for the probability.")
+@click.option("--curve-deviations", type=float, metavar="N", help="SDs from the curve to the mean.")
 @click.option(
     "--equivalent-slope", type=float, metavar="M", help="[default: the curve's first slope]"
 )
@@ -124,6 +128,15 @@ def _rows(results: "Results") -> dict[str, dict[str, Any]]:
     return rows
 
 
+def _failed_by_then(row: dict[str, Any]) -> str:
+    from fatiguebatch.strength.families.scatter import life_scatter
+
+    given = (row["settings"][key] for key in ("curve", "curve_scatter", "curve_deviations"))
+    scatter = life_scatter(*given)
+    share = 100 * scatter.probability(row["allowable_damage"])
+    return f"when {share:.2g}% have failed: {scatter}."
+
+
 def _print(rows: list[dict[str, Any]]) -> None:
     columns = {
         "Samples": "samples",
@@ -149,6 +162,7 @@ def _print(rows: list[dict[str, Any]]) -> None:
         f"The equivalent range is for slope {first['equivalent_slope']:g} and "
         f"{cell(first['equivalent_cycles'])} cycles."
     )
+    say(f"The life ends at a damage of {first['allowable_damage']:g}, {_failed_by_then(first)}")
     if modulus := next((row["modulus"] for row in rows if row["modulus"]), None):
         say(f"Strain became stress with a modulus of {modulus:,.0f} MPa.")
     if any(row["hours"] is None for row in rows):

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fatiguebatch.manifest.remarks import Remark
 
 _MOST_LINES = 40  # of one kind; --json has them all
+_SHOWN_PROBABILITY = 1e-6
 
 
 @contextmanager
@@ -44,11 +45,14 @@ def remark_line(remark: "Remark") -> str:
 
 def as_json(results: "Results") -> dict[str, Any]:
     """The JSON object of a set of results."""
+    return {"results": results.records, "files": results.files} | remarks_as_json(results)
+
+
+def remarks_as_json(results: "Results") -> dict[str, Any]:
+    """The JSON keys that say how the run went."""
     from fatiguebatch.fleet.results import failures_of, notices_of
 
     return {
-        "results": results.records,
-        "files": results.files,
         "failures": [failure._asdict() for failure in failures_of(results)],
         "notices": [notice._asdict() for notice in notices_of(results)],
         "store": results.store,
@@ -88,6 +92,15 @@ def print_fleet(results: "Results", top: int | None) -> None:
         "Machine": lambda row: row["machine"],
         "Detail": lambda row: row["detail"],
         "Damage": lambda row: row["damage"],
+        **(
+            {
+                "P failure": lambda row: (
+                    row["failure_probability"] and round(row["failure_probability"], 6)
+                )
+            }
+            if any((row["failure_probability"] or 0) >= _SHOWN_PROBABILITY for row in shown)
+            else {}
+        ),
         "Logged h": lambda row: row["hours"],
         **(
             {
