@@ -50,7 +50,7 @@ def _rates_in(path: str, store: str, found: Sequence[Result]) -> dict[Group, flo
         with count_logs([path], details) as counted:
             for one in found_in(counted.results()):
                 problems.append(one.error)
-                if one.rates is not None:
+                if one.rates is not None and one.rates.days:
                     rates[kind, one.detail] = one.rates.mean
     if not rates:
         why = next(filter(None, problems), "it has no times.")

@@ -13,7 +13,6 @@ from fatiguebatch.fleet.results import assessments_of, failures_of
 from fatiguebatch.fleet.stored import open_store
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.folding import Fetch
-from fatiguebatch.life.modes import Mix, mixed, modes_of
 from fatiguebatch.life.result import Assessment, Result
 from fatiguebatch.manifest.entries import Manifest
 from fatiguebatch.manifest.history import Step
@@ -24,6 +23,7 @@ from fatiguebatch.store.root import slug
 from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import Tally, TallyRow
+from fatiguebatch.usage.modes import Mix, mixed, modes_of
 
 # Counting wants a curve, though a spectrum does not depend on it.
 ANY_CURVE = "basquin:range=100,cycles=2e6,m=3"

@@ -14,7 +14,6 @@ from fatiguebatch.fleet.stored import open_store
 from fatiguebatch.job.locations import Location
 from fatiguebatch.life.forecast import hours_left, project
 from fatiguebatch.life.ledger import Ledger
-from fatiguebatch.life.modes import Mix, checked_mix, mixed, modes_of
 from fatiguebatch.life.result import Rates, Result
 from fatiguebatch.life.validity import flags_under
 from fatiguebatch.store.root import slug
@@ -22,6 +21,7 @@ from fatiguebatch.strength.families.scatter import life_scatter
 from fatiguebatch.tally.merge import close
 from fatiguebatch.tally.rerating import RefusedError, needs_matrix, reassess
 from fatiguebatch.tally.rule import Rule
+from fatiguebatch.usage.modes import Mix, checked_mix, mixed, modes_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -98,8 +98,8 @@ def _lifeless(result: Result) -> Result:
     """A load that is no stress has only a pseudo-damage, and its rates."""
     prefixes = ("damage", "life_", "remaining_", "expected_", "failure_")
     lost = [name for name in COLUMNS if name.startswith(prefixes) or name.endswith("_damage")]
-    unknown = {name: getattr(Result(), name) for name in lost}
-    return replace(result, **unknown | {"pseudo_damage": result.logged_damage})
+    unknown = {name: getattr(Result(), name) for name in lost if name != "pseudo_damage"}
+    return replace(result, pseudo_damage=result.logged_damage, **unknown)
 
 
 def _first_slope(detail: Detail) -> float:

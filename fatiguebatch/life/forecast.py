@@ -54,6 +54,8 @@ def forecast(result: Result, periods: Records, recent: int, faulty: tuple[int, .
         result = project(result, Rates(*now, *mean, len(logged)), per_day)
     elif operation.share is None:
         result = replace(result, hours_per_day=per_day)
+    elif operation.share < 1:
+        result = project(result, Rates(math.nan, math.nan, 0.0, math.nan, 0), math.nan)
     if len(logged) < ENOUGH_DAYS and operation.estimated > np.fmax(operation.running, 0.0):
         result = result.flagged("few-logs", few_logs(operation.estimated, len(logged)))
     return result
@@ -78,6 +80,8 @@ def project(result: Result, rates: Rates, per_day: float) -> Result:
     assert operation is not None
     known = result.logged_damage + result.prior_damage
     estimated = rates.mean * operation.estimated if operation.estimated > 0 else 0.0
+    if operation.share and math.isnan(operation.running):  # A coverage needs no clock.
+        estimated = result.logged_damage * (1 / operation.share - 1) if operation.share < 1 else 0.0
     found: dict[str, Any] = {"estimated_damage": estimated, "damage": known + estimated}
     found |= {"damage_rate": rates.recent, "hours_per_day": per_day, "rates": rates}
     if result.scatter is not None:

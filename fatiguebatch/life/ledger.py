@@ -13,11 +13,11 @@ import numpy as np
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
-from fatiguebatch.life.work import Work
 from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import POINT, LoggedFinding, Tally, TallyRow, close, join
 from fatiguebatch.tally.plane_check import add_turning
+from fatiguebatch.usage.work import Work
 
 _SUMMED = ("damage", "cycles", "seconds")
 PERIOD = np.dtype([("period", "i8"), *((name, "f8") for name in _SUMMED)])

@@ -10,9 +10,9 @@ from fatiguebatch.life.forecast import date_after, days_for, forecast, hours_lef
 from fatiguebatch.life.ledger import PERIOD, Ledger
 from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import Lifting, Result
-from fatiguebatch.life.work import Work
 from fatiguebatch.spectra.crane_classes import design_cycles, lifting_class
 from fatiguebatch.tally.merge import Tally
+from fatiguebatch.usage.work import Work
 
 
 def with_lifts(result: Result, work: Work, detail: Detail, last_time: float) -> Result:

@@ -9,9 +9,9 @@ from fatiguebatch.job.calendar import day_start, iso_time
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.ledger import Ledger, is_day
 from fatiguebatch.life.result import Operation
-from fatiguebatch.life.work import Work
 from fatiguebatch.tally.histogram import Floats, Records
-from fatiguebatch.usage.meter import DAY, Meter, mend
+from fatiguebatch.usage.meter import DAY, Mask, Meter, mend
+from fatiguebatch.usage.work import Work
 
 _WORKING = 0.1  # of the mean damage a logged hour: a day with more was no day of rest
 _ROUND_THE_CLOCK = 20  # logged hours a day, from which a logger is taken never to stop
@@ -48,7 +48,7 @@ def worked(ledger: Ledger, detail: Detail, last_time: float) -> Worked:
     if meter is not None:
         return _metered(meter, ledger, detail, last_time)
     share = (usage and usage.coverage) or 1.0
-    unlogged = logged * (1 / share - 1) if share < 1 else 0.0
+    unlogged = logged * (1 / share - 1) if logged > 0 else 0.0
     estimated = unlogged + (prior if given.prior_damage is None else 0.0)
     since = (logged - ledger.inspected / 3600) / share
     operation = Operation(
@@ -167,7 +167,7 @@ def _hours_at(meter: Meter, time: float, per_day: float, now: float, grace: floa
     return min(meter.at(time) + (beyond if beyond > 0 else 0.0), now)
 
 
-def _take_out_engine_off(periods: Records, work: Work, stuck: Floats) -> Floats:
+def _take_out_engine_off(periods: Records, work: Work, stuck: Mask) -> Mask:
     """Shorten each period by the time in which the meter stood. Returns where it stood in work.
 
     A meter counts in steps, so it may be up to one step short in each piece of a log.
@@ -178,24 +178,24 @@ def _take_out_engine_off(periods: Records, work: Work, stuck: Floats) -> Floats:
     still = days["metered"] / 3600 - days["gained"]
     doubt = work.step * np.minimum(days["pieces"], 2 * np.sqrt(days["pieces"]))
     is_off = (days["period"] == periods["period"]) & (still > doubt + 0.01 * days["gained"])
-    is_stuck: Floats = is_off & (days["gained"] == 0) & _is_work(periods)
+    is_stuck: Mask = is_off & (days["gained"] == 0) & _is_work(periods)
     is_off &= ~(is_stuck | stuck)
     periods["seconds"][is_off] *= days["gained"][is_off] * 3600 / days["metered"][is_off]
     return is_stuck
 
 
-def _stuck(meter: Meter, periods: Records, starts: Floats) -> Floats:
+def _stuck(meter: Meter, periods: Records, starts: Floats) -> Mask:
     """The days of work that lie between two equal readings, on other days."""
     before = meter.times.searchsorted(starts, "left") - 1
     after = meter.times.searchsorted(starts + DAY, "left")
     inside = (before >= 0) & (after < len(meter.times))
     is_still = meter.hours[np.where(inside, after, 0)] == meter.hours[np.where(inside, before, 0)]
-    stuck: Floats = inside & is_still & _is_work(periods)
+    stuck: Mask = inside & is_still & _is_work(periods)
     return stuck
 
 
-def _is_work(periods: Records) -> Floats:
-    is_work: Floats = (
+def _is_work(periods: Records) -> Mask:
+    is_work: Mask = (
         periods["damage"] * periods["seconds"].sum()
         > _WORKING * periods["damage"].sum() * periods["seconds"]
     )

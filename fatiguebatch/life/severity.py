@@ -86,7 +86,12 @@ def _groups(found: Sequence[Result]) -> dict[Group, list[tuple[float, Result]]]:
     """The results that have a rate of their own, with it, in rising order."""
     groups: dict[Group, list[tuple[float, Result]]] = {}
     for one in sorted(found, key=lambda one: (one.type or "", one.detail, one.machine)):
-        if one.rates and one.rates.mean < math.inf and "borrowed-rate" not in one.flags:
+        if (
+            one.rates
+            and one.rates.days
+            and one.rates.mean < math.inf
+            and "borrowed-rate" not in one.flags
+        ):
             groups.setdefault((one.type, one.detail), []).append((one.rates.mean, one))
     return {group: sorted(some, key=lambda pair: pair[0]) for group, some in groups.items()}
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.life.ledger import is_day
-from fatiguebatch.life.modes import modes_of
 from fatiguebatch.life.result import Assessment
-from fatiguebatch.life.work import Work
 from fatiguebatch.tally import histogram
+from fatiguebatch.usage.modes import modes_of
+from fatiguebatch.usage.work import Work
 
 Columns = dict[str, Any]
 

@@ -22,7 +22,7 @@ NAME_LENGTH = 40
 UNKNOWN = 0  # the code of rows whose mode is not known; another's code is a hash of its name
 _SUMS = ("seconds", "cycles", "damage")
 STATE = np.dtype([("code", "i4"), ("name", f"U{NAME_LENGTH}"), *((one, "f8") for one in _SUMS)])
-STATE_BIN = np.dtype([("code", "i4"), *BIN.descr])  # type: ignore[list-item]
+STATE_BIN = np.dtype([("code", "i4"), *BIN.descr])
 NO_STATES, NO_STATE_BINS = np.empty(0, STATE), np.empty(0, STATE_BIN)
 
 

@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fatiguebatch.base.numbers import Floats
+
+Mask = NDArray[np.bool_]
 
 DAY = 86400.0
 MOST_HOURS = 1e6
@@ -53,7 +56,7 @@ def mend(times: Floats, readings: Floats, slack: float) -> Meter:
     """
     faults: dict[str, tuple[float, float, float]] = {}
 
-    def note(flag: str, steps: Floats) -> None:
+    def note(flag: str, steps: Mask) -> None:
         for at in np.flatnonzero(steps)[-1:]:
             faults[flag] = float(times[at + 1]), float(readings[at]), float(readings[at + 1])
 
@@ -76,16 +79,16 @@ def mend(times: Floats, readings: Floats, slack: float) -> Meter:
     return Meter(times, np.maximum.accumulate(readings), faults)
 
 
-def is_sound(steps: Floats, elapsed: Floats, slack: float) -> Floats:
+def is_sound(steps: Floats, elapsed: Floats, slack: float) -> Mask:
     """Which steps of a meter neither fall nor outrun the hours that have `elapsed`."""
-    sound: Floats = (steps >= -_WOBBLE) & ~(steps > 1.01 * elapsed + slack)
+    sound: Mask = (steps >= -_WOBBLE) & ~(steps > 1.01 * elapsed + slack)
     return sound
 
 
-def strays(times: Floats, readings: Floats, slack: float) -> Floats:
+def strays(times: Floats, readings: Floats, slack: float) -> Mask:
     """Which readings lie outside their two neighbours, where those agree with each other."""
     stray = np.zeros(len(readings), bool)
     before, after, own = readings[:-2], readings[2:], readings[1:-1]
     agree = is_sound(after - before, (times[2:] - times[:-2]) / 3600, slack)
     stray[1:-1] = agree & ((own < before - _WOBBLE) | (own > after + _WOBBLE))
-    return stray  # type: ignore[return-value]
+    return stray

@@ -55,6 +55,13 @@ def test_a_coverage_scales_the_damage_and_the_calendar_and_widens_the_interval(s
     assert fleet.whatif(site.job, factor=0.5)["damage"][0] == near(result["damage"] / 8)
 
 
+def test_logs_with_no_clock_take_a_coverage_but_give_prior_hours_no_rate(site):
+    site.log("M/0.parquet", None, a=np.tile([0.0, 100], 1800))
+    result = only(site.run(JOB + "prior_hours = 400\n[usage]\ncoverage = 0.1"))
+    assert result["damage"] == pytest.approx(10 * result["logged_damage"])
+    assert "few-logs" in result["flags"]
+
+
 def test_readings_give_the_hours_and_the_dates_from_the_store_alone(site):
     work(site, [20] * 5)
     read(site, (0, 1000), (10, 1080))

@@ -71,8 +71,8 @@ def counted_spectra(
     """The spectrum of each channel of logs, or detail of a store, and a line for each failure."""
     from fatiguebatch.fleet import sources
     from fatiguebatch.job.detail import Assessing
-    from fatiguebatch.life.modes import checked_mix
     from fatiguebatch.tally.rule import PeakRule, Rule
+    from fatiguebatch.usage.modes import checked_mix
 
     rest, gate = _in_force(options), gate_of(options)
     refuse(pop(keys_of(Layout), rest), "is for a table of ranges")

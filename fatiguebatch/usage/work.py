@@ -6,6 +6,7 @@ It belongs to the machine, so a repair of the detail leaves it as it is.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Work:
         for day, row in zip(days, rows, strict=True):
             tally = row.tally
             day["period"], day["seconds"] = row.period, tally.seconds
-            problems |= dict(line.split(": ", 1) for line in tally.usage_problems.splitlines())  # type: ignore[misc]
+            problems |= dict(line.split(": ", 1) for line in tally.usage_problems.splitlines())
             if len(own := tally.meter.copy()):
                 steps, elapsed = np.diff(own["hours"]), np.diff(own["time"])
                 sound = is_sound(steps, elapsed / 3600, slack=1) & (elapsed > 0)
@@ -67,7 +68,7 @@ class Work:
         last = days[np.flatnonzero(days["hooked"] != 0)[-1:].sum()]
         return replace(self._lifted(self.hanging[:0], last, usage.rated_load), days=days)
 
-    def _lifted(self, more: Records, day: Records, rated: float) -> "Work":
+    def _lifted(self, more: Records, day: Any, rated: float) -> "Work":
         """Book the lifts that have ended to a `day`."""
         lifts = joined(concatenate([self.hanging, more], LIFT))
         ended = len(lifts) - bool(len(more) and not lifts["is_ended"][-1])
