@@ -87,6 +87,7 @@ def kernel_constants(material: CyclicMaterial, rule: str) -> _kernels.Constants:
         **{key: float(getattr(material, key)) for key in _BOUNDS},
         failing_mean=float(min(material.ultimate, material.sf)),
         rule=_kernels.MEAN_RULES.index(choose("mean-stress rule", rule, _kernels.MEAN_RULES)),
+        is_local=False,
     )
 
 
