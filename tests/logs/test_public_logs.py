@@ -111,3 +111,12 @@ def test_loggers_own_files(public_data, name, library, channel, unit, samples, t
     assert (len(log.values[channel]), log.units[channel]) == (samples, unit)
     assert (cycles.count * cycles.range**3).sum() == pytest.approx(total, rel=1e-8)
     assert log.seconds[0] > 1e9
+
+
+@pytest.mark.parametrize("size", [1_000_003, 1_000_010, 1_000_020])
+def test_a_bus_log_cut_within_a_frame(public_data, size, tmp_path):
+    pytest.importorskip("asammdf")
+    path, dbc = public_data / "canedge_j1939_raw.mf4", public_data / "j1939_demo.dbc"
+    cut = read(saved(tmp_path, path.read_bytes()[:size], "cut.mf4"), dbc=dbc).values["EngineSpeed"]
+    assert len(cut) > 6000
+    assert_array_equal(cut, read(path, dbc=dbc).values["EngineSpeed"][: len(cut)])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import IO
 
@@ -29,6 +29,7 @@ class RangeTable(Table):
     rows: int
     read: Callable[[Sequence[int], int, int], list[Values]]
     has_header: bool = True
+    _heads: dict[int, Values] = field(default_factory=dict, init=False)
 
     def batches(self, wanted: Sequence[int], parts: range | None = None) -> Iterator[list[Values]]:
         size = block_rows(len(wanted))
@@ -36,7 +37,9 @@ class RangeTable(Table):
             yield self.read(wanted, start, min(start + size, self.rows))
 
     def head(self, place: int) -> Values:
-        return self.read([place], 0, min(HEAD_ROWS, self.rows))[0]
+        if place not in self._heads:
+            self._heads[place] = self.read([place], 0, min(HEAD_ROWS, self.rows))[0]
+        return self._heads[place]
 
 
 def time_column(start: float | None, header: str = "time") -> Column:

@@ -10,7 +10,7 @@ import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -140,7 +140,15 @@ def _frames(file: Any, groups: dict[int, int]) -> Iterator[tuple[NDArray[Any], .
     for group, rows in groups.items():
         for first in range(0, rows, _FRAMES_AT_ONCE):
             count = min(_FRAMES_AT_ONCE, rows - first)
-            signal = file.get("CAN_DataFrame", group, record_offset=first, record_count=count)
+            get = partial(file.get, "CAN_DataFrame", group, record_offset=first)
+            try:
+                signal = get(record_count=count)
+            except ValueError:  # A frame's bytes may be a record apart, which key-off cut off.
+                if first + count < rows:
+                    raise
+                if count == 1:
+                    break
+                signal = get(record_count=count - 1)
             fields = {
                 name.rpartition(".")[2]: signal.samples[name] for name in signal.samples.dtype.names
             }

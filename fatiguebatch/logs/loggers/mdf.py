@@ -29,6 +29,8 @@ from fatiguebatch.logs.text.encoding import decode_utf8
 _LOCAL_TIME_FLAG = 1
 _ALL_INVALID_FLAG = 1
 _TIME_SYNC = 1
+_TINY = 1e-200  # a time whose upper bytes were never written
+_STEPS_LEFT = slice(60, 62)  # the bytes that flag what a logger had yet to write
 _FIRST_REAL_YEAR = 1980  # A logger without a clock starts in 1970.
 _FRAGMENT_BYTES = 16 << 20
 _BUS_EVENTS = ("CAN_DataFrame", "CAN_ErrorFrame", "CAN_RemoteFrame", "LIN_Frame")
@@ -37,7 +39,7 @@ _BUS_EVENTS = ("CAN_DataFrame", "CAN_ErrorFrame", "CAN_RemoteFrame", "LIN_Frame"
 def open_tables(source: Source, options: ReadOptions) -> list[Table]:
     """A table for each channel group, and for each CAN message that the database describes."""
     notes = Notes()
-    is_closed = not source.start.startswith(b"UnFinMF")
+    is_closed = source.start.startswith(b"MDF") and not any(source.start[_STEPS_LEFT])
     # Given a path, asammdf finalises a copy. Given a stream, it maps nothing into memory.
     given = open_bytes(source)[0] if is_closed else source.local_path()
     file = asammdf.MDF(given, process_bus_logging=not options.dbc)
@@ -82,7 +84,8 @@ def _whole_rows(file: Any, number: int) -> int:
     layout.cycles_nr = rows = stored // size if size else layout.cycles_nr
 
     def is_fill(row: int) -> bool:  # Room that was set aside for records holds zeros.
-        return not file.get_master(number, record_offset=row, record_count=1).any()
+        time = file.get_master(number, record_offset=row, record_count=1)
+        return bool(np.all(np.abs(time) < _TINY))
 
     if rows > 1 and is_fill(rows - 1):
         return bisect_left(range(rows), True, lo=1, key=is_fill)

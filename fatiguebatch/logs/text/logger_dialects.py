@@ -184,7 +184,7 @@ _DIALECTS = (
     Dialect("LabVIEW LVM", "LabVIEW Measurement", _lvm_names, _lvm),
     Dialect(
         "Kyowa CSV",
-        r'ID ?(?:番号|No\.?)"?,"?(?:EDX|PCD|UCAM|EDS|CTRS|DCS|NTB)',
+        r'ID ?(?:番号|No\.?)"?[,;\t]"?(?:EDX|PCD|UCAM|EDS|CTRS|DCS|NTB)',
         _kyowa_names,
         _kyowa,
     ),

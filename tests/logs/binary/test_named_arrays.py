@@ -1,5 +1,8 @@
 """HDF5 and MATLAB files."""
 
+import gzip
+
+import fsspec
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -84,3 +87,10 @@ def test_hdf5_that_holds_less_than_it_claims_is_refused(h5py, tmp_path):
         file.create_dataset("x", (9,), "u1", external=str(saved(tmp_path, "some text", "other")))
     with pytest.raises(LogError, match="in other files"):
         read(tmp_path / "log.h5")
+
+
+def test_a_reader_apart_takes_a_packed_file_by_url(tmp_path):
+    with fsspec.open(f"memory://{tmp_path.name}/log.mat.gz", "wb") as file:
+        savemat(tmp_path / "log.mat", {"time": TIMES, "boom_MPa": VALUES})
+        file.write(gzip.compress((tmp_path / "log.mat").read_bytes()))
+    check(read(f"memory://{tmp_path.name}/log.mat.gz"))
