@@ -57,9 +57,9 @@ class TimeBase:
         ticks = np.concatenate([_ticks(block)[:_RATE_ROWS] for block in first] or [np.zeros(0)])
         steps = np.diff(ticks[:_RATE_ROWS]) * self.clock.tick
         steps = np.sort(steps[steps > 0])
-        low, self.step, high = (
-            steps[np.arange(1, 4) * (len(steps) - 1) // 4] if len(steps) else [math.inf] * 3
-        )
+        quartiles = np.arange(1, 4) * (len(steps) - 1) // 4
+        low, usual, high = steps[quartiles].tolist() if len(steps) else [math.inf] * 3
+        self.step: float = usual
         self._longest = _GAP * high
         # A state that is logged only when it changes has no usual step, and so no gap.
         self._is_even = len(steps) > 3 and high < 1.5 * low

@@ -195,7 +195,7 @@ class _Compiler:
             if item.kind == "name":
                 stack.append(self.named(item.value, is_held or item.is_held, path, item.is_truth))
                 continue
-            first = len(stack) - item.count
+            first = len(stack) - item.operands
             step = Step(item.kind, item.value, tuple(stack[first:]))
             if problem := self._misuse(step):
                 raise FormulaError(path[-1], problem)

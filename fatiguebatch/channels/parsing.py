@@ -33,11 +33,11 @@ _ODD_NAME = "Is an operator missing? Put a name with spaces or signs in backtick
 
 
 class Item(NamedTuple):
-    """A number, a list of numbers, a name, or an operation on the `count` values before it."""
+    """A number, a list of numbers, a name, or an operation on so many values before it."""
 
     kind: str  # "number", "list", "name", or the operation
     value: Any = None
-    count: int = 0
+    operands: int = 0
     is_held: bool = False  # the channels behind this name are states
     is_truth: bool = False  # the name stands where true or false is expected
 
@@ -204,7 +204,7 @@ class _Parser:
             raise self._error("a bracket is not closed", opening) if is_open else self._unexpected()
 
     def _emit(self, operation: str, count: int) -> None:
-        self._items.append(Item(operation, count=count))
+        self._items.append(Item(operation, operands=count))
         if len(self._items) > _MOST_ITEMS:
             raise self._error("it is too long", self._tokens[self._at])
 

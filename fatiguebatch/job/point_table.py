@@ -98,14 +98,14 @@ def points_in(columns: Columns, chosen: Sequence[str]) -> tuple[list[Load], list
     stresses = zip(*(columns[load.header] for load in loads), strict=True)
     found: dict[str, dict[str | None, Row]] = {}
     name = None
-    for (label, component, curve, *place), cells in zip(labels, stresses, strict=True):
-        if label is None and all(cell is None for cell in (component, *cells)):
+    for (label, component, curve, *place), own in zip(labels, stresses, strict=True):
+        if label is None and all(cell is None for cell in (component, *own)):
             continue
         if label is None and (name is None or component is None):  # as under a merged cell
             raise InputError(f"the row {f'after {name!r}' if name else 'on top'} has no `point`.")
         name = name if label is None else _label(label)
         assert name is not None
-        weights = [_number(c, name, load.header) for c, load in zip(cells, loads, strict=True)]
+        weights = [_number(c, name, load.header) for c, load in zip(own, loads, strict=True)]
         axes = zip(place, "xyz", strict=True)
         at = tuple(None if value is None else _number(value, name, axis) for value, axis in axes)
         row = Row(name, [weights], None if curve is None else _label(curve), at)

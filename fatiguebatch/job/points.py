@@ -173,7 +173,8 @@ class PointSets:
             factor = 1.0 if "scale" in table else mpa_per_unit(given.unit or "MPa", given.modulus)
         except InputError as error:
             raise self._error((*where, "unit"), f"{error} It is that of the table.") from None
-        stress = UnitLoads(**vars(given) | {"channel": None, "channels": ("load",), "unit": None})
+        stand_in: Table = {"channel": None, "channels": ("load",), "unit": None}
+        stress = UnitLoads(**vars(given) | stand_in)
         point = Point(name, None, None, None)
         return replace(model, stress=stress, point=point), [one.factor or factor for one in loads]
 

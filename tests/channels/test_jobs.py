@@ -71,9 +71,18 @@ def test_mistakes_are_refused_before_any_log(site, old, new, message):
         site.run(FORMULAS.replace(old, new))
 
 
-def test_rows_without_a_value_are_a_flagged_gap(site):
+@pytest.fixture(params=["whole", "in parts"])
+def any_split(request, monkeypatch):
+    if request.param == "in parts":
+        monkeypatch.setattr("fatiguebatch.batch.tasks.LARGE", 0)
+        monkeypatch.setattr("fatiguebatch.batch.tasks._TASK_SAMPLES", 1000)
+
+
+def test_rows_without_a_value_are_a_flagged_gap(site, any_split):
     (a,) = site.days(1)
-    result = only(site.run(FORMULAS.replace("force * 0.5", "sqrt(a)")), detail="boom")
+    results = site.run(FORMULAS.replace("force * 0.5", "sqrt(a)"))
+    result = only(results, detail="boom")
+    assert list(results.health["count"]) == [np.sum(a < 0)] * 2
     assert result["missing"] == np.sum(a < 0)
     assert {"gap", "no-value"} <= set(result["flags"])
 
@@ -97,7 +106,7 @@ def two_rates(site, layout, spike=False):
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])
-def test_a_sum_of_two_rates(site, layout):
+def test_a_sum_of_two_rates(site, layout, any_split):
     expected = two_rates(site, layout)
     result = only(site.run(SUM))
     assert result["damage"] == pytest.approx(damage_of(expected), rel=1e-9)
