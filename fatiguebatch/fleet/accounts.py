@@ -99,12 +99,9 @@ def _lacking(machine: Machine, journal: Journal) -> Iterator[Remark]:
     where = f"{PACKS}/{journal.shelf.slug}"
     for log in logs[:_MOST_NAMED]:
         packs = holding(journal.shelf.files(PACKS), [one.commit for one in log.counts.values()])
-        fault = next((journal.damaged[p.name] for p in packs if p.name in journal.damaged), None)
-        message = (
-            f"Its tallies are lost. {fault} "
-            if fault
-            else f"Its tallies are missing from {where}. "
-        ) + (
+        names = [pack.name for pack in packs if pack.name in journal.damaged]
+        fault = f"in {names[0]} are damaged" if names else f"are missing from {where}"
+        message = f"Its tallies {fault}. " + (
             "A run that can read the log counts it again."
             if log.files
             else "Restore them from a backup, bring the log back, or accept the loss with `forget`."
