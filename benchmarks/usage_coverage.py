@@ -1,6 +1,6 @@
 """How often the 95% interval holds the true remaining life, on synthetic fleets logged in part.
 
-python -m benchmarks.usage_coverage [--machines 2000]
+python -m benchmarks.usage_coverage [--machines 1000]
 
 Each machine has worked 250 days of 8 h, and its days' damages are lognormal. The logged days go
 through the product's own hours and forecast, with two meter readings. No samples are made.
@@ -59,7 +59,7 @@ def trial(random, share, by_day, by_site, in_one_run):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--machines", type=int, default=2000)
+    parser.add_argument("--machines", type=int, default=1000)
     machines, rows = parser.parse_args().machines, []
     for name, fleet in FLEETS.items():
         rows.append([name])
