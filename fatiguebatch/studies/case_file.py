@@ -38,7 +38,7 @@ def _with_table(keys: dict[str, Any], case: str) -> dict[str, Any]:
     if not isinstance(name, str):
         raise InputError(f"{case}: table must be the name of a file, in quotes.")
     if str(keys.get("procedure")).casefold() in ("aws", "shigley"):
-        raise InputError(f"{case}: table is for the bsk, bs7608 and en13001 procedures.")
+        raise InputError(f"{case}: table is for the en13001, bsk and bs7608 procedures.")
     if clash := keys.keys() & {"ranges", "counts", "range", "max_range"}:
         raise InputError(f"{case}: {min(clash)} does not apply together with table.")
     path = str(Path(case).parent / name)

@@ -86,7 +86,7 @@ def check_measured(keys: dict[str, Any], case: str) -> Sheet:
 def _check(table: Any, keys: dict[str, Any], case: str) -> None:
     procedure = str(keys.get("procedure")).casefold()
     if procedure in ("aws", "shigley"):
-        raise InputError(f"{case}: [logs] is for the bsk, bs7608 and en13001 procedures.")
+        raise InputError(f"{case}: [logs] is for the en13001, bsk and bs7608 procedures.")
     if not isinstance(table, dict) or not table.get("files"):
         raise InputError(f"{case}: [logs] must be a table, with files and design_hours.")
     if clash := keys.keys() & _STATED:
