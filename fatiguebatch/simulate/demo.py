@@ -6,6 +6,7 @@ import tempfile
 from datetime import timedelta
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,21 +15,25 @@ from fatiguebatch.simulate import gauges
 from fatiguebatch.simulate.files import FIRST_DAY, Machine, compact_encoding, write_fleet
 
 JOB_FILE = "fleet.toml"
+_COPIED = (JOB_FILE, "boom_welds.csv")
 
-_EXCAVATORS = (
-    Machine("EX-101", "excavator", severity=1.3),
-    Machine("EX-102", "excavator", severity=0.95),
-    Machine("EX-103", "excavator", severity=0.6),
+# Each machine, with its number of gauges. EX-101 is the prototype.
+_MACHINES = (
+    (Machine("EX-101", "excavator", 1.3, transducers=True, hours=4500), 3),
+    (Machine("EX-102", "excavator", 0.95, transducers=True, hours=7200), 0),
+    (Machine("EX-103", "excavator", 0.6, transducers=True, hours=2100, hours_per_day=6), 0),
+    (Machine("CR-201", "crane", 1.05, transducers=True, hours=6400), 2),
+    (Machine("CR-202", "crane", 0.55, transducers=True, hours=3100, hours_per_day=5), 2),
 )
-_CRANES = (Machine("CR-201", "crane", severity=1.05), Machine("CR-202", "crane", severity=0.55))
 _DAYS, _SAMPLE_RATE, _SAMPLES = 7, 20.0, 24_000  # twenty minutes a day
+_NOT_ON_CRANES = ("p_head", "p_rod", "p_slew", "boom_angle")
 
 _SPIKED_LOG = f"logs/EX-102/{FIRST_DAY + timedelta(days=3)}.parquet"
-_SPIKED_CHANNEL, _SPIKED_ROW, _SPIKE = "sg_boom_2", 14_321, 1500.0
+_SPIKED_CHANNEL, _SPIKED_ROW, _SPIKE = "p_head", 14_321, 170.0
 
 
 def write_demo(folder: str | os.PathLike[str]) -> Path:
-    """Write the logs, a CSV log and the job file, and return the job file's path.
+    """Write the logs, a CSV log and the job's files, and return the job file's path.
 
     No file is ever overwritten. Those that are there already must be just what would be written,
     and the folder must hold no other logs, so a second call does no harm.
@@ -66,31 +71,28 @@ def _refuse_others_files(folder: Path, fresh: Path, names: list[Path]) -> None:
 
 
 def _write(folder: Path) -> None:
-    for machines, channels in ((_EXCAVATORS, 3), (_CRANES, 2)):
-        write_fleet(
-            folder,
-            machines,
-            days=_DAYS,
-            samples=_SAMPLES,
-            channels=channels,
-            sample_rate=_SAMPLE_RATE,
-            compact=True,
-        )
-    _plant_spike(folder / _SPIKED_LOG)
-    _write_csv(folder / "one_day.csv")
-    (folder / JOB_FILE).write_bytes(resources.files(__package__).joinpath(JOB_FILE).read_bytes())
-
-
-def _plant_spike(path: Path) -> None:
-    """One false sample, as from a loose connector."""
     import pyarrow.parquet as pq
 
-    table = pq.read_table(path)
-    strain = table[_SPIKED_CHANNEL].to_numpy().copy()
-    strain[_SPIKED_ROW] += _SPIKE
+    for machine, channels in _MACHINES:
+        sizes: dict[str, Any] = {"days": _DAYS, "samples": _SAMPLES, "channels": channels}
+        for path in write_fleet(folder, [machine], sample_rate=_SAMPLE_RATE, **sizes):
+            table = pq.read_table(path)
+            if machine.kind == "crane":
+                table = table.drop_columns(list(_NOT_ON_CRANES))
+            if path == folder / _SPIKED_LOG:
+                table = _spiked(table)
+            pq.write_table(table, path, **compact_encoding(table.column_names[1:]))
+    _write_csv(folder / "one_day.csv")
+    for name in _COPIED:
+        (folder / name).write_bytes(resources.files(__package__).joinpath(name).read_bytes())
+
+
+def _spiked(table: Any) -> Any:
+    """With one false sample, as from a loose connector."""
+    values = table[_SPIKED_CHANNEL].to_numpy().copy()
+    values[_SPIKED_ROW] += _SPIKE
     at = table.schema.get_field_index(_SPIKED_CHANNEL)
-    table = table.set_column(at, table.field(at), [strain])
-    pq.write_table(table, path, **compact_encoding(table.column_names[1:]))
+    return table.set_column(at, table.field(at), [values])
 
 
 def _write_csv(path: Path) -> None:

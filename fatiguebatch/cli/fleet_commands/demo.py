@@ -12,8 +12,8 @@ from fatiguebatch.cli.printing.output import json_option, warn
 def command(ctx: click.Context, folder: str, as_json: bool) -> None:
     """Write a synthetic fleet into FOLDER, and run it.
 
-    The fleet is three excavators and two cranes, logged for a week. Its job file, fleet.toml, is a
-    start for your own. No file is overwritten.
+    The fleet is a gauged prototype excavator, two with only pressures and angles, and two cranes.
+    Its job file, fleet.toml, is a start for your own. No file is overwritten.
 
     \b
     Example:

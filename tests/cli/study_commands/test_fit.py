@@ -11,6 +11,7 @@ import fatiguebatch as fb
 
 ROOT = Path(__file__).resolve().parents[3]
 WEEK = sorted((ROOT / "sample_data/logs/EX-101").glob("*.parquet"))
+NAMED = ["boom_foot", "boom_middle", "side_plate"]
 BOOM = ("--channel", "sg_boom_1")
 
 
@@ -54,7 +55,8 @@ def test_logs_their_cycles_and_their_store_give_one_fit(cli, cli_json, store, tm
 
 def test_a_store_is_ranked_as_the_fleet_job_ranks_it(cli, cli_json, store):
     folder, run = store
-    found = cli_json("fit", folder, "--model", "auto")
+    found = cli_json("fit", folder, "--model", "auto", *(f"--detail={name}" for name in NAMED))
+    run = run.select(details=NAMED)
     nightly = {(row["machine"], row["detail"]): row for row in run.records}
     assert len(found["results"]) == len(nightly)
     for one in found["results"]:
