@@ -2,8 +2,10 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
+from typing import Any
 
 from fatiguebatch.base.names import choose
 from fatiguebatch.errors import InputError
@@ -115,7 +117,7 @@ def _dbc(value: str) -> str:
     return path if "://" in path else os.path.abspath(os.path.expanduser(path))
 
 
-_TIDIERS = {
+_TIDIERS: dict[str, Callable[[Any], Any]] = {
     "dbc": _dbc,
     "sample_rate": _sample_rate,
     "time_unit": lambda value: choose("time_unit", value, TIME_UNITS),

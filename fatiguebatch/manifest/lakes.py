@@ -51,7 +51,7 @@ def delta_files(table: str, names: Iterable[str]) -> set[str]:
         lines = _content(table, commits[number]).splitlines()
         # A commit may remove a file and add it again, in any order.
         actions += sorted(map(json.loads, filter(None, lines)), key=lambda one: "add" in one)
-    files = {}
+    files: dict[str, object] = {}
     for action in actions:
         if action.get("sidecar"):
             raise LogError("this Delta table has checkpoints of version 2. Export it as Parquet")

@@ -78,6 +78,7 @@ class _Process:
 
 
 _idle: list[_Process] = []
+_inherited: list[_Process] = []
 
 
 @atexit.register
@@ -86,9 +87,14 @@ def _end_idle() -> None:
         _idle.pop().end()
 
 
-if hasattr(os, "register_at_fork"):  # A fork must not talk through its parent's pipes.
-    _inherited: list[_Process] = []
-    os.register_at_fork(after_in_child=lambda: (_inherited.extend(_idle), _idle.clear()))
+def _disown() -> None:
+    """A fork must neither talk through its parent's pipes nor clean up after them."""
+    _inherited.extend(_idle)
+    _idle.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
 
 
 def _take() -> _Process:

@@ -143,7 +143,7 @@ def _clock(channel: Any, changes: list[tuple[int, dict[str, Any]]]) -> _Clock:
     used = [(row, state) for row, state in states.items() if row < len(channel)]
     if len(used) == 1:
         used = [(0, state)]
-    origin = used[0][1].get("wf_start_time")
+    origin: Any = used[0][1].get("wf_start_time")
     stretches: list[_Stretch] = []
     before = None
     for row, state in used:
