@@ -13,7 +13,8 @@ from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calibrated import Calibrated
 from fatiguebatch.job.correction import Correction
-from fatiguebatch.job.strengths import JOINT_KEYS, is_local_strain, suited_rule
+from fatiguebatch.job.crack_questions import CrackQuestions
+from fatiguebatch.job.strengths import JOINT_KEYS, check_for_bsk, is_local_strain, suited_rule
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.tally.rule import Rule
@@ -49,6 +50,8 @@ class Alerts:
     overloads: float | None = None
     failure_probability: float | None = None
     failure_probability_horizon: float | None = None
+    crack_failure_probability: float | None = None
+    design_utilisation: float | None = None
 
     def __post_init__(self) -> None:
         _not_negative(**vars(self))
@@ -76,6 +79,8 @@ class Assessing:
     curve_scatter: float | None = None  # the standard deviation of log10 N; else the curve's own
     curve_deviations: float | None = None  # how many of those the curve lies below the mean
     horizon_days: float = 365.0  # to which the probability of failure looks ahead
+    design_check: bool = False  # give the BSK verdict for `design_hours`
+    design_yield: float | None = None  # MPa, for that verdict
 
     def __post_init__(self) -> None:
         _not_negative(prior_damage=self.prior_damage, prior_hours=self.prior_hours)
@@ -90,7 +95,7 @@ class Assessing:
             number("curve_scatter", self.curve_scatter, 0.01, 2)
         if self.curve_deviations is not None:
             number("curve_deviations", self.curve_deviations, 0, 10)
-        positive += "allowable_damage", "horizon_days"
+        positive += "allowable_damage", "horizon_days", "design_yield"
         for key in (*positive, "equivalent_cycles", "rated_range", "yield_strength"):
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):
@@ -130,8 +135,11 @@ class Detail:
     point: Point | None = None
     corrections: tuple[Correction, ...] = ()
     clock_shift: float = 0.0  # seconds, of a detail as some corrections have made it
+    crack_questions: CrackQuestions | None = None
 
     def __post_init__(self) -> None:
+        if self.assessing.design_check:
+            check_for_bsk(self.rule)
         keeps_peaks = self.crack is not None and self.crack.needs_means
         object.__setattr__(self, "rule", suited_rule(self.rule, self.stress, keeps_peaks))
         is_default = self.assessing.plausible_stress == Assessing.plausible_stress
@@ -202,6 +210,7 @@ class Detail:
             "alerts": plain(self.alerts),
             **({"point": plain(self.point)} if self.point else {}),
             "crack": self.crack and plain(self.crack),
+            **({"crack_questions": plain(self.crack_questions)} if self.crack_questions else {}),
             **(
                 {"corrections": [c.settings() for c in self.corrections]}
                 if self.corrections

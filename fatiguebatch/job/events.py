@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fatiguebatch.base.keys import number, positive
 from fatiguebatch.base.names import choose, nearest
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
@@ -16,7 +17,7 @@ class Event:
     """An entry of ``[[events]]``.
 
     A repair resets the damage and the crack, a re-zeroed gauge starts a new history, and an
-    inspection sets the crack's size. A date alone means the start of that day.
+    inspection sets the crack's size, or finds nothing. A date alone means the start of that day.
     """
 
     machine: str
@@ -26,15 +27,31 @@ class Event:
     depth: float | None = None  # mm, found by an inspection
     length: float | None = None
     note: str = ""
+    detectable_depth: float | None = (
+        None  # mm, which an inspection that found nothing finds 9 in 10
+    )
+    detection_steepness: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", choose("kind", self.kind, KINDS))
         if not 1900 < self.date.year < 3000:
             raise InputError(f"The date {self.date} is out of range.")
-        if self.kind == "inspection" and (self.depth is None or self.detail is None):
-            raise InputError("An inspection needs its `detail`, and the `depth` found or assumed.")
-        if self.kind != "inspection" and (self.depth, self.length) != (None, None):
-            raise InputError("Only an inspection has a `depth` or a `length`.")
+        found = (self.depth, self.length) != (None, None)
+        searched = (self.detectable_depth, self.detection_steepness) != (None, None)
+        if self.kind != "inspection":
+            if found or searched:
+                raise InputError("Only an inspection has a `depth`, a `length` or a detection.")
+        elif self.detail is None or (self.depth is None and self.detectable_depth is None):
+            raise InputError(
+                "An inspection needs its `detail`, and the `depth` found or assumed; or, if it "
+                "found nothing, its `detectable_depth`."
+            )
+        elif found and searched:
+            raise InputError("Give the `depth` found, or else the `detectable_depth`, not both.")
+        if self.detectable_depth is not None:
+            positive("detectable_depth", self.detectable_depth)
+        if self.detection_steepness is not None:
+            number("detection_steepness", self.detection_steepness, 0.1, 20)
 
     def befalls(self, machine: str, detail: str, point_set: str | None = None) -> bool:
         """Whether this event is one of that detail's."""

@@ -20,6 +20,7 @@ from fatiguebatch.job.calibrated import calibrated_ranges
 from fatiguebatch.job.channels import check_overrides, formulas_of
 from fatiguebatch.job.correcting import check_corrections, with_corrections
 from fatiguebatch.job.correction import read_corrections
+from fatiguebatch.job.crack_questions import crack_parts
 from fatiguebatch.job.database import DIGEST, beside_job, database_digest
 from fatiguebatch.job.detail import UNDOES, Alerts, Assessing, Detail
 from fatiguebatch.job.events import Event
@@ -256,15 +257,14 @@ class Job:
                 except InputError as error:
                     raise self._error(at, str(error)) from None
             if "crack" in table:
-                from fatiguebatch.fracture import Crack
-
-                keys, known = table["crack"], parts["assessing"].yield_strength
-                if known and isinstance(keys, dict):
-                    keys = {"yield_strength": known} | keys
-                parts["crack"] = validate(Crack, keys, source, (*where, "crack"))
-            self._details[key] = Detail(
-                name, reading=self.reading, database=self._database, is_stress=not load, **parts
-            )
+                known = parts["assessing"].yield_strength
+                parts |= crack_parts(table["crack"], known, source, (*where, "crack"))
+            try:
+                self._details[key] = Detail(
+                    name, reading=self.reading, database=self._database, is_stress=not load, **parts
+                )
+            except InputError as error:
+                raise self._error(where, str(error)) from None
         return self._details[key]
 
     def _check(self) -> None:

@@ -7,7 +7,15 @@ from fatiguebatch.errors import InputError
 
 _NAME = re.compile(r"\s*pseudo\s*(?::(?:\s*m\s*=)?(.*))?", re.IGNORECASE | re.DOTALL)
 _USUAL_SLOPE = 5.0
-_OF_STRESS = ("modulus", "mean_stress", "crack", "prior_damage", "yield_strength", "rated_range")
+_OF_STRESS = (
+    "modulus",
+    "mean_stress",
+    "crack",
+    "prior_damage",
+    "yield_strength",
+    "rated_range",
+    "design_check",
+)
 
 
 def as_pseudo(table: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any] | None:

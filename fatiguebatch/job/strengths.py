@@ -30,6 +30,15 @@ def with_curve(table: dict[str, Any], source: str, where: tuple[str, ...]) -> di
     return table | {"curve": curve}
 
 
+def check_for_bsk(rule: Rule) -> None:
+    """Refuse a rule for which the handbook gives no verdict."""
+    if rule.curve.partition(":")[0].strip().casefold() != "bsk" or rule.mean_stress is not None:
+        raise InputError(
+            "design_check is the BSK verdict, so it needs a bsk curve or a joint, and no "
+            "mean_stress. `fatiguebatch check` has the other procedures."
+        )
+
+
 def suited_rule(rule: Rule, stress: Stress, keeps_peaks: bool) -> Rule:
     """A shear's mean has no sign, and a crack outside a weld needs the cycles' peaks."""
     if rule.mean_stress is not None and stress.measure in SIGNLESS_MEASURES:

@@ -8,7 +8,6 @@ import numpy as np
 from fatiguebatch import signals
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.detail import Alerts, Detail
-from fatiguebatch.life.crack_outlook import with_crack
 from fatiguebatch.life.forecast import forecast
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.lifting import with_lifts
@@ -84,7 +83,13 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
     if given.spectrum != "none":
         result = with_fit(result, ledger, detail)
     if detail.crack is not None:
-        result = with_crack(result, ledger, detail)
+        from fatiguebatch.life.cracks.outlook import with_crack
+
+        result = with_crack(result, ledger, detail, hours, last_time)
+    if given.design_check:
+        from fatiguebatch.life.design_check import with_design_check
+
+        result = with_design_check(result, ledger, detail)
     if ledger.work is not None and ledger.work.days["hooked"].any():
         result = with_lifts(result, ledger.work, detail, last_time)
     for key, problem in ledger.work.problems.items() if ledger.work else ():

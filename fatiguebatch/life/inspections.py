@@ -121,6 +121,8 @@ def _limits(result: Result, probability: float | None) -> Iterator[_Limit]:
             note += ", which is critical"
         elif result.crack_hours < math.inf:
             note += f", critical in {result.crack_hours:,.0f} h"
+        note += " at its recent duty" * (result.crack_duty == "recent" and result.crack_hours > 0)
+        note += "; due by its probability of failure" * (result.inspection_set_by == "probability")
         note = "Its crack has no logs to grow by" if math.isnan(result.crack_depth) else note
         yield _Limit("crack", result.inspection_hours, f"{note}.")
 

@@ -17,6 +17,7 @@ from fatiguebatch.tally import histogram, peaks
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import POINT, LoggedFinding, Tally, TallyRow, close, join
 from fatiguebatch.tally.plane_check import add_turning
+from fatiguebatch.tally.recent import with_cycles
 from fatiguebatch.usage.work import Work
 
 _SUMMED = ("damage", "cycles", "seconds")
@@ -28,6 +29,17 @@ _FIRST_LOG_NUMBER = 1 << 52
 def is_day(periods: Records) -> Records:
     """Which periods are days, and not logs without dates."""
     return periods["period"] < _FIRST_LOG_NUMBER
+
+
+@dataclass(frozen=True)
+class Unfound:
+    """An inspection that found nothing, with the logged seconds and the crack's state by then."""
+
+    time: float
+    seconds: float
+    crack: list[Any] | None
+    detectable_depth: float
+    steepness: float | None
 
 
 @dataclass(eq=False)
@@ -47,6 +59,9 @@ class Ledger:
     inspected_at: float | None = None  # when that was
     work: Work | None = None  # where [usage] reads channels
     faulty: tuple[int, ...] = ()  # periods whose samples or dates are in doubt: they give no rate
+    measured: tuple[float, float | None] | None = None  # the crack's size at that inspection
+    unfound: tuple[Unfound, ...] = ()  # since then
+    recent: dict[int, Records] = field(default_factory=dict)  # the crack's last periods' spectra
 
     def add(self, rows: Sequence[TallyRow], detail: Detail) -> None:
         """Fold in the next stored tallies."""
@@ -64,7 +79,11 @@ class Ledger:
             vars(self).update(vars(Ledger(repaired=seconds, work=self.work)))
         elif event.kind == "rezero":
             self.close(detail)
-        elif detail.crack is not None:
+        elif event.detectable_depth is not None:
+            method = event.detectable_depth, event.detection_steepness
+            self.unfound += (Unfound(seconds, self.tally.seconds, self.crack, *method),)
+        elif detail.crack is not None and event.depth is not None:
+            self.measured, self.unfound = (event.depth, event.length), ()
             self.crack = list(vars(detail.crack.start(event.depth, event.length)).values())
             self.inspected, self.inspected_at = self.tally.seconds, seconds
 
@@ -73,7 +92,7 @@ class Ledger:
         before = self.tally
         self.tally, last = close(before, detail.rule)
         self._book_cycles(last, before.residue, self.tally.damage - before.damage, detail)
-        self._grow_crack(Tally(), last, detail)
+        self._grow_crack(Tally(), last, detail, next(reversed(self.recent), None))
 
     def crack_state(self, detail: Detail) -> Any:
         """The crack as it is now."""
@@ -108,7 +127,7 @@ class Ledger:
         ]
         self._book(np.array(own, PERIOD))
         self._book_cycles(spanning, points, 0.0, detail)
-        self._grow_crack(tallies[0], spanning, detail)
+        self._grow_crack(tallies[0], spanning, detail, rows[0].period)
         if turning := [row.turning for row in rows if len(row.turning) > 1]:
             self.turning = add_turning([self.turning, *turning])
         findings = [finding for row in rows for finding in row.findings]
@@ -151,13 +170,15 @@ class Ledger:
             periods[name][known] += sums[name][places]
         self.periods = periods
 
-    def _grow_crack(self, tally: Tally, more: Cycles, detail: Detail) -> None:
-        if detail.crack is None:
+    def _grow_crack(self, tally: Tally, more: Cycles, detail: Detail, period: int | None) -> None:
+        if detail.crack is None or period is None:
             return
         ranges, counts, means = crack_spectrum(tally, detail, self.highest)
         ranges, counts = np.append(ranges, more.range), np.append(counts, more.count)
+        means = None if means is None else np.append(means, more.mean)
+        kept = detail.assessing.recent_days
+        self.recent = with_cycles(self.recent, int(period), (ranges, counts, means), kept)
         if len(ranges):
-            means = None if means is None else np.append(means, more.mean)
             peak = max(self.highest or 0.0, 0.0)
             state = detail.crack.advance(self.crack_state(detail), ranges, counts, means, peak)
             self.crack = list(vars(state).values())

@@ -125,6 +125,16 @@ class Result:
     inspection_hours: float = math.nan
     crack_ended_by: str | None = None
     inspection_date: str | None = None
+    inspection_set_by: str | None = None
+    crack_duty: str | None = None
+    crack_failure_probability: float = math.nan
+    crack_failure_probability_horizon: float = math.nan
+    crack_hours_by_probability: dict[str, float] | None = None
+    crack_permissible_depth: float = math.nan
+    initiation_hours: float = math.nan
+    two_stage_hours: float = math.nan
+    design_utilisation: float = math.nan
+    design_verdict: str | None = None
     curve: str = ""
     unit: str | None = None
     modulus: float | None = None

@@ -27,6 +27,7 @@ MEANINGS = _SYMPTOMS | {
     "interleaved": "Logs look like shares of one recording's rows, so the damage is wrong.",
     "counted-twice": "Some time is counted twice.",
     "event-inside-log": "An event falls inside a log that can no longer be divided.",
+    "design-check": "The BSK verdict is missing, or outside the handbook's range.",
     "failed": "There is no result.",
     "from-histogram": "Logs that have gone were evaluated from their histograms.",
     "from-matrix": "Logs that have gone were evaluated from their coarse matrices.",

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from fatiguebatch.cli.printing.output import ALERT, PARTIAL, cell, print_table, say, warn
@@ -15,6 +16,13 @@ if TYPE_CHECKING:
 
 _MOST_LINES = 40  # of one kind; --json has them all
 _SHOWN_PROBABILITY = 1e-6
+_IF_ASKED = {
+    "P critical": "crack_failure_probability",
+    "Permissible mm": "crack_permissible_depth",
+    "Two-stage life h": "two_stage_hours",
+    "BSK": "design_verdict",
+    "Utilisation": "design_utilisation",
+}
 
 
 @contextmanager
@@ -126,6 +134,9 @@ def print_fleet(results: "Results", top: int | None) -> None:
         columns["Crack mm"] = lambda row: row["crack_depth"]
         columns["Critical in h"] = lambda row: row["crack_hours"]
         columns["Inspect in h"] = lambda row: row["inspection_hours"]
+    for heading, key in _IF_ASKED.items():
+        if any(row[key] is not None for row in shown):
+            columns[heading] = itemgetter(key)
     if any(row["pseudo_damage"] is not None for row in shown):
         columns["Pseudo-damage"] = lambda row: row["pseudo_damage"]
     columns["Flags"] = lambda row: " ".join(row["flags"])

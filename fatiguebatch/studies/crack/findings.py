@@ -106,6 +106,11 @@ def _of_the_job(outlook: Outlook, load: Load, crack: Crack) -> Outlook:
     if own and loading.hours and own.inspection_hours < outlook.inspection_hours * (1 - 1e-6):
         cycles = own.inspection_hours * float(loading.cycles) / loading.hours
         outlook = replace(outlook, inspection_hours=own.inspection_hours, inspection_cycles=cycles)
+    if own and own.recent_hours is not None:
+        remarks["recent-duty"] = (
+            "This life is for the whole history's spectrum. The recent duty is harder: at that, "
+            f"the job's crack is critical in {own.recent_hours:,.0f} h."
+        )
     if load.crack_replaced:
         remarks["job-crack-replaced"] = (
             "The flags describe a whole crack, so nothing of the job's own is used. Leave out "

@@ -21,6 +21,7 @@ class OwnCrack:
     depth: float
     length: float | None
     inspection_hours: float
+    recent_hours: float | None = None  # until it is critical, where the recent duty is the worse
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,8 @@ def _measured(
         result, own_crack = one.result, None
         if (keys := result.settings.get("crack")) and math.isfinite(result.crack_depth):
             size = result.crack_depth, result.crack_length
-            own_crack = OwnCrack(keys, *size, result.inspection_hours)
+            recent = result.crack_hours if result.crack_duty == "recent" else None
+            own_crack = OwnCrack(keys, *size, result.inspection_hours, recent)
         has_means = needs_means or (keys or {}).get("welded") is False
         ranges, counts, means = one.with_means() if has_means else (one.ranges, one.counts, None)
         running = result.operation.running if result.operation and kind == "store" else 0.0
