@@ -5,7 +5,7 @@ import sys
 
 NAMES = """
     counting job engine nightly shapes points
-    text_reading health_cost fit_speed crack_growth report_size
+    text_reading health_cost fit_speed crack_growth risk report_size
 """
 
 for name in NAMES.split():

@@ -3,6 +3,7 @@
 import datetime as dt
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fatiguebatch.base.keys import number
 from fatiguebatch.errors import InputError
@@ -39,7 +40,11 @@ def inspections(
     results, now = source if isinstance(source, Results) else status(source), time.time()
     first = start_of(found_in(results), now) if start is None else _seconds(start, now)
     results = results.select(machines, details)
-    return plan_inspections(found_in(results), cranes_of(results), days, first, now, probability)
+    plan = plan_inspections(found_in(results), cranes_of(results), days, first, now, probability)
+    if results.failed:
+        note = "The last run had failures, so some load or some machine may be missing here."
+        plan = replace(plan, notes=(*plan.notes, note))
+    return plan
 
 
 def _seconds(start: dt.date | str, now: float) -> float:

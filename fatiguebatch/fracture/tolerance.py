@@ -87,6 +87,13 @@ def defect_tolerance(
     )
 
 
+def permissible_size(crack: Crack, loading: Loading, hours: float) -> float:
+    """That of `defect_tolerance` alone, and to four digits, which is quick enough for a fleet."""
+    problem, passes = Problem.of(crack, loading), hours / loading._pass_hours
+    tolerable = _tolerable_size(problem, passes, *_threshold_and_critical(problem), precision=1e-4)
+    return tolerable / crack.safety_factor
+
+
 def tolerance_diagram(
     crack: Crack, loading: Loading, lives: Sequence[float] = (1e5, 1e6, 1e7, 1e8)
 ) -> ToleranceDiagram:

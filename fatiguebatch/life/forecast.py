@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.base.names import counted
+from fatiguebatch.base.student import student_t
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.life.ledger import is_day
 from fatiguebatch.life.result import Rates, Result
@@ -111,11 +112,10 @@ def _rate(periods: Records, hours_ahead: float) -> tuple[float, float]:
     rate = float(done.sum()) / total
     if n < 2 or not 0 < rate < math.inf:
         return rate, math.nan
-    from scipy.special import stdtrit
 
     error = math.sqrt(n / (n - 1) * np.sum((done - rate * hours) ** 2)) / total
     error *= math.sqrt(1 + total / max(hours_ahead, total / n))
-    return rate, math.exp(min(stdtrit(n - 1, (1 + CONFIDENCE) / 2) * error / rate, _WIDEST))
+    return rate, math.exp(min(student_t(n - 1, CONFIDENCE) * error / rate, _WIDEST))
 
 
 def _rate_by_weeks(days: Records, hours_ahead: float) -> tuple[float, float]:

@@ -93,6 +93,13 @@ def plan_inspections(
             f"{(now - start) // _DAY:,.0f} days ago. If the machines have worked on as before, "
             f"{later:,} more fall due by {last_from_today}: add the new logs, or use --from today."
         )
+    listed = {(one.machine, one.detail) for one in due}
+    if flagged := [one for one in rated if one.flags and (one.machine, one.detail) not in listed]:
+        flags = ", ".join(sorted({flag for one in flagged for flag in one.flags}))
+        notes.append(
+            f"Not listed, but flagged, so perhaps due sooner: {counted(len(flagged), 'detail')} "
+            f"({flags}). See `status`."
+        )
     cracked, cracked_by_end, details = _expected(rated, start + days * _DAY, notes)
     return InspectionPlan(
         first, last, days, _ordered(due), details, cracked, cracked_by_end, tuple(notes)

@@ -2,6 +2,8 @@
 
 import json
 import math
+import subprocess
+import sys
 from datetime import date, timedelta
 
 import pandas as pd
@@ -122,3 +124,21 @@ def test_nothing_is_dropped_and_the_list_exports(site, tmp_path):
     assert list(pd.read_csv(tmp_path / "plan.csv")["status"]) == [row["status"] for row in rows]
     for wrong in ("--days", -1), ("--from", "soon"), ("--probability", 5):
         assert invoke("inspections", site.job, *wrong).exit_code == 2
+
+
+def test_a_flagged_detail_that_is_not_due_is_still_mentioned(site):
+    site.days(2)
+    site.run(CLASS_D + "plausible_stress = 10")
+    plan = fleet.inspections(site.job, 1)
+    assert not plan.due
+    assert any("1 detail (implausible" in note for note in plan.notes)
+
+
+def test_a_plain_job_needs_no_scipy(site):
+    site.days(3)
+    script = (
+        "import sys; from fatiguebatch import fleet\n"
+        "fleet.inspections(fleet.run(sys.argv[1], workers=1), probability=0.01)\n"
+        "assert not {'scipy.special', 'scipy.stats'} & sys.modules.keys()"
+    )
+    subprocess.run([sys.executable, "-c", script, site.job], check=True)

@@ -58,6 +58,8 @@ def command(
     if as_json:
         print_json({"results": rows})
     else:
+        for row in rows:
+            row["failure_probability"] = _results.probability_cell(row["failure_probability"])
         keys = (
             "machine",
             "detail",

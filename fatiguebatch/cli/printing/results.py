@@ -90,6 +90,11 @@ def print_remarks(results: "Results") -> None:
     print_lines("Failed", [remark_line(failure) for failure in merged(failures_of(results))])
 
 
+def probability_cell(value: float | None) -> float | str | None:
+    """A far tail of the scatter is neither known nor zero."""
+    return "<1e-06" if value is not None and value < _SHOWN_PROBABILITY else value
+
+
 def print_fleet(results: "Results", top: int | None) -> None:
     """Print the ranked table, then the alerts and what makes a number doubtful."""
     from fatiguebatch.life.forecast import within_horizon
@@ -101,11 +106,7 @@ def print_fleet(results: "Results", top: int | None) -> None:
         "Detail": lambda row: row["detail"],
         "Damage": lambda row: row["damage"],
         **(
-            {
-                "P failure": lambda row: (
-                    row["failure_probability"] and round(row["failure_probability"], 6)
-                )
-            }
+            {"P failure": lambda row: probability_cell(row["failure_probability"])}
             if any((row["failure_probability"] or 0) >= _SHOWN_PROBABILITY for row in shown)
             else {}
         ),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fatiguebatch import fracture
+from fatiguebatch.fracture.tolerance import permissible_size
 from fatiguebatch.job.crack_questions import CrackQuestions
 from fatiguebatch.life.cracks.growth import Growth
 from fatiguebatch.life.ledger import Ledger
@@ -52,10 +53,7 @@ def _sampled(growth: Growth, asked: CrackQuestions) -> dict[str, float]:
 
 def _with_tolerance(result: Result, growth: Growth, hours: float) -> Result:
     crack = _as_it_is(growth)
-    depth = min(
-        fracture.defect_tolerance(crack, loading, hours=hours).permissible_size
-        for loading in growth.duties.values()
-    )
+    depth = min(permissible_size(crack, loading, hours) for loading in growth.duties.values())
     result = replace(result, crack_permissible_depth=depth)
     if growth.now.depth > depth:
         note = (

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from statistics import NormalDist
 
 from fatiguebatch.base.names import Name, choose
 from fatiguebatch.strength.families import FAMILIES, sn_curve, tables
@@ -38,6 +37,8 @@ class LifeScatter:
 
     def damage_at(self, probability: float) -> float:
         """The Miner sum at which that share has failed."""
+        from statistics import NormalDist
+
         if not 0 < probability < 1:
             return 0.0 if probability <= 0 else math.inf
         return 10 ** (self.deviation * (self.below_mean + NormalDist().inv_cdf(probability)))
