@@ -80,6 +80,27 @@ def test_readings_give_the_hours_and_the_dates_from_the_store_alone(site):
     assert only(fleet.status(site.store))["damage"] == near(1160 * rate)
 
 
+def test_a_logger_that_never_stops_dilutes_no_rate(site):
+    for n in range(4):
+        hour = np.arange(8640) / 360
+        a = np.tile([0.0, 100], 4320) * ((hour >= 8) & (hour < 16))
+        time = np.datetime64(day(n).date(), "s") + 10 * np.arange(8640)
+        site.log(f"M/{n}.parquet", None, time=time, a=a)
+    read(site, (0, 0), (10, 80))
+    result = only(site.run(READINGS))
+    assert result["damage"] == near(10 * 1440 / 2e6)
+    assert (result["damage_rate"], result["coverage"]) == (near(180 / 2e6), near(0.4))
+
+
+def test_an_inspected_crack_grows_only_through_the_hours_since(site):
+    work(site, [40] * 8)
+    read(site, (0, 1000), (10, 1080))
+    event = '[[events]]\nmachine = "M"\ndetail = "foot"\nkind = "inspection"\ndepth = 2\n'
+    result = only(site.run(f"{READINGS}{CRACK}{event}date = {day(4).date()}"))
+    growth = 3e-12 * (1.12 * 40 * np.sqrt(np.pi)) ** 3 * 18_000 / 2
+    assert result["crack_depth"] == near(1e3 * (2e-3**-0.5 - 48 * growth) ** -2)
+
+
 def test_a_repair_resets_the_hours(site):
     work(site, [20] * 8)
     read(site, (0, 1000), (10, 1080))

@@ -52,6 +52,20 @@ def test_a_meter_that_is_stuck_or_replaced_is_flagged(site):
     assert result["damage_rate"] == near(PER_HOUR)
 
 
+@pytest.mark.parametrize("has_gone", [False, True])
+def test_a_meter_follows_a_corrected_clock(site, has_gone):
+    for n in range(3):
+        shift(site, n, 1000 + 8 * n)
+    shift(site, -100, 1024)
+    site.run(METER)
+    if has_gone:
+        site.path("M/-100.parquet").unlink()
+    correction = f'[[corrections]]\nmachine = "M"\nuntil = 2025-01-01\nclock_shift = {103 * 86400}'
+    result = only(site.run(METER + correction))
+    assert (result["operating_hours"], result["hours_per_day"]) == (near(1025, 1e-5), near(8))
+    assert not [flag for flag in result["flags"] if "meter" in flag]
+
+
 def test_a_channel_of_usage_that_is_missing_costs_no_damage(site):
     histories = site.days(2)
     result = only(site.run(METER + 'state = "a"'))
