@@ -46,14 +46,17 @@ def make(folder: Path, points: int, rows: int) -> None:
 def measure(folder: Path) -> dict[str, float]:
     """The job first, so that the peak of memory is its own."""
     fb.run(folder.with_name("warm") / "job.toml", store=folder / "warm-store", workers=1)
-    start = time.process_time()
+    start = sum(os.times()[:4])  # with its children's: even one worker may be a process
     results = fb.run(folder / "job.toml", workers=1)
-    job = time.process_time() - start
+    job = sum(os.times()[:4]) - start
     status = Path("/proc/self/status")  # On Linux, getrusage would start from the parent's peak.
     if status.exists():
         peak = int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (
+        1024 if status.exists() else 1
+    )
     table = pq.read_table(folder / "log.parquet").drop_columns("time")
     loads = np.array([column.to_numpy() for column in table.columns], np.float64)
     weights = np.loadtxt(folder / "points.csv", delimiter=",", skiprows=1, usecols=range(1, 7))
@@ -64,7 +67,7 @@ def measure(folder: Path) -> dict[str, float]:
     found = {row["detail"]: row["damage"] for row in results.records}
     ours = [found[f"boom/P{n}"] for n in range(len(weights))]
     np.testing.assert_allclose(ours, damages, rtol=1e-9)
-    return {"job": job, "loop": loop, "peak": peak}
+    return {"job": job, "loop": loop, "peak": peak, "child": child}
 
 
 def main(cases: tuple[tuple[int, int], ...]) -> None:
@@ -76,10 +79,13 @@ def main(cases: tuple[tuple[int, int], ...]) -> None:
             folder = Path(root, f"{points}-{length}")
             make(folder, points, length)
             command = [sys.executable, "-m", "benchmarks.points", str(folder)]
-            job, loop, peak = json.loads(subprocess.check_output(command, env=one_thread)).values()
-            figures = (f"{value:.2f}" for value in (job, loop, job / loop, peak / 1e9))
+            job, loop, *peaks = json.loads(
+                subprocess.check_output(command, env=one_thread)
+            ).values()
+            figures = (f"{value:.2f}" for value in (job, loop, job / loop, *np.divide(peaks, 1e9)))
             rows.append([f"{points:,}", f"{length:,}", *figures])
-    headings = ["Job, processor s", "Bare loop, s", "Job over loop", "Job's peak, GB"]
+    headings = ["Job, processor s", "Bare loop, s", "Job over loop", "Driver's peak, GB"]
+    headings.append("Worker process's, GB, with the pages that it shares")
     print_table(["Points", f"Rows of {CHANNELS} loads", *headings], rows)
 
 
