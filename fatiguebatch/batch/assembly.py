@@ -191,6 +191,8 @@ def _add_rows(
     for index, piece in enumerate(pieces):
         for at, plane in enumerate(log.counts[detail.name].planes, first):
             tally = replace(piece.tallies[at], seconds=piece.tallies[at].samples * steps[index])
+            if len(tally.traces):
+                tally.traces["step"] = steps[index]
             if suspect:
                 tally = _mark_suspects(tally, np.array(suspect), np.array(jumps))
             if (model := detail.rule.strain_life) and len(tally.reversals):

@@ -72,6 +72,7 @@ class Lane:
         self._repair, self._clock, self._log = want.detail.repair, clock, log
         self._trails = trails  # the folder for them
         self._ratings: list[Rating] = []
+        self._traced: list[bool] = []
         self._recorder: Recorder | None = None
         self._early: list[tuple[Sequence[NDArray[Any]], Ticks]] = []
         self._held: Ticks = range(0)  # of the rows that the repair has not yet given back
@@ -84,6 +85,7 @@ class Lane:
         self.tracks.append(track)
         rating = Rating(detail.rule, conversion.scale, conversion.offset)
         self._ratings += [rating] * len(conversion.labels)
+        self._traced += [detail.point is None] * len(conversion.labels)
 
     def feed(self, row: int, columns: Sequence[NDArray[Any]], ticks: Ticks) -> None:
         """Take the next block."""
@@ -204,7 +206,7 @@ class Lane:
     def _start_piece(self, slot: Slot, start: float, row: int) -> None:
         self.pieces.append(Piece(slot, start, start))
         if not slot.skipped:
-            self._recorder, self._rows = Recorder(self._ratings, row), range(row, row)
+            self._recorder, self._rows = Recorder(self._ratings, row, self._traced), range(row, row)
             if self._trails is not None:
                 self.pieces[-1].trails = [[new_trail(self._trails)] for _ in self._ratings]
 

@@ -52,6 +52,10 @@ class Detector:
         """The values and rows of the points still open, from the first sample to the last."""
         return self._stack[: self._depth].copy(), self._rows[: self._depth].copy()
 
+    def open_points(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        """The residue without a copy. It holds until the next feed."""
+        return self._stack[: self._depth], self._rows[: self._depth]
+
     def open_rows(self, first: int) -> NDArray[np.int64]:
         """The residue's rows from `first` on, in a time that does not grow with the residue."""
         rows = self._rows[: self._depth]

@@ -82,9 +82,16 @@ def _column(values: list[Any]) -> pa.Array:
     names = flat.dtype.names
     if names is None:
         return pa.ListArray.from_arrays(offsets, pa.array(flat))
-    members = [pa.array(np.ascontiguousarray(flat[name])) for name in names]
+    members = [_member(np.ascontiguousarray(flat[name])) for name in names]
     schema = [pa.field(n, m.type, nullable=False) for n, m in zip(names, members, strict=True)]
     return pa.ListArray.from_arrays(offsets, pa.StructArray.from_arrays(members, fields=schema))
+
+
+def _member(values: np.ndarray) -> pa.Array:  # type: ignore[type-arg]
+    if values.dtype.kind != "V":
+        return pa.array(values)
+    kind = pa.binary(values.itemsize)
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values.view(np.uint8))])
 
 
 def _values(chunks: pa.ChunkedArray, empty: Any) -> list[Any]:
@@ -94,7 +101,13 @@ def _values(chunks: pa.ChunkedArray, empty: Any) -> list[Any]:
     if pa.types.is_struct(column.type.value_type):
         flat = np.zeros(len(column.values), empty.dtype)
         for member, array in zip(column.type.value_type, column.values.flatten(), strict=True):
-            flat[member.name] = array.to_numpy(zero_copy_only=False)
+            if not pa.types.is_fixed_size_binary(member.type):
+                flat[member.name] = array.to_numpy(zero_copy_only=False)
+            elif len(array):
+                data = np.frombuffer(array.buffers()[1], np.uint8)
+                width = member.type.byte_width
+                data = data[array.offset * width :][: len(array) * width]
+                flat[member.name] = data.view(empty.dtype[member.name])
     else:
         flat = column.values.to_numpy(zero_copy_only=False, writable=True)
     return [flat[begin:end] for begin, end in pairwise(column.offsets.to_pylist())]

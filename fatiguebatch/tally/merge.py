@@ -16,6 +16,7 @@ from fatiguebatch.tally.histogram import BIN, CELL, Floats, Records, concatenate
 from fatiguebatch.tally.peaks import NO_PEAKS, sum_peaks
 from fatiguebatch.tally.rule import Rule
 from fatiguebatch.tally.states import NO_STATE_BINS, NO_STATES, booked, codes_of
+from fatiguebatch.tally.traces import NO_TRACES, still_needed
 
 WORST = 10  # cycles kept with their times
 
@@ -69,6 +70,7 @@ class Tally:
     corrected: Records = field(default_factory=lambda: np.empty(0, BIN))
     matrix: Records = field(default_factory=lambda: np.empty(0, CELL))
     worst: Records = field(default_factory=lambda: np.empty(0, CYCLE))
+    traces: Records = field(default_factory=lambda: NO_TRACES)  # of those, and of the residue
     # For strain-life: the reversals left when the harmless cycles are taken out.
     reversals: Floats = field(default_factory=lambda: np.empty(0))
     peaks: Records = field(default_factory=lambda: NO_PEAKS)  # where the rule keeps them
@@ -159,6 +161,7 @@ def _sum(
     effective = rule.effective(more.range, more.mean)
     worst = concatenate([*(tally.worst for tally in tallies), describe(more, points)], CYCLE)
     severity = rule.effective(worst["range"].copy(), worst["mean"].copy())
+    worst = worst[np.lexsort((worst["start_row"], worst["start_time"], -severity))[:WORST]]
     corrected = tallies[0].corrected[:0]
     if rule.mean_stress is not None:
         corrected = histogram.sum_histograms([t.corrected for t in tallies], effective, more.count)
@@ -185,6 +188,7 @@ def _sum(
         matrix=histogram.sum_matrices(
             [tally.matrix for tally in tallies], more.range, more.mean, more.count
         ),
-        worst=worst[np.lexsort((worst["start_row"], worst["start_time"], -severity))[:WORST]],
+        worst=worst,
+        traces=still_needed([tally.traces for tally in tallies], worst, residue),
         reversals=np.concatenate([tally.reversals for tally in tallies]),
     )

@@ -18,6 +18,7 @@ from fatiguebatch.tally.merge import CYCLE, POINT, WORST, Tally
 from fatiguebatch.tally.peaks import NO_PEAKS, sum_peaks
 from fatiguebatch.tally.rule import Rule
 from fatiguebatch.tally.states import Codes, StateBook
+from fatiguebatch.tally.traces import NO_TRACES, Tracer
 
 Rows = NDArray[np.int64]
 _CHUNK = 512  # cycles
@@ -57,8 +58,11 @@ _spare = _Spare()
 class Recorder:
     """Counts histories that share their rows, block by block, and keeps only their tallies."""
 
-    def __init__(self, ratings: Sequence[Rating], first_row: int) -> None:
+    def __init__(
+        self, ratings: Sequence[Rating], first_row: int, traced: Sequence[bool] = ()
+    ) -> None:
         size = len(ratings)
+        self._tracer = Tracer(traced, WORST) if any(traced) else None
         self._ratings, self._row = ratings, first_row
         self._totals = [_Totals(Detector(one.rule.gate, first_row, reuses=True)) for one in ratings]
         bins, _spare.bins = _spare.bins, None
@@ -114,6 +118,7 @@ class Recorder:
         matrices = histogram.take_matrices(self._matrices)
         _spare.bins = self._histograms, self._matrices
         largest, worst = self._worst[:, :, 1].max(axis=1).tolist(), self._cycles(log, rows, times)
+        traces = self._tracer.finish(log) if self._tracer else [NO_TRACES] * len(histograms)
         tallies = [
             Tally(
                 samples=totals.detector.samples,
@@ -127,6 +132,7 @@ class Recorder:
                 peaks=totals.peaks,
                 matrix=matrices[at],
                 worst=worst[at, : min(totals.cycles, WORST)],
+                traces=traces[at],
                 reversals=_path(totals) if totals.path else _NOTHING,
             )
             for at, (totals, (begin, end)) in enumerate(zip(self._totals, borders, strict=True))
@@ -165,6 +171,9 @@ class Recorder:
                 earlier = rows < first
                 stresses[earlier] = open_stresses[np.searchsorted(open_rows, rows[earlier])]
                 totals.path.append((rows, stresses))
+        if self._tracer is not None:
+            points = self._worst_rows[at], detector.open_points()
+            self._tracer.feed(at, history, self._row, (float(scale), float(offset)), *points)
 
     def _cycles(self, log: int, rows: Rows, times: Floats) -> Records:
         """Each history's worst cycles. Places that no cycle has taken hold nothing of use."""

@@ -7,6 +7,7 @@ from fatiguebatch.tally import histogram
 from fatiguebatch.tally.merge import Tally
 from fatiguebatch.tally.rule import Rule
 from fatiguebatch.tally.states import rerated
+from fatiguebatch.tally.traces import rescaled
 
 
 class RefusedError(FatigueError):
@@ -63,6 +64,7 @@ def reassess(tally: Tally, old: Rule, new: Rule, factor: float, shift: float = 0
         corrected=corrected,
         matrix=matrix,
         worst=worst,
+        traces=rescaled(tally.traces, factor, shift),
         reversals=tally.reversals[:0],
         peaks=tally.peaks if (factor, shift) == (1, 0) else tally.peaks[:0],
     )
