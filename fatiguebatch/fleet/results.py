@@ -193,9 +193,9 @@ class Results:
 _NOTHING = Assessment(Result(), Ledger())
 
 
-def assessments_of(results: Results) -> Iterator[Assessment]:
-    """Every result with its closed ledger, machine by machine."""
-    return results._assess(results._found)
+def assessments_of(results: Results, some: Sequence[Result] | None = None) -> Iterator[Assessment]:
+    """Every result, or some of them, with its closed ledger, machine by machine."""
+    return results._assess(results._found if some is None else some)
 
 
 def frame_of(records: Sequence[Any], kind: Any) -> "pd.DataFrame":

@@ -5,12 +5,16 @@ from typing import TYPE_CHECKING
 from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from fatiguebatch.report.cracks import growth_figure, probability_figure, tolerance_figure
-    from fatiguebatch.report.curves import curves_figure
     from fatiguebatch.report.figures import detail_figures, map_figure
-    from fatiguebatch.report.fits import fits_figure
     from fatiguebatch.report.histories import history_figure, log_figure
     from fatiguebatch.report.page import write_report
+    from fatiguebatch.report.studies.cracks import (
+        growth_figure,
+        probability_figure,
+        tolerance_figure,
+    )
+    from fatiguebatch.report.studies.curves import curves_figure
+    from fatiguebatch.report.studies.fits import fits_figure
 
 __all__ = [
     "curves_figure",
@@ -28,13 +32,13 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "growth_figure": "cracks",
-        "probability_figure": "cracks",
-        "tolerance_figure": "cracks",
-        "curves_figure": "curves",
+        "growth_figure": "studies.cracks",
+        "probability_figure": "studies.cracks",
+        "tolerance_figure": "studies.cracks",
+        "curves_figure": "studies.curves",
         "detail_figures": "figures",
         "map_figure": "figures",
-        "fits_figure": "fits",
+        "fits_figure": "studies.fits",
         "history_figure": "histories",
         "log_figure": "histories",
         "write_report": "page",

@@ -21,4 +21,4 @@ def plotly_script() -> str:
 @cache
 def templates() -> dict[str, Any]:
     """The `style` that all figures share, and the `figures` by name."""
-    return tomllib.loads(asset("figures.toml"))
+    return tomllib.loads(asset("figures.toml") + asset("overview.toml"))

@@ -1,7 +1,6 @@
 """How a detail stands: its life, its alerts, and whether its number can be trusted."""
 
-from fatiguebatch.life.forecast import within_horizon
-from fatiguebatch.report._text import UNKNOWN, Record, number
+from fatiguebatch.report._text import UNKNOWN, Record, forecast_date, number
 
 _TOLERATED_MISSING = 0.01  # of the samples
 
@@ -92,13 +91,6 @@ def alerts(record: Record) -> list[str]:
     return found
 
 
-def marks(record: Record) -> list[str]:
-    """Any of "alert" and "doubt"; or "failed" alone, where there is no result."""
-    if record["error"]:
-        return ["failed"]
-    return ["alert"] * bool(alerts(record)) + ["doubt"] * bool(doubts(record))
-
-
 def life_left(record: Record) -> float | None:
     """Operating hours until the life ends or the crack is critical, whichever comes first."""
     hours = (record["remaining_hours"], record["crack_hours"])
@@ -111,11 +103,11 @@ def crack_governs(record: Record) -> bool:
 
 
 def expected(record: Record, key: str = "expected_date") -> str:
-    """A forecast date, where it is near enough to mean anything."""
+    """A forecast date, rounded to what is known of it."""
     # Logs that belong to no machine say nothing about how much it works in a day.
     if not (record["machine"] and record["hours_per_day"] and record["last_time"]):
         return UNKNOWN
-    return within_horizon(record[key], record["last_time"])
+    return forecast_date(record[key], record["last_time"])
 
 
 def change(record: Record) -> float | None:

@@ -7,13 +7,14 @@ import plotly.graph_objects as go
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.results import Results, assessments_of
 from fatiguebatch.report._assets import templates
-from fatiguebatch.report._map import map_series
-from fatiguebatch.report._series import Series, detail_series
 from fatiguebatch.report._text import label
+from fatiguebatch.report.overview.map import map_series
+from fatiguebatch.report.overview.urgency import urgency_of
+from fatiguebatch.report.sheets.series import Series, detail_series
 
 
 def detail_figures(results: Results, machine: str, detail: str) -> dict[str, go.Figure]:
-    """A detail's figures by name: forecast, damage, spectrum, ranges, matrix and crack.
+    """A detail's figures by name: forecast, damage, spectrum, ranges, matrix, modes, crack.
 
     One that has nothing to show is left out, such as `crack` for a detail without a crack.
     """
@@ -26,8 +27,8 @@ def detail_figures(results: Results, machine: str, detail: str) -> dict[str, go.
 
 
 def map_figure(results: Results) -> go.Figure:
-    """Machines against details, coloured by the life they have left."""
-    figure = _figure("map", map_series(results.records))
+    """Machines against details, with the life left, coloured by when a limit is reached."""
+    figure = _figure("map", map_series(results.records, urgency_of(results)))
     if figure is None:
         raise InputError("No detail has a result, so there is no map.")
     return figure
@@ -35,8 +36,15 @@ def map_figure(results: Results) -> go.Figure:
 
 def styled(data: list[Any], layout: dict[str, Any], title: str) -> go.Figure:
     """A figure in the report's style, with room for a title."""
-    heading = {"title": {"text": title, "x": 0.01, "y": 0.97}, "margin": {"t": 80}}
-    return go.Figure(data, layout | heading | {"template": {"layout": templates()["style"]}})
+    return restyled(go.Figure(data, layout), title)
+
+
+def restyled(figure: go.Figure, title: str, **layout: Any) -> go.Figure:
+    """The same for a figure that is drawn already. The title must have been through `label`."""
+    figure.layout.template = {"layout": templates()["style"]}
+    return figure.update_layout(
+        title={"text": title, "x": 0.01, "y": 0.97}, margin={"t": 80}, **layout
+    )
 
 
 def _figure(name: str, series: Series, prefix: str = "") -> go.Figure | None:

@@ -2,18 +2,20 @@
 
 import math
 import os
-from itertools import pairwise
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, find_channel, open_log
+from fatiguebatch.logs import Channel, Log, ReadOptions, find_channel, open_log
 from fatiguebatch.logs.times.mended import read_mended
 from fatiguebatch.report._text import label
 from fatiguebatch.report.figures import styled
+
+Span = tuple[int, int]  # the first row and the last
 
 _POINTS = 4000
 _DEFAULTS = ReadOptions()
@@ -48,41 +50,76 @@ def log_figure(
 
     `rows` are the first and the last row to draw, counted from 0 as in the worst events.
     """
-    stretches, (first, last) = _stretches(points), rows or (0, math.inf)
+    stretches = _stretches(points)
 
-    def thinned(log: Log) -> tuple[Channel, Clock, list[tuple[np.ndarray, ...]]]:
-        found, seen = find_channel(log, channel), 0
-        clock = log.clock(found)
-        parts: list[tuple[np.ndarray, ...]] = []
-        for block in log.blocks([found]):
-            if block.row > last:
-                break
-            start = max(first - block.row, 0)
-            values = block.columns[0][start : min(last + 1 - block.row, len(block.columns[0]))]
-            if len(values):
-                seen += len(values)
-                # Finer than the figure needs even if the log ends here, and ever coarser.
-                count = math.ceil(4 * stretches * len(values) / seen)
-                kept = _extremes(values, np.linspace(0, len(values), count + 1))
-                at = block.row + start + kept
-                ticks = at if block.ticks is None else block.ticks[start + kept]
-                parts.append((at, clock.seconds(ticks), values[kept]))
-        return found, clock, parts
+    def read(log: Log) -> tuple[Channel, list[Thinned]]:
+        found = find_channel(log, channel)
+        return found, thinned(log, [found], stretches, rows)
 
     with open_log(path, options) as log:
-        found, clock, parts = read_mended(log, thinned)
-    if not parts:
-        raise InputError(f"{path} has no rows" + (f" from {first:,} to {last:,}." if rows else "."))
-    at, seconds, values = map(np.concatenate, zip(*parts, strict=True))
-    kept = _extremes(values, at.searchsorted(np.linspace(at[0], at[-1] + 1, stretches + 1)))
-    times, title = (at, "Row") if clock.kind == "none" else (seconds, "Time, s")
-    if clock.kind == "absolute":
-        times, title = np.round(seconds * 1e6).astype("datetime64[us]"), "Time, UTC"
-    name = label(f"{found.name}, {found.unit or 'in the unit of the log'}")
-    figure = _figure(times[kept], title, values[kept], name, label(os.fspath(path)))
+        found, lines = read_mended(log, read)
+    if not lines:
+        span = f" from {rows[0]:,} to {rows[1]:,}" if rows else ""
+        raise InputError(f"{path} has no rows{span}.")
+    line, name = lines[0], label(f"{found.name}, {found.unit or 'in the unit of the log'}")
+    figure = _figure(line.times, line.time_title, line.values, name, label(os.fspath(path)))
     return figure.update_traces(
-        customdata=at[kept], hovertemplate="%{y} at %{x}, row %{customdata:,}"
+        customdata=line.rows, hovertemplate="%{y} at %{x}, row %{customdata:,}"
     )
+
+
+class Thinned(NamedTuple):
+    """The samples of a channel that are drawn."""
+
+    rows: NDArray[Any]
+    times: NDArray[Any]
+    values: NDArray[Any]
+    time_title: str
+
+
+def thinned(
+    log: Log,
+    channels: Sequence[Channel],
+    stretches: int,
+    rows: Span | None = None,
+    whole: Sequence[Sequence[Span]] = (),
+) -> list[Thinned]:
+    """Read channels of one time base, and keep the extremes of so many stretches of each.
+
+    `whole` has spans of rows for each channel, in which every sample is kept. No rows give no list.
+    """
+    (first, last), clock, seen = rows or (0, math.inf), log.clock(channels[0]), 0
+    whole = whole or [()] * len(channels)
+    parts: list[list[tuple[np.ndarray, ...]]] = [[] for _ in channels]
+    for block in log.blocks(channels):
+        if block.row > last:
+            break
+        start, end = max(first - block.row, 0), min(last + 1 - block.row, len(block.columns[0]))
+        if end <= start:
+            continue
+        at = block.row + np.arange(start, end)
+        seen += len(at)
+        ticks = at if block.ticks is None else block.ticks[start:end]
+        # Finer than the figure needs even if the log ends here, and ever coarser.
+        edges = np.linspace(0, len(at), math.ceil(4 * stretches * len(at) / seen) + 1)
+        for own, column, spans in zip(parts, block.columns, whole, strict=True):
+            kept = _with_spans(_extremes(column[start:end], edges), at, spans)
+            own.append((at[kept], clock.seconds(ticks[kept]), column[start:end][kept]))
+    lines = []
+    for own, spans in zip(parts if seen else (), whole, strict=False):
+        at, seconds, values = map(np.concatenate, zip(*own, strict=True))
+        kept = _extremes(values, at.searchsorted(np.linspace(at[0], at[-1] + 1, stretches + 1)))
+        kept = _with_spans(kept, at, spans)
+        times, title = (at, "Row") if clock.kind == "none" else (seconds, "Time, s")
+        if clock.kind == "absolute":
+            times, title = np.round(seconds * 1e6).astype("datetime64[us]"), "Time, UTC"
+        lines.append(Thinned(at[kept], times[kept], values[kept], title))
+    return lines
+
+
+def _with_spans(kept: NDArray[np.intp], rows: NDArray[Any], spans: Sequence[Span]) -> Any:
+    more = [np.arange(*rows.searchsorted([first, last + 1])) for first, last in spans]
+    return np.unique(np.concatenate([kept, *more])) if more else kept
 
 
 def _stretches(points: int) -> int:
@@ -96,17 +133,15 @@ def _extremes(values: NDArray[Any], edges: NDArray[Any]) -> NDArray[np.intp]:
 
     A stretch with no finite sample keeps its first, which breaks the line there.
     """
-    kept = set()
-    bounds = np.unique(edges.astype(np.intp)).tolist()
-    for start, end in pairwise(bounds):
-        some = values[start:end]
-        low, high = some.argmin(), some.argmax()
-        if not (math.isfinite(some[low]) and math.isfinite(some[high])):
-            finite = np.isfinite(some)
-            low = np.where(finite, some, np.inf).argmin()
-            high = np.where(finite, some, -np.inf).argmax()
-        kept |= {start + low, start + high}
-    return np.array(sorted(kept), np.intp)
+    bounds = np.unique(edges.astype(np.intp))
+    some, finite = values[: bounds[-1]], np.isfinite(values[: bounds[-1]])
+    kept = []
+    for extreme, blank in ((np.minimum, np.inf), (np.maximum, -np.inf)):
+        known = some if finite.all() else np.where(finite, some, blank)
+        reached = np.repeat(extreme.reduceat(known, bounds[:-1]), np.diff(bounds))
+        places = np.flatnonzero(known == reached)
+        kept.append(places[places.searchsorted(bounds[:-1])])
+    return np.union1d(*kept)
 
 
 def _figure(

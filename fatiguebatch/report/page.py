@@ -1,32 +1,31 @@
 """The report: one HTML page that needs no other file, and no network."""
 
 import os
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass, field
-from functools import cache, partial
 from typing import Any
-from urllib.parse import quote
 
-import jinja2
-
-from fatiguebatch.base.names import counted
-from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import InputError
-from fatiguebatch.fleet.results import Results, assessments_of
+from fatiguebatch.fleet.results import Results, assessments_of, cranes_of, found_in
 from fatiguebatch.job.locations import is_url
-from fatiguebatch.report import _text
-from fatiguebatch.report._assets import asset, plotly_script, templates
-from fatiguebatch.report._map import map_series
-from fatiguebatch.report._overview import overview
+from fatiguebatch.report._assets import templates
+from fatiguebatch.report._frame import render
 from fatiguebatch.report._packing import pack
-from fatiguebatch.report._series import detail_series
-from fatiguebatch.report._sheet import sheet
 from fatiguebatch.report._standing import MEANINGS
-from fatiguebatch.report._table import table
+from fatiguebatch.report._text import MARKS
+from fatiguebatch.report.overview import galleries
+from fatiguebatch.report.overview.map import map_series
+from fatiguebatch.report.overview.table import table
+from fatiguebatch.report.overview.top import overview
+from fatiguebatch.report.overview.urgency import Urgency, urgency_of
+from fatiguebatch.report.sheets.series import detail_series
+from fatiguebatch.report.sheets.words import brief_sheet, sheet
 from fatiguebatch.store.folder import Folder
 
-_SCRIPTS = ("dom.js", "data.js", "plots.js", "table.js", "sheet.js", "main.js")
+_SCRIPTS = ("data.js", "figures.js", "table.js", "worst.js", "sheet.js", "main.js")
 _PACK_SIZE = 32  # sheets: enough to compress well, and few enough to unpack at a click
+_WORST_POINTS, _URGENT_POINTS = 20, 100  # of a machine's set that have figures on their sheets
+_TRACED = 500  # The most urgent details, and as many in doubt, have their worst cycles' signals.
 
 
 def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> str:
@@ -37,8 +36,7 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
     if not isinstance(results, Results):
         raise InputError("A report is made from the results of `run` or `fleet.status`.")
     folder, name = _destination(results, path)
-    # A file name that is not valid Unicode is shown with escapes.
-    folder.write(name, _render(results).encode("utf-8", "backslashreplace"))
+    folder.write(name, _render(results))
     return folder.locate(name)
 
 
@@ -64,63 +62,79 @@ class _Sheets:
 
     packs: list[str] = field(default_factory=list)
     slots: dict[int, int] = field(default_factory=dict)  # a record's place → its sheet's number
-    findings: dict[int, Sequence[str]] = field(default_factory=dict)
+    findings: dict[int, str] = field(default_factory=dict)
+    cranes: list[galleries.Choice] = field(default_factory=list)
     logs: list[str] = field(default_factory=list)  # of the last machine
+    _waiting: list[dict[str, Any]] = field(default_factory=list)
+
+    def add(self, place: int, words: dict[str, Any]) -> None:
+        self.slots[place] = len(self.slots)
+        self._waiting.append(words)
+        if len(self._waiting) == _PACK_SIZE:
+            self.flush()
+
+    def flush(self) -> None:
+        self.packs += [pack(self._waiting)] if self._waiting else []
+        self._waiting = []
 
 
-def _sheets(results: Results) -> _Sheets:
-    records, sheets = results.records, _Sheets()
-    places = {(record["machine"], record["detail"]): at for at, record in enumerate(records)}
-    waiting: list[dict[str, Any]] = []
-    for slot, one in enumerate(assessments_of(results)):
-        place = places[one.result.machine, one.result.detail]
-        words = sheet(records[place], one)
-        waiting.append(words | {"series": detail_series(one)})
-        sheets.slots[place] = slot
-        for finding in words.get("health", ()):
-            if finding[0] in words["doubts"]:
-                sheets.findings.setdefault(place, finding)
-        if len(waiting) == _PACK_SIZE or slot == len(records) - 1:
-            sheets.packs.append(pack(waiting))
-            sheets.logs, waiting = list(one.paths.values()), []
+def _sheets(results: Results, urgency: Urgency) -> _Sheets:
+    found, records, sheets = found_in(results), results.records, _Sheets()
+    cranes = {id(one) for one in cranes_of(results)}
+    seen: Counter[tuple[str, str | None]] = Counter()
+    places = {}
+    for place, one in enumerate(found):
+        seen[key := (one.machine, one.point_set)] += 1
+        most = _URGENT_POINTS if {*urgency.marks[place]} - {"doubt"} else _WORST_POINTS
+        if one.point_set and seen[key] > most and not one.error and id(one) not in cranes:
+            sheets.add(place, brief_sheet(records[place]))
+        else:
+            places[one.machine, one.detail] = place
+    doubted = [place for place in places.values() if "doubt" in urgency.marks[place]]
+    traced = {*list(places.values())[:_TRACED], *doubted[:_TRACED]}
+    for whole in assessments_of(results, [found[place] for place in places.values()]):
+        place = places[whole.result.machine, whole.result.detail]
+        words = sheet(records[place], whole, with_traces=place in traced)
+        sheets.add(place, words | {"series": detail_series(whole)})
+        for kind, log, channel, message in words.get("health", ()):
+            if kind in words["doubts"]:
+                sheets.findings.setdefault(place, f"{channel} in {log or 'a log'}: {message}")
+        if id(found[place]) in cranes:
+            sheets.cranes.append(galleries.crane(whole))
+        if results.store is None:
+            sheets.logs = list(whole.paths.values())
+    sheets.flush()
     return sheets
 
 
-def _render(results: Results) -> str:
-    records, sheets = results.records, _sheets(results)
-    is_fleet = results.store is not None
+def _render(results: Results) -> bytes:
+    records, found, urgency = results.records, found_in(results), urgency_of(results)
+    sheets, is_fleet = _sheets(results, urgency), results.store is not None
+    shown = {
+        "points": list(galleries.point_sets(found, urgency.marks)),
+        "severity": list(galleries.severities(found)),
+        "lifts": sheets.cranes,
+    }
     index = {
         "isFleet": is_fleet,
-        "table": table(records),
-        "map": map_series(records) if is_fleet else {},
+        "table": table(records, urgency),
+        "map": map_series(records, urgency) if is_fleet else {},
+        "galleries": shown,
         "slots": [sheets.slots[place] for place in range(len(records))],
         "packSize": _PACK_SIZE,
+        "marks": MARKS,
         "meanings": MEANINGS,
         "templates": templates(),
     }
-    return _template().render(
-        overview(results, sheets.findings),
+    return render(
+        "page.html",
+        _SCRIPTS,
+        **overview(results, urgency, sheets.findings),
+        title="Fleet fatigue report" if is_fleet else "Fatigue report",
         results=results,
         is_fleet=is_fleet,
+        galleries=shown,
         logs=sheets.logs,
-        version=__version__,
         index=pack(index),
         packs=sheets.packs,
-        style=asset("page.css"),
-        script="\n".join(map(asset, _SCRIPTS)),
-        plotly=plotly_script(),
     )
-
-
-@cache
-def _template() -> jinja2.Template:
-    pages = jinja2.Environment(
-        loader=jinja2.FunctionLoader(asset),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.globals |= {"counted": counted, "moment": _text.moment}
-    pages.filters["fragment"] = partial(quote, safe="", errors="replace")
-    return pages.get_template("page.html")

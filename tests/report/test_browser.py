@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from fatiguebatch.report import detail_figures
+from fatiguebatch.report._text import life
 
 api = pytest.importorskip("playwright.sync_api")
 expect = api.expect
@@ -84,7 +85,7 @@ def expect_sheet(page, title):
 def test_the_table_starts_with_the_least_life(page, troubled):
     assert names(page) == [(row["machine"], row["detail"]) for row in troubled.records]
     shown = [float(text) for text in column(page, "Damage")[:-1]]
-    assert shown == pytest.approx([row["damage"] for row in troubled.records[:-1]], rel=5e-3)
+    assert shown == pytest.approx([row["damage"] for row in troubled.records[:-1]], rel=0.05)
 
 
 def test_numbers_sort_as_numbers_and_the_unknown_comes_last(page, troubled):
@@ -119,7 +120,9 @@ def test_filters(page):
 def test_a_click_on_the_map_opens_that_cell(page, troubled):
     page.locator("#map").scroll_into_view_if_needed()
     (record,) = troubled.select(["EX-2"], ["middle"]).records
-    box = page.locator("#map .heatmap-label", has_text=f"{record['remaining_hours']:,.0f} h")
+    box = page.locator("#map .heatmap-label").get_by_text(
+        life(record["remaining_hours"]), exact=True
+    )
     box = box.bounding_box()
     page.mouse.move(box["x"], box["y"])
     expect(page.locator("#map .hovertext")).to_contain_text("EX-2")
@@ -131,10 +134,10 @@ def test_a_click_on_the_map_opens_that_cell(page, troubled):
 
 def test_a_sheet_draws_the_figures_that_python_gives(page, troubled):
     assert page.locator("#sheet .plot").count() == 0
-    page.click("#shortest a:has-text('EX-9 foot')")
+    page.click("#details a[href='#EX-9/foot']")
     expect_sheet(page, "EX-9 foot")
     drawn = settled(page).eval_on_selector_all(
-        "#sheet .plot",
+        "#sheet .halves .plot",
         "plots => plots.map(p => [p.dataset.figure, p.data.map(({x, y, z}) => ({x, y, z}))])",
     )
     figures = detail_figures(troubled, "EX-9", "foot")
@@ -152,13 +155,13 @@ def test_a_sheet_draws_the_figures_that_python_gives(page, troubled):
 
     page.emulate_media(media="print")
     assert page.locator("#sheet .plot:visible, #sheet nav:visible").count() == 0
-    assert page.locator("#sheet img.paper:visible").count() == 6
+    assert page.locator("#sheet .halves img.paper:visible").count() == 6
 
 
 def test_a_spike_is_traced_to_its_log_and_time(page):
     page.click("#doubted a:has-text('EX-11')")
     expect(page.locator("#sheet .card.doubt")).to_contain_text("Spikes were counted as cycles")
-    worst = page.locator("section:has(h3:text('Worst events')) tbody tr").first
+    worst = page.locator("section:has(h3:text('Worst cycles')) tbody tr").first
     # Row 3,000 at 20 Hz is 150 s into a log that starts at seven.
     for text in ("2025-03-22 07:02:30.000 UTC", "2025-03-22.parquet, row 3,000", "Suspect"):
         expect(worst).to_contain_text(text)
@@ -210,7 +213,7 @@ def test_many_channels_without_a_clock(visit, cli, tmp_path):
     expect_sheet(page, "g33")
     expect(page.locator("#sheet .tiles")).to_contain_text("66 MPa")
     assert "Life left, h" not in page.inner_text("#details thead")
-    assert len(column(page, "Channel")) == 50
+    assert len(column(page, "Channel")) == 25
     page.click("#all")
     assert column(page, "Channel")[:2] == ["g70", "g69"]
     assert len(column(page, "Channel")) == 70

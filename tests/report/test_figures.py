@@ -113,8 +113,8 @@ def test_the_map_has_each_life_in_its_cell(troubled):
     cells = report.map_figure(troubled).data[0]
     (record,) = troubled.select(["EX-9"], ["foot"]).records
     row, column = cells.y.index("foot"), cells.x.index("EX-9")
-    assert 10 ** -cells.z[row, column] == pytest.approx(record["crack_hours"])
-    assert np.isnan(cells.z[cells.y.index("lost")]).all()
+    assert 0.9 < float(cells.text[row][column][:-2].replace(",", "")) / record["crack_hours"] <= 1
+    assert set(cells.text[cells.y.index("lost")]) == {""}
 
 
 def test_wrong_names(troubled):

@@ -13,9 +13,9 @@ from fatiguebatch.report import write_report
 
 
 def top_of(results, tmp_path):
-    """The text of each card by its id, and under "" all that is above the map."""
+    """The text of each card by its id, and under "" all of the overview."""
     page = Path(write_report(results, tmp_path / "page.html")).read_text(encoding="utf-8")
-    top = page[page.index("<main>") : page.index("<noscript>")]
+    top = page[page.index("<main>") : page.index("</main>")]
     cards = {"": top, **dict(re.findall(r'id="(\w+)">((?:(?!<section).)*?)</section>', top, re.S))}
     return {
         name: " ".join(html.unescape(re.sub("<[^>]+>", " ", text)).split())
@@ -31,13 +31,15 @@ def altered(results, **values):
 
 def test_the_top_names_each_trouble(troubled, hostile, tmp_path):
     top = top_of(troubled, tmp_path)
-    assert "Need attention 1 machine EX-2" in top[""]
+    assert "To inspect 1 machine A limit is passed" in top[""]
     assert re.search(r"EX-2 foot Damage 0\.900\d+ has passed the limit of 0\.8", top["alerts"])
-    assert "EX-11 middle In doubt" in top["shortest"]
-    assert top["doubted"].index("1 spike") < top["doubted"].index("A log failed")
+    assert top["doubted"].startswith("Sensor faults and other doubts EX-11 middle sg_boom_2 in")
+    assert top["doubted"].count("A log failed") == 1  # for two details
     assert top["failures"].count("no_such_gauge") == 1  # for three logs
     assert "torn <b>.parquet" in top["failures"]
-    assert f"{hostile[0]} (21 days)" in top["changes"]
+    assert f"{hostile[0]} Behind 2025-03-03" in top["logging"]
+    assert "No hour meter" in top["logging"]
+    assert re.search(r"Newest log [\d,]+ days old", top[""])
 
 
 def test_the_changes_are_the_new_days_damage(troubled, tmp_path):
@@ -56,9 +58,9 @@ def test_the_changes_are_the_new_days_damage(troubled, tmp_path):
         ({"previous_damage": 0.5, "damage": 0.1}, "a repair, other settings or fewer logs -0.4"),
         ({"previous_damage": 0.7, "damage": 0.85}, "newly past its limit +0.15"),
         ({"damage": 1.25, "alerts": []}, "The life is used up: the damage is 1.25"),
-        ({"flags": ["gap"], "missing": 5}, "Numbers in doubt None"),
-        ({"flags": ["gap"], "missing": 5000}, "Numbers in doubt 1 detail"),
-        ({"flags": ["a-flag-of-a-later-version"]}, "Numbers in doubt 1 detail"),
+        ({"flags": ["gap"], "missing": 5}, "In doubt None"),
+        ({"flags": ["gap"], "missing": 5000}, "In doubt 1 detail"),
+        ({"flags": ["a-flag-of-a-later-version"]}, "In doubt 1 detail"),
     ],
 )
 def test_what_the_top_says(troubled, tmp_path, values, words):

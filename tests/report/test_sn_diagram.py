@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 import fatiguebatch as fb
-from fatiguebatch.report.curves import curves_figure
+from fatiguebatch.report import curves_figure
 
 
 def test_a_curve_is_drawn_through_its_knee_and_level_beyond_its_cutoff():

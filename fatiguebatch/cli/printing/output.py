@@ -4,7 +4,9 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from datetime import date
 from typing import Any, NoReturn
@@ -21,6 +23,22 @@ json_option = click.option(
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
+# Lines, and tables as their headings, their rows and whether each column holds numbers.
+Printed = list[str | tuple[list[str], list[list[str]], list[bool]]]
+_RECORD: ContextVar[Printed | None] = ContextVar("record", default=None)
+
+
+@contextmanager
+def recorded() -> Iterator[Printed]:
+    """Keep what `say` and `print_table` are given, for a page, and print none of it."""
+    printed: Printed = []
+    token = _RECORD.set(printed)
+    try:
+        yield printed
+    finally:
+        _RECORD.reset(token)
+
+
 def _plain(text: str) -> str:
     shown = _CONTROL.sub(lambda match: ascii(match.group())[1:-1], text)
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
@@ -29,7 +47,10 @@ def _plain(text: str) -> str:
 
 def say(text: str = "") -> None:
     """Print a line of the result."""
-    click.echo(_plain(text))
+    if (record := _RECORD.get()) is not None:
+        record.append(text)
+    else:
+        click.echo(_plain(text))
 
 
 def warn(text: str) -> None:
@@ -94,11 +115,14 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     from rich.text import Text
 
     rows = list(rows)
+    numeric = [any(isinstance(r[at], int | float) for r in rows) for at in range(len(headings))]
+    if (record := _RECORD.get()) is not None:
+        record.append((list(headings), [list(map(cell, row)) for row in rows], numeric))
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for at, heading in enumerate(headings):
-        numeric = any(isinstance(row[at], int | float) for row in rows)
         table.add_column(
-            Text(_plain(heading)), justify="right" if numeric else "left", overflow="fold"
+            Text(_plain(heading)), justify="right" if numeric[at] else "left", overflow="fold"
         )
     for row in rows:
         table.add_row(*(Text(_plain(cell(value))) for value in row))

@@ -1,12 +1,13 @@
 """``fatiguebatch calibrate``: a gauge from transducers."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from fatiguebatch.cli.options.given import check_page
 from fatiguebatch.cli.options.reading import formula_option, reading_options
 from fatiguebatch.cli.printing.output import cell, fields_of, json_option, print_json, say, warn
+from fatiguebatch.cli.printing.pages import transcript
 
 if TYPE_CHECKING:
     from fatiguebatch.studies.calibrate.study import Calibration
@@ -50,11 +51,13 @@ def command(plot: str | None, as_json: bool, **options: Any) -> None:
     """
     from fatiguebatch.studies import calibrate_gauge
 
+    check_page(plot)
     found = calibrate_gauge(**options)
     if plot:
-        from fatiguebatch.report.calibrations import write_calibration
+        from fatiguebatch.report.studies.calibrations import write_calibration
 
-        write_calibration(found, Path(plot))
+        notes = [f"Note: {note}" for note in found.notes]
+        write_calibration(plot, found, transcript(lambda: _print(found), notes))
     if as_json:
         print_json(fields_of(found, "measured", "predicted") | {"plot": plot})
     else:

@@ -9,6 +9,7 @@ import click
 from fatiguebatch.cli.options.given import check_page, typed
 from fatiguebatch.cli.options.sources import source_options
 from fatiguebatch.cli.printing.output import PARTIAL, fields_of, json_option, print_json, say, warn
+from fatiguebatch.cli.printing.pages import transcript
 from fatiguebatch.studies.keywords import pop, refuse
 
 _OF_FIT = ("cycles_column", "depth_column", "length_column", "specimen_column", "size_unit")
@@ -130,9 +131,10 @@ def _grow(sources: tuple[str, ...], options: dict[str, Any], as_json: bool) -> N
     refuse(pop(_OF_FIT, options), "belongs to --fit FILE")
     study = study_crack(*sources, **options)
     if plot is not None:
-        from fatiguebatch.report.cracks import write_cracks_page
+        from fatiguebatch.report.studies.cracks import write_cracks_page
 
-        write_cracks_page(plot, study)
+        failures = [f"Failed: {failure}" for failure in study.failures]
+        write_cracks_page(plot, study, transcript(lambda: print_study(study), failures))
     if as_json:
         print_json(study_json(study) | {"plot": plot and str(plot)})
     else:

@@ -1,5 +1,6 @@
 """``fatiguebatch curves``: list, show, plot and fit S-N curves."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 from fatiguebatch.cli.options.given import check_page
 from fatiguebatch.cli.printing.output import json_option, print_json, say
+from fatiguebatch.cli.printing.pages import transcript
 
 
 @click.command("curves")
@@ -67,14 +69,15 @@ def command(
             raise click.UsageError("Name a curve, such as bsk:71.")
         print_json(printing.catalogue_json()) if as_json else printing.print_catalogue()
         return
+    has_family = len(study.curves) > len(names) + (2 if study.tests else 0)
+    show = partial(printing.print_study, study, in_brief=has_family and not (ranges or lives))
     if plot is not None:
-        from fatiguebatch.report.curves import write_curves_page
+        from fatiguebatch.report.studies.curves import write_curves_page
 
-        write_curves_page(plot, study)
+        write_curves_page(plot, study, transcript(show))
     if as_json:
         print_json(printing.study_json(study) | ({"plot": str(plot)} if plot else {}))
         return
-    has_family = len(study.curves) > len(names) + (2 if study.tests else 0)
-    printing.print_study(study, in_brief=has_family and not (ranges or lives))
+    show()
     if plot is not None:
         say(f"\nWrote {plot}")

@@ -17,6 +17,7 @@ from fatiguebatch.cli.printing.output import (
     say,
     warn,
 )
+from fatiguebatch.cli.printing.pages import transcript
 from fatiguebatch.errors import InputError
 
 
@@ -128,9 +129,10 @@ def command(
     else:
         export = None
     if plot is not None:
-        from fatiguebatch.report.fits import write_fits_page
+        from fatiguebatch.report.studies.fits import write_fits_page
 
-        write_fits_page(plot, study)
+        failures = [f"Failed: {failure}" for failure in study.failures]
+        write_fits_page(plot, study, transcript(lambda: print_study(study), failures))
     if as_json:
         print_json(study_json(study) | {"plot": plot, "export": export})
     else:

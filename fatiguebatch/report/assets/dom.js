@@ -15,13 +15,15 @@ function link(name, href, ...children) {
   return Object.assign(make(name, children), { href });
 }
 
-const MARK_WORDS = { alert: "Alert", doubt: "In doubt", failed: "Failed" };
-
-function markChip(mark) {
-  return make(`span.mark.${mark}`, MARK_WORDS[mark]);
+function card(title, ...children) {
+  return make("section.card", make("h3", title), children);
 }
 
-function flagChip(flag, isDoubt) {
-  const chip = make(isDoubt ? "span.flag.doubt" : "span.flag", flag);
-  return Object.assign(chip, { title: index.meanings[flag] ?? "" });
+function pairs(list) {
+  return make("dl", list.map(([name, value]) => [make("dt", name), make("dd", value)]));
+}
+
+function grid(headings, rows) {
+  const body = make("tbody", rows.map((cells) => make("tr", cells)));
+  return make("div.scroll", make("table", make("thead", make("tr", headings)), body));
 }

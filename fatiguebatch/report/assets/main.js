@@ -14,7 +14,7 @@ async function show() {
     closeSheet();
     byId("overview").hidden = false;
     scrollTo(0, overviewScroll);
-    await drawMap();
+    await drawOverview();
   } else {
     await openSheet(place, () => {
       byId("overview").hidden = index.isFleet;
@@ -29,8 +29,5 @@ async function show() {
 
 history.scrollRestoration = "manual";
 addEventListener("hashchange", show);
-addEventListener("beforeprint", () => {
-  for (const fold of document.querySelectorAll(":is(.alert, .doubt, .failed) details")) fold.open = true;
-});
 startTable();
 await show();

@@ -1,18 +1,5 @@
 // A detail's sheet. Its data is unpacked, and its figures are drawn, only when it is opened.
 
-function card(title, ...children) {
-  return make("section.card", make("h3", title), children);
-}
-
-function pairs(list) {
-  return make("dl", list.map(([name, value]) => [make("dt", name), make("dd", value)]));
-}
-
-function grid(headings, rows) {
-  const body = make("tbody", rows.map((cells) => make("tr", cells)));
-  return make("div.scroll", make("table", make("thead", make("tr", headings)), body));
-}
-
 function heading(place) {
   const at = view.matching.indexOf(place);
   const step = (text, to) => to !== undefined && link("a.button", addressOf(to), text);
@@ -36,11 +23,11 @@ function heading(place) {
 
 /** What a reader must know before the numbers. */
 function warnings({ error, alerts, doubts, cautions }) {
-  const box = (mark, title, lines) =>
-    make(`section.card.remarks${mark}`, make("h3", title), lines.map((line) => make("p", line)));
-  if (error) return box(".failed", "No result", [error]);
+  const said = ([words, code]) => [make("p", words), code && make("pre", code)];
+  const box = (mark, title, lines) => make(`section.card.remarks${mark}`, make("h3", title), lines.map(said));
+  if (error) return box(".failed", "No result", [[error]]);
   return [
-    alerts.length && box(".alert", "Alert", alerts),
+    alerts.length && box(".alert", "Alert", alerts.map((line) => [line])),
     doubts.length && box(".doubt", "Check before you trust these numbers", cautions),
     !doubts.length && cautions.length && box("", "Notes", cautions),
   ];
@@ -52,23 +39,6 @@ function tiles(headline) {
   return make("div.tiles", headline.map(tile));
 }
 
-function worstEvents(worst) {
-  if (!worst.length) return card("Worst events", make("p.empty", "No cycle was counted."));
-  const reversal = ([time, log, row]) =>
-    make("td", time, make("small", make("bdi", log), `, row ${row.toLocaleString("en")}`));
-  const headings = [
-    ["Range, MPa", "Mean, MPa", "Cycles", "Of the damage, %"].map((text) => make("th.number", text)),
-    ["From", "To", ""].map((text) => make("th", text)),
-  ];
-  const rows = worst.map(([range, mean, count, share, start, end, isSuspect]) => [
-    [range, mean, count, share].map((text) => make("td.number", text)),
-    reversal(start),
-    reversal(end),
-    make("td", isSuspect && make("span.mark.doubt", "Suspect")),
-  ]);
-  return card("Worst events", grid(headings, rows));
-}
-
 function health(place, findings) {
   if (!table.flags[place].length) return card("Health", make("p.empty", "No check raised a flag."));
   const chip = (flag) => flagChip(flag, table.doubts[place].includes(flag));
@@ -78,11 +48,7 @@ function health(place, findings) {
   return make("section.card.remarks", make("h3", "Health"), flags, rows.length && grid(headings, rows));
 }
 
-function frame({ name, title, caption }) {
-  const plot = make("div.plot");
-  plot.dataset.figure = name;
-  return make("figure.card", make("figcaption", make("h3", title), make("p", caption)), plot);
-}
+const BRIEF = "Only a set's worst points have figures here. For this one's, name it with --detail in fatiguebatch report.";
 
 let opening = 0; // counts the sheets asked for, so that a slow one gives way to the next
 
@@ -99,28 +65,27 @@ async function openSheet(place, whenShown) {
   if (mine !== opening) return;
   closeSheet();
   opening = mine;
-  const figures = Object.keys(index.templates.figures)
-    .map((name) => figureOf(name, sheet.series))
-    .filter(Boolean);
-  const settings = card("Settings behind the number", pairs(sheet.settings));
+  const figures = figuresOf(sheet.series ?? {});
+  const settings = sheet.settings && card("Settings behind the number", pairs(sheet.settings));
+  const [worst, drawSignal] = sheet.worst ? worstEvents(sheet) : [null, () => {}];
   const body = sheet.error
     ? settings
     : [
         tiles(sheet.headline),
-        figures.length && make("div.halves", figures.map(frame)),
-        worstEvents(sheet.worst),
-        health(place, sheet.health),
-        make("div.halves", card("Numbers", pairs(sheet.facts)), settings),
+        figures.length && make("div.halves", figures.map((figure) => frame(figure))),
+        worst,
+        health(place, sheet.health ?? []),
+        sheet.facts ? make("div.halves", card("Numbers", pairs(sheet.facts)), settings) : make("p.card", BRIEF),
       ];
   byId("sheet").append(...[heading(place), warnings(sheet), body].flat().filter(Boolean));
   byId("sheet").hidden = false;
   whenShown();
 
-  const plots = [...byId("sheet").querySelectorAll(".plot")];
-  const isWide = (at) => at === plots.length - 1 && at % 2 === 0;
+  const plots = [...byId("sheet").querySelectorAll(".halves .plot")];
   const steps = [
     ...plots.map((plot, at) => () => draw(plot, figures[at])),
-    ...plots.map((plot, at) => () => drawForPaper(plot, isWide(at) ? 960 : 470, 290)),
+    drawSignal,
+    ...plots.map((plot) => () => drawForPaper(plot, 290)),
   ];
   for (const step of steps) {
     await pause();

@@ -1,7 +1,7 @@
 // The table of details. It is sorted and filtered as numbers; only the rows shown are elements.
 
-const PAGE = 50; // rows
-const SEVERITY = { alert: 4, failed: 2, doubt: 1 };
+const PAGE = 25; // rows
+const SEVERITY = { alert: 32, overdue: 16, due: 8, soon: 4, failed: 2, doubt: 1 };
 const natural = new Intl.Collator("en", { numeric: true });
 const places = table.details.map((_, place) => place);
 
@@ -23,7 +23,7 @@ const columns = [
     cell: (place) => make("td.number", texts[place]),
   })),
   {
-    title: "Standing and flags",
+    title: "Status",
     keys: table.marks.map((marks) => -marks.reduce((sum, mark) => sum + SEVERITY[mark], 0)),
     cell: (place) => make("td", table.marks[place].map(markChip), flagChips(place)),
   },
@@ -38,6 +38,15 @@ const searchable = places.map((place) =>
 
 /** `matching` holds the places that pass the filters, in the order chosen. */
 const view = { column: null, direction: 1, limit: PAGE, matching: places };
+
+function markChip(mark) {
+  return make(`span.mark.${mark}`, index.marks[mark]);
+}
+
+function flagChip(flag, isDoubt) {
+  const chip = make(isDoubt ? "span.flag.doubt" : "span.flag", flag);
+  return Object.assign(chip, { title: index.meanings[flag] ?? "" });
+}
 
 function flagChips(place) {
   const flags = table.flags[place].filter((flag) => flag !== "failed");

@@ -122,7 +122,7 @@ def test_the_page_has_three_figures_and_escapes_names(cli, log, tmp_path):
     output = cli(*CRACK, log[0], "--monte-carlo", 200, "--plot", tmp_path / "crack.html").output
     assert output.index("foot") < output.index("<b>tip")
     page = (tmp_path / "crack.html").read_text(encoding="utf-8")
-    assert len(re.findall('class="plotly-graph-div"', page)) == 3
+    assert len(re.findall('class="plot"', page)) == 3
     assert "&lt;b&gt;tip" in page.replace("\\u0026", "&")
 
 

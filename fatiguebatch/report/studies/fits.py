@@ -1,20 +1,19 @@
 """Exceedance diagrams: counted cycles, and the spectra fitted to them."""
 
-from collections.abc import Sequence
-from html import escape
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from fatiguebatch.logs.files import replacing
-from fatiguebatch.report._plain_page import write_figures
+from fatiguebatch.report._frame import Tile
+from fatiguebatch.report._text import label, number, percent
+from fatiguebatch.report.figures import restyled
+from fatiguebatch.report.studies.page import Transcript, write_study
 from fatiguebatch.spectra import Fit, Spectrum
 
 if TYPE_CHECKING:
-    from fatiguebatch.studies.fit.benchmark import Benchmark
     from fatiguebatch.studies.fit.study import SpectrumStudy
 
 _SHOWN_AT_FIRST = 4  # fits; a click on the legend shows the others
@@ -57,63 +56,42 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
         range=np.log10([min(_RAREST, exceeded[0]), 2 * exceeded[-1]]),
     )
     figure.update_yaxes(title="Stress range, MPa", range=[0, top])
-    figure.update_layout(
-        title=escape(title, quote=False),  # Plotly reads tags in a label.
-        template="plotly_white",
-        height=560,
-        hoverlabel={"namelength": -1},
-    )
-    return figure
+    return restyled(figure, label(title))
 
 
-def ranking_figure(benchmark: "Benchmark") -> go.Figure:
-    """The standings as a table, with the hours that the details need and the warnings below it."""
-    rows = benchmark.standings
-    ranks = [row.rank for row in rows]
-    columns = {
-        "Rank": [f"{rank}{'=' * (ranks.count(rank) > 1)}" for rank in ranks],
-        "Model": [row.model for row in rows],
-        "Estimator": [row.estimator for row in rows],
-        "Error in damage": [_percent(row.damage_error, row.damage_reach) for row in rows],
-        "In largest range": [_percent(row.largest_error, row.largest_reach) for row in rows],
-        "Goodness": [f"{row.goodness:.2f}" for row in rows],
-        "Poor fits": [row.poor for row in rows],
-        "Failed": [row.failed for row in rows],
-        "Time, ms": [f"{1e3 * row.seconds:.1f}" for row in rows],
-    }
-    needs = {"damage rate": benchmark.damage_hours, "parameters": benchmark.parameter_hours}
-    notes = [
-        f"Logged hours that settle the {what} of nine details in ten within 10%: {hours:,.3g}"
-        for what, hours in needs.items()
-        if hours is not None
-    ]
-    table = go.Table(header={"values": list(columns)}, cells={"values": list(columns.values())})
-    figure = go.Figure(table)
-    figure.add_annotation(
-        text="<br>".join([*notes, *benchmark.warnings]),
-        x=0,
-        y=0,
-        yanchor="top",
-        align="left",
-        showarrow=False,
-    )
-    title = f"Held-out errors, ± 95% between {benchmark.resampled}; = marks a tie"
-    return figure.update_layout(title=title, template="plotly_white", height=600, margin={"b": 120})
-
-
-def _percent(share: float, reach: float) -> str:
-    return f"{share:.1%}" if np.isnan(reach) else f"{100 * share:.1f} ± {reach:.1%}"
-
-
-def write_fits_page(path: str, study: "SpectrumStudy") -> None:
-    """Write any ranking, and a `fits_figure` for each detail, as a page that needs no network."""
-    figures = [ranking_figure(study.benchmark)] if study.benchmark else []
+def write_fits_page(path: str, study: "SpectrumStudy", transcript: Transcript) -> None:
+    """Write the page, with a `fits_figure` for each detail."""
+    figures = []
     for one in study.results:
         fits = [each.fit for each in one.comparison] if one.comparison else [one.fit]
         if (measured := one.measured).largest:
             figures.append(fits_figure(measured.name, measured.spectrum, list(filter(None, fits))))
-    with replacing(path) as temporary:
-        write_figures(Path(temporary), "Spectrum fits", figures)
+    write_study(path, "Spectrum fits", list(_verdict(study)), figures, transcript)
+
+
+def _verdict(study: "SpectrumStudy") -> Iterator[Tile]:
+    results = study.results
+    fits = [one.fit for one in results if one.fit]
+    poor = sum("poor-fit" in fit.flags for fit in fits)
+    if len(results) == 1 and fits:
+        about = f"Model {fits[0].model}. Goodness {fits[0].goodness:.2f}; above 0.9 is good."
+        yield Tile("Verdict", "Poor fit" if poor else "Fitted", about, "doubt" * poor)
+        yield Tile("Damage ratio", number(fits[0].damage_ratio), "Fitted over counted")
+    else:
+        about, is_short = f"{poor:,} poorly", bool(poor) or len(fits) < len(results)
+        yield Tile("Fitted", f"{len(fits):,} of {len(results):,}", about, "doubt" * is_short)
+    if len(results) == 1 and (whole := results[0].life):
+        about = "Extrapolated to the design life"
+        yield Tile("Largest range to expect", number(whole.largest, "MPa"), about)
+    if study.benchmark and study.benchmark.standings:
+        best = study.benchmark.standings[0]
+        about = f"By {best.estimator}: {percent(best.damage_error)} error in held-out damage"
+        yield Tile("Ranked first", best.model, about)
+    if sheets := [one.sheet for one in results if one.sheet]:
+        failed = not all(sheet.passed for sheet in sheets)
+        about = f"Utilisation {number(max(sheet.utilisation for sheet in sheets))}"
+        about += ". See its flags below." * any(sheet.flags for sheet in sheets)
+        yield Tile("BSK check", "Fails" if failed else "Passes", about, "alert" * failed)
 
 
 def _exceedance(spectrum: Spectrum) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

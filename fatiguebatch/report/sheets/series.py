@@ -9,10 +9,12 @@ import numpy as np
 from fatiguebatch.life.result import Assessment, Result
 from fatiguebatch.life.tables import daily_columns
 from fatiguebatch.report._text import label
+from fatiguebatch.report.sheets.forecast import forecast_series
 from fatiguebatch.tally import histogram
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import Tally
 from fatiguebatch.tally.rule import Rule
+from fatiguebatch.usage.modes import modes_of
 
 Series = dict[str, Any]
 
@@ -21,7 +23,7 @@ _DEPTH = 64  # The spectrum is drawn down to its largest range over this.
 _DAY = 86_400_000  # ms
 _BARS = 30  # at most
 _CELLS = 24  # at most, along each side of the matrix
-_PAST_POINTS = 40  # in the forecast, where the past is a small part
+_MODES = 12  # at most
 
 
 def detail_series(one: Assessment) -> Series:
@@ -30,15 +32,32 @@ def detail_series(one: Assessment) -> Series:
         return {}
     result, tally = one.result, one.ledger.tally
     rule = rule_of(result.settings["curve"], result.settings["mean_stress"])
-    series = _crack(result)
-    if math.isfinite(result.damage):
+    series, unit = _crack(result), label(unit_of(result))
+    word = "Load" if result.is_pseudo else "Stress"
+    series |= {"range_title": f"{word} range, {unit}", "mean_title": f"Mean {word.lower()}, {unit}"}
+    if math.isfinite(tally.damage):
         daily = daily_columns(one)
-        series |= _daily(daily, result) | _forecast(daily, result)
+        series |= _daily(daily, result)
+        if math.isfinite(result.damage):
+            series |= forecast_series(daily, result)
     if 0 < tally.max_range < math.inf:
         series |= _spectrum(tally, result, rule) | _matrix(tally.matrix)
         if 0 < tally.damage < math.inf:
-            series |= _shares(tally, rule)
+            corrected = " corrected for the mean" if rule.mean_stress else ""
+            series["band_title"] = f"{word} range{corrected}, {unit}"
+            series |= _shares(tally, rule) | _modes(tally, rule)
     return series
+
+
+def unit_of(result: Result) -> str:
+    """That of its ranges."""
+    return (result.unit or "unit of the log") if result.is_pseudo else "MPa"
+
+
+def days_step(dates: np.ndarray) -> int | None:
+    """The step of an axis of a few dates, on which Plotly would mark hours."""
+    days = int((dates[-1] - dates[0]).astype(int))
+    return _DAY * max(math.ceil(days / 4), 1) if days < 10 else None
 
 
 @lru_cache(maxsize=256)
@@ -51,43 +70,35 @@ def _daily(daily: dict[str, Any], result: Result) -> Series:
     dates, done = daily["date"], daily["damage"]
     if len(done) < 2:
         return {}
-    series = {"period_damage": done, "total_damage": result.prior_damage + done.cumsum()}
+    word = "Pseudo-damage" if result.is_pseudo else "Damage"
+    is_whole = result.estimated_damage == 0
+    series = {"period_damage": done, "total_title": f"{word}, {'total' if is_whole else 'logged'}"}
+    series["total_damage"] = done.cumsum() + (result.prior_damage if is_whole else 0)
     if not np.isnat(dates).any():
-        if (days := int((dates[-1] - dates[0]).astype(int))) < 10:  # Plotly would mark hours.
-            series["period_step"] = _DAY * math.ceil(days / 7)
-        return series | {"periods": dates, "period_title": "Date", "period_unit": "Damage a day"}
+        series |= {"period_step": step} if (step := days_step(dates)) else {}
+        return series | {"periods": dates, "period_title": "Date", "period_unit": "Each day"}
     names = [label(log or str(date)) for log, date in zip(daily["log"], dates, strict=True)]
     return series | {
         "periods": np.arange(1.0, len(done) + 1),
         "period_names": names,
         "period_step": math.ceil(len(done) / 10),
         "period_title": "Log, in order",
-        "period_unit": "Damage a log",
+        "period_unit": "Each log",
     }
 
 
-def _forecast(daily: dict[str, Any], result: Result) -> Series:
-    if not result.hours > 0:
+def _modes(tally: Tally, rule: Rule) -> Series:
+    """Each work mode's share of the logged damage, and of the logged hours."""
+    modes = modes_of(tally, rule.sn_curve is not None) if len(tally.states) else []
+    if not modes:
         return {}
-    start, prior, damage = result.prior_hours, result.prior_damage, result.damage
-    hours = np.append(start, start + daily["hours"].cumsum())
-    done = np.append(prior, prior + daily["damage"].cumsum())
-    kept = np.arange(len(hours) - 1, 0, -math.ceil(len(hours) / _PAST_POINTS))[::-1]
-    kept = np.append(0, kept)
-    now = end = float(hours[-1])
-    series: Series = {"past_hours": hours[kept], "past_damage": done[kept]}
-    series |= {"now_hours": [now], "now_damage": [damage]}
-    if start or prior:
-        series |= {"prior_hours": [0, start], "prior_damage": [0, prior]}
-    if 0 < result.remaining_hours < math.inf:
-        end = now + result.remaining_hours
-        series |= {"ahead_hours": [now, end], "ahead_damage": [damage, 1]}
-        if result.remaining_hours_high < math.inf:
-            early, end = now + result.remaining_hours_low, now + result.remaining_hours_high
-            series |= {"band_hours": [now, early, end], "band_damage": [damage, 1, 1]}
-    if (limit := result.settings["alerts"].get("damage")) is not None:
-        series["damage_limit"] = [limit, limit]
-    return series | {"all_hours": [0, end]}
+    shares = 100 * np.array([(mode.damage, mode.hours) for mode in modes])
+    shares /= [tally.damage, tally.seconds / 3600 or math.nan]
+    names = [label(mode.name) for mode in modes]
+    if len(modes) > _MODES:
+        names[_MODES - 1 :] = [f"{len(modes) - _MODES + 1} others"]
+        shares = np.add.reduceat(shares, np.arange(_MODES))
+    return {"mode_names": names, "mode_damage": shares[:, 0], "mode_hours": shares[:, 1]}
 
 
 def _spectrum(tally: Tally, result: Result, rule: Rule) -> Series:
@@ -101,6 +112,8 @@ def _spectrum(tally: Tally, result: Result, rule: Rule) -> Series:
         poor = ", poor" if "poor-fit" in result.fit_flags else ""
         series |= {"fit_ranges": ranges[exceeded > 0], "fit_exceeded": exceeded[exceeded > 0]}
         series["fit_name"] = f"Fit ({result.fit_model}{poor})"
+    if result.is_pseudo:
+        return series
     series["curve_lives"], series["curve_ranges"] = _curve(rule)
     series["curve_name"] = "S-N curve" if rule.sn_curve else "Strain-life curve, at zero mean"
     return series
@@ -145,13 +158,11 @@ def _shares(tally: Tally, rule: Rule) -> Series:
         damage = np.bincount(band, counts * rule.each(ranges, means), len(cycles))
     if not 0 < damage.sum() < math.inf:
         return {}
-    corrected = " corrected for the mean" if rule.mean_stress else ""
     return {
         "band_ranges": (np.arange(len(cycles)) + 0.5) * width,
         "band_width": width,
         "damage_share": 100 * damage / damage.sum(),
         "cycle_share": 100 * cycles / cycles.sum(),
-        "band_title": f"Stress range{corrected}, MPa",
     }
 
 

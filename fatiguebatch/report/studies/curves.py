@@ -1,7 +1,6 @@
 """S-N diagrams: curves and test results in log-log axes."""
 
 from collections.abc import Sequence
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from fatiguebatch.report._plain_page import write_figures
+from fatiguebatch.report._frame import Tile
+from fatiguebatch.report._text import label, number
+from fatiguebatch.report.figures import restyled
+from fatiguebatch.report.studies.page import Transcript, write_study
 from fatiguebatch.strength import SNCurve, StrainLife
 from fatiguebatch.strength.fitting import Specimens
 
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
     from fatiguebatch.studies.curves.study import CurveStudy
 
 _SHORTEST_LIFE, _LONGEST_LIFE = 1e3, 1e9
+_MOST_TILES = 4
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _HOVER = "%{y:.4g} MPa at %{x:.3e} cycles"
 
 
@@ -25,37 +29,39 @@ def curves_figure(
 ) -> go.Figure:
     """Range against life. A strain-life curve is drawn in nominal stress, at a mean of zero."""
     figure = go.Figure()
-    for curve in curves:
+    for at, curve in enumerate(curves):
         lives = _lives_to_draw(curve)
         # Plotly reads tags in a label, so the user's text is escaped.
-        name, edition = escape(curve.name, quote=False), escape(curve.edition, quote=False)
+        name, edition = label(curve.name), label(curve.edition)
         figure.add_scatter(
             x=lives,
             y=curve.strength(lives),
             name=f"{name}<br><sub>{edition}</sub>",
             mode="lines",
+            line={"dash": _DASHES[at % len(_DASHES)]},
             hovertemplate=_HOVER,
         )
     if specimens is not None:
         _add_specimens(figure, specimens, ~specimens.runouts, "Fracture", "circle")
         _add_specimens(figure, specimens, specimens.runouts, "Run-out", "triangle-right-open")
     figure.update_xaxes(type="log", title="Life, cycles", exponentformat="power", dtick=1)
-    figure.update_yaxes(type="log", title="Stress range, MPa")
-    figure.update_layout(
-        title="S-N curves",
-        template="plotly_white",
-        showlegend=True,
-        legend={"x": 1, "xanchor": "right"},
-        hoverlabel={"namelength": -1},
-    )
-    return figure
+    figure.update_yaxes(type="log", title="Stress range, MPa", dtick="D2", tickformat=",.3~r")
+    return restyled(figure, "Stress range against life", showlegend=True, height=520)
 
 
-def write_curves_page(path: Path, study: "CurveStudy") -> None:
-    """Write `curves_figure` as a page that needs no network."""
-    curves = [one.curve for one in study.curves]
-    specimens = study.tests.specimens if study.tests else None
-    write_figures(path, "S-N curves", [curves_figure(curves, specimens)])
+def write_curves_page(path: Path, study: "CurveStudy", transcript: Transcript) -> None:
+    """Write the page."""
+    curves, tests = [one.curve for one in study.curves], study.tests
+    verdict = [
+        Tile("At 2 million cycles", number(float(curve.strength(2e6)), "MPa"), curve.name)
+        for curve in curves[:_MOST_TILES]
+    ]
+    if tests:
+        classes = [name or f"none in {code}" for code, name in tests.joint_class.items()]
+        about = f"From {len(tests.specimens.ranges)} tests, with a slope of {tests.fit.slope:.3g}"
+        verdict.insert(0, Tile("Joint class", ", ".join(classes), about))
+    figure = curves_figure(curves, tests.specimens if tests else None)
+    write_study(path, "S-N curves", verdict, [figure], transcript)
 
 
 def _lives_to_draw(curve: SNCurve | StrainLife) -> NDArray[np.float64]:
@@ -67,13 +73,13 @@ def _lives_to_draw(curve: SNCurve | StrainLife) -> NDArray[np.float64]:
 
 
 def _add_specimens(
-    figure: go.Figure, specimens: Specimens, chosen: NDArray[np.bool_], label: str, symbol: str
+    figure: go.Figure, specimens: Specimens, chosen: NDArray[np.bool_], name: str, symbol: str
 ) -> None:
     if chosen.any():
         figure.add_scatter(
             x=specimens.cycles[chosen],
             y=specimens.ranges[chosen],
-            name=label,
+            name=name,
             mode="markers",
             marker={"symbol": symbol, "color": "#222", "size": 8},
             hovertemplate=_HOVER,

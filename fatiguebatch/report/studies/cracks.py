@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,15 +9,19 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fatiguebatch.fracture import Lives, Outlook, ToleranceDiagram, tolerance_diagram
-from fatiguebatch.report._plain_page import write_figures
+from fatiguebatch.report._frame import Tile
+from fatiguebatch.report._text import cut, label, life, number, percent, rough
+from fatiguebatch.report.figures import restyled
+from fatiguebatch.report.studies.page import Transcript, write_study
 
 if TYPE_CHECKING:
+    from fatiguebatch.studies.crack.findings import Findings
     from fatiguebatch.studies.crack.study import CrackStudy
 
 _SHOWN_AT_FIRST = 8  # details; a click on the legend shows the others
 _POINTS = 300
 _DARK = "#222"
-_PLAIN_LOG = {"type": "log", "dtick": "D2", "tickformat": "~s"}
+_PLAIN_LOG = {"type": "log", "dtick": "D2", "tickformat": ",.3~r"}
 
 
 def growth_figure(outlooks: Mapping[str, Outlook]) -> go.Figure:
@@ -31,13 +34,13 @@ def growth_figure(outlooks: Mapping[str, Outlook]) -> go.Figure:
         figure.add_scatter(
             x=getattr(outlook, unit),
             y=outlook.depths,
-            name=f"{escape(name, quote=False) or 'Depth'} ({ending})",
+            name=f"{label(name) or 'Depth'} ({ending})",
             mode="lines" if outlook.depths.size > 1 else "markers",
             visible=True if rank < _SHOWN_AT_FIRST else "legendonly",
             hovertemplate=f"%{{y:.4g}} mm after %{{x:,.4~r}} {unit}",
         )
     name, worst = next(iter(outlooks.items()))
-    whose = f" ({escape(name, quote=False)})" if len(outlooks) > 1 else ""
+    whose = f" ({label(name)})" if len(outlooks) > 1 else ""
     if math.isfinite(worst.critical_size):
         figure.add_hline(
             worst.critical_size,
@@ -62,15 +65,15 @@ def tolerance_figure(
 ) -> go.Figure:
     """Tolerable depth against range. `crack` marks a largest range in MPa and a depth in mm."""
     lines = [("Critical at once", diagram.critical_sizes, {"color": _DARK, "width": 3})]
-    for life, sizes in zip(diagram.lives, diagram.tolerable_sizes, strict=True):
-        lines.append((f"Lasts {life:,.0f} cycles", sizes, {}))
+    for cycles, sizes in zip(diagram.lives, diagram.tolerable_sizes, strict=True):
+        lines.append((f"Lasts {cycles:,.0f} cycles", sizes, {}))
     lines.append(("Does not grow", diagram.threshold_sizes, {"color": _DARK, "dash": "dash"}))
     figure, hover = go.Figure(), "%{y:.4g} mm at %{x:.4g} MPa"
-    for label, sizes, line in lines:
+    for words, sizes, line in lines:
         drawn = (sizes > 0) & np.isfinite(sizes)
         if drawn.any():
             x, y = diagram.ranges[drawn], sizes[drawn]
-            figure.add_scatter(x=x, y=y, name=label, mode="lines", line=line, hovertemplate=hover)
+            figure.add_scatter(x=x, y=y, name=words, mode="lines", line=line, hovertemplate=hover)
     if crack is not None:
         figure.add_scatter(
             x=crack[:1],
@@ -107,7 +110,7 @@ def probability_figure(lives: Lives, name: str = "") -> go.Figure:
     return _titled(figure, "Probability of failure", name)
 
 
-def write_cracks_page(path: Path, study: "CrackStudy") -> None:
+def write_cracks_page(path: Path, study: "CrackStudy", transcript: Transcript) -> None:
     """Draw the growth of every detail, and the diagram and the probability of the first."""
     first, crack = study.results[0], study.crack
     figures = [growth_figure({one.load.name: one.outlook for one in study.results})]
@@ -116,15 +119,35 @@ def write_cracks_page(path: Path, study: "CrackStudy") -> None:
         figures.append(tolerance_figure(diagram, (first.max_range, crack.initial), first.load.name))
     if first.monte_carlo:
         figures.append(probability_figure(first.monte_carlo.lives, first.load.name))
-    write_figures(path, "Crack growth", figures)
+    write_study(path, "Crack assessment", _verdict(first), figures, transcript)
+
+
+def _verdict(found: "Findings") -> list[Tile]:
+    outlook, tolerance = found.outlook, found.tolerance
+    left = _time(outlook.cycles_to_critical, outlook.hours_to_critical)
+    due = _time(outlook.inspection_cycles, outlook.inspection_hours)
+    basis = f"With a safety factor of {found.crack.safety_factor:g} on the life"
+    if found.inspection_probability is not None:
+        basis = f"When the probability of failure is {percent(found.inspection_probability)}"
+    tiles = [Tile("Inspect within", due, basis), Tile("Critical after", left, found.load.name)]
+    if outlook.cycles_to_critical == 0:
+        tiles = [Tile("Verdict", "Critical now", found.load.name or "No life is left", "alert")]
+    elif math.isinf(outlook.cycles_to_critical):
+        tiles = [Tile("Verdict", "Never critical", "Under this loading, and by this law")]
+    if math.isfinite(outlook.critical_size):
+        ending = f"Set by {outlook.ended_by}. " if outlook.ended_by else ""
+        now = f"{ending}The crack is {number(found.crack.initial, 'mm')} deep now."
+        tiles.append(Tile("Critical depth", number(outlook.critical_size, "mm"), now))
+    if 0 < tolerance.tolerable_size < math.inf:
+        remark = f"The crack is {'within' if tolerance.accepted else 'beyond'} it"
+        size = number(tolerance.permissible_size, "mm")
+        tiles.append(Tile("Permissible defect", size, remark, "alert" * (not tolerance.accepted)))
+    return tiles
+
+
+def _time(cycles: float, hours: float) -> str:
+    return rough(cut(cycles), "cycles") if math.isnan(hours) else life(hours)
 
 
 def _titled(figure: go.Figure, title: str, name: str) -> go.Figure:
-    # Plotly reads tags in a label, so the user's text is escaped.
-    return figure.update_layout(
-        title=f"{title}: {escape(name, quote=False)}" if name else title,
-        template="plotly_white",
-        height=520,
-        showlegend=True,
-        hoverlabel={"namelength": -1},
-    )
+    return restyled(figure, f"{title}: {label(name)}" if name else title, showlegend=True)

@@ -1,0 +1,165 @@
+"""The top of the page: what to inspect and by when, and then what not to trust."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from fatiguebatch.base.names import counted
+from fatiguebatch.fleet.results import Results, failures_of, found_in, notices_of
+from fatiguebatch.life.inspections import Due
+from fatiguebatch.report import _standing
+from fatiguebatch.report._frame import Tile
+from fatiguebatch.report._text import Record, life, percent, rough, signed
+from fatiguebatch.report.overview.doubts import OLD, Logging, doubts_of, grouped, logging_of
+from fatiguebatch.report.overview.urgency import QUARTER, Urgency
+
+_REASONS = {
+    "damage": "The allowable damage is reached",
+    "probability": "The probability of failure reaches its limit",
+    "crack": "The crack is to be measured",
+    "design working period": "The design working period ends",
+}
+
+
+class Entry(NamedTuple):
+    """A line about a detail, which links to its sheet."""
+
+    record: Record
+    text: str
+    value: str = ""
+    more: int = 0  # points of its set, for which it stands
+
+
+class Task(NamedTuple):
+    """A row of what to inspect."""
+
+    due: Due
+    marks: list[str]
+    more: int  # points of its set that are as urgent
+    reason: str
+    hours: str
+
+
+def overview(results: Results, urgency: Urgency, findings: Mapping[int, str]) -> dict[str, Any]:
+    """What overview.html shows. `findings` is for `doubts_of`."""
+    records, logging = results.records, logging_of(found_in(results))
+    tasks = _tasks(records, urgency)
+    alerts = [
+        Entry(record, " ".join(_standing.alerts(record)))
+        for record, marks in zip(records, urgency.marks, strict=True)
+        if "alert" in marks
+    ]
+    return {
+        "summary": list(_tiles(results, urgency, logging)),
+        "plan": urgency.plan,
+        "expected_cracked": rough(urgency.plan.expected_cracked_by_end),
+        "tasks": [task for task in tasks if task.marks[0] != "soon"],
+        "later": [task for task in tasks if task.marks[0] == "soon"],
+        "undated": list(dict.fromkeys(one.machine for one in urgency.undated)),
+        "alerts": _by_set(alerts),
+        "has_limits": any(record["settings"].get("alerts") for record in records),
+        "doubts": doubts_of(records, findings),
+        "failures": grouped(failures_of(results)),
+        "notices": grouped(notices_of(results)),
+        "logging": logging,
+        "changes": _by_set(_changes(records)),
+        "is_first_run": all(record["previous_damage"] is None for record in records),
+        "newest": max((r["last_time"] for r in records if r["last_time"]), default=None),
+    }
+
+
+def _tiles(results: Results, urgency: Urgency, logging: Sequence[Logging]) -> Iterator[Tile]:
+    records, plan = results.records, urgency.plan
+    rated = [record for record in records if _standing.life_left(record) is not None]
+    due = [(mark, one) for mark, one in urgency.dated if mark != "soon"]
+    alerted = [r for r, marks in zip(records, urgency.marks, strict=True) if "alert" in marks]
+    machines = {one.machine for _, one in due} | {record["machine"] for record in alerted}
+    if machines:
+        mark = "alert" if alerted else due[0][0]
+        first = "A limit is passed" if mark != "due" else f"The first by {due[0][1].due_date}"
+        yield Tile("To inspect", counted(len(machines), "machine"), first, mark)
+    elif urgency.undated or not rated:
+        why = "Some details have no dates" if urgency.undated else "No detail has a life"
+        yield Tile("To inspect", "Not known", why, "doubt")
+    else:
+        yield Tile("To inspect", "None", f"In the {QUARTER} days to {plan.end}")
+    if rated:
+        name = f"{rated[0]['machine']} {rated[0]['detail']}"
+        name += ", in doubt" * bool(_standing.doubts(rated[0]))
+        yield Tile("Least life left", life(_standing.life_left(rated[0])), name)
+    else:
+        assessed = any(not record["error"] for record in records)
+        yield Tile("Least life left", "–", "" if assessed else "No detail has a result")
+    if ages := [row.age for row in logging if not math.isnan(row.age)]:
+        is_old, behind = min(ages) > OLD, sum(row.is_behind for row in logging)
+        remark = "Any work since then is not counted" if is_old else "The logs are up to date"
+        remark = f"{counted(behind, 'machine')} further behind" if behind else remark
+        age = f"{counted(math.floor(min(ages)), 'day')} old" if min(ages) >= 1 else "Today"
+        yield Tile("Newest log", age, remark, "doubt" * bool(is_old or behind))
+    doubted, failed = sum("doubt" in marks for marks in urgency.marks), len(failures_of(results))
+    kept = ("read", "failed")
+    logs = ", ".join(f"{n:,} {word}" for word, n in results.files.items() if n or word in kept)
+    words = [counted(doubted, "detail")] * bool(doubted) + [counted(failed, "failure")] * bool(
+        failed
+    )
+    mark = "failed" if failed else "doubt" * bool(doubted)
+    yield Tile("In doubt", ", ".join(words) or "None", logs and f"Logs: {logs}", mark)
+
+
+def _tasks(records: Sequence[Record], urgency: Urgency) -> list[Task]:
+    """A set's first point stands for those that are as urgent, for the same reason."""
+    known = {(record["machine"], record["detail"]): record for record in records}
+    alike: dict[tuple[object, ...], list[Due]] = {}
+    for mark, one in urgency.dated:
+        point_set = known.get((one.machine, one.detail), {}).get("point_set")
+        alike.setdefault((mark, one.machine, point_set or one.detail, one.reason), []).append(one)
+    tasks = []
+    for (own, *_), (one, *others) in alike.items():
+        record = known.get((one.machine, one.detail))
+        marks = [str(own)] + ["doubt"] * bool(record and _standing.doubts(record))
+        reason = f"{_REASONS.get(one.reason, one.reason)}. {_now(one, record)}"
+        tasks.append(Task(one, marks, len(others), reason, life(one.hours_left)))
+    return tasks
+
+
+def _now(due: Due, record: Record | None) -> str:
+    if record and due.reason == "damage":
+        return f"It is now {rough(due.damage)} of {record['allowable_damage']:g}."
+    if record and due.reason == "probability":
+        return f"It is now {percent(due.failure_probability)}."
+    if record and due.reason == "crack" and record["crack_hours"]:
+        depth, left = rough(record["crack_depth"], "mm"), life(record["crack_hours"])
+        return f"It is now {depth} deep, and critical in {left}."
+    return due.note
+
+
+def _by_set(entries: Sequence[Entry]) -> list[Entry]:
+    alike: dict[tuple[str, str], list[Entry]] = {}
+    for one in entries:
+        record = one.record
+        alike.setdefault((record["machine"], record["point_set"] or record["detail"]), []).append(
+            one
+        )
+    return [first._replace(more=len(others)) for first, *others in alike.values()]
+
+
+def _changes(records: Sequence[Record]) -> list[Entry]:
+    """Details whose damage has changed, the most first; then those that are new."""
+    changed, new = [], []
+    for record in records:
+        change, before, now = _standing.change(record), record["previous_damage"], record["damage"]
+        if now is None:
+            continue
+        if change is None:
+            new.append(Entry(record, f"Damage {rough(now)}", "new"))
+        elif not math.isclose(now, before, rel_tol=1e-12):
+            text = f"Damage is now {rough(now)}"
+            limit = record["settings"]["alerts"].get("damage", record["allowable_damage"] or 1)
+            if change < 0 and record["estimated_damage"]:
+                text += ": a lower estimate of the hours not logged, a repair or other settings"
+            elif change < 0:
+                text += ": a repair, other settings or fewer logs"
+            elif before < limit <= now:
+                text += ", newly past its limit"
+            changed.append((abs(change), Entry(record, text, signed(change))))
+    return [one for _, one in sorted(changed, key=lambda pair: -pair[0])] + new

@@ -1,0 +1,51 @@
+"""A detail's worst cycles, with the signal around each."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fatiguebatch.life.result import Assessment
+from fatiguebatch.report._text import UNKNOWN, number, rough
+from fatiguebatch.tally.histogram import Records
+
+
+def worst_rows(one: Assessment, with_traces: bool) -> list[list[Any]]:
+    """Range, mean, count, share of the damage, both reversals, whether suspect, and the signal."""
+    assert one.ledger is not None
+    tally, damages = one.ledger.tally, one.result.worst_damages
+    worst = tally.worst
+    is_shared = 0 < tally.damage < math.inf
+    shares = [round(100 * damage / tally.damage, 2) if is_shared else None for damage in damages]
+    rows = zip(
+        map(number, worst["range"].tolist()),
+        map(number, worst["mean"].tolist()),
+        (f"{count:g}" for count in worst["count"].tolist()),
+        map(rough, shares),
+        _reversals(one, worst, "start"),
+        _reversals(one, worst, "end"),
+        worst["suspect"].tolist(),
+        _signals(one) if with_traces else [None] * len(worst),
+        strict=True,
+    )
+    ranked = sorted(zip(damages, rows, strict=True), key=lambda pair: -pair[0])
+    return [list(row) for _, row in ranked]
+
+
+def _reversals(one: Assessment, worst: Records, side: str) -> Iterator[tuple[str, str, int]]:
+    """The time, log and row at which each cycle starts, or ends."""
+    seconds = worst[f"{side}_time"]
+    if one.result.last_time and np.isfinite(seconds).all():
+        moments = np.datetime_as_string(np.rint(seconds * 1000).astype("datetime64[ms]"))
+        times = [f"{moment.replace('T', ' ')} UTC" for moment in moments.tolist()]
+    else:
+        times = [f"{time:,.3f} s" if time == time else "" for time in seconds.tolist()]
+    logs = [one.paths.get(log, UNKNOWN) for log in worst[f"{side}_log"].tolist()]
+    return zip(times, logs, worst[f"{side}_row"].tolist(), strict=True)
+
+
+def _signals(one: Assessment) -> Iterator[dict[str, Any] | None]:
+    assert one.ledger is not None
+    for _ in one.ledger.tally.worst:
+        yield None

@@ -1,0 +1,1 @@
+"""The pages of `fit`, `crack`, `calibrate`, `curves` and `inspect`, and their figures."""
