@@ -29,6 +29,7 @@ curve = "ec3:36"
 
 [machines.EX-2]
 prior_hours = 9000
+prior_damage = 0
 details.foot.prior_damage = 0.9
 
 [machines.EX-9.details]
