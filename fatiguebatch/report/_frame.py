@@ -1,5 +1,6 @@
 """The frame that every page has: one HTML file that needs no other, and no network."""
 
+import re
 from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -48,4 +49,5 @@ def _pages() -> jinja2.Environment:
     pages.globals |= {"MARKS": _text.MARKS}
     pages.filters["fragment"] = partial(quote, safe="", errors="replace")
     pages.filters["prose_and_code"] = _text.prose_and_code
+    pages.filters["code_parts"] = re.compile("`([^`]+)`").split
     return pages

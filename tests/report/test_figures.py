@@ -64,7 +64,7 @@ def test_the_matrix_holds_each_cycle_in_its_cell(noise):
 
 def test_the_forecast_of_constant_amplitude(tmp_path):
     # Two logs, each of 500 cycles of 100 MPa in 100 s, are 1/2000 of a life in 1/18 h.
-    logs = [np.tile([0.0, 100.0], 500), np.tile([1e-9, 100.0], 500)]
+    logs = [np.tile([0.0, 100.0], 500), np.tile([100.0, 0.0], 500)]
     results = run_history(tmp_path, logs, "prior_damage = 0.5\nprior_hours = 40")
     figures = report.detail_figures(results, "M", "d")
     ahead = trace(figures["forecast"], "Forecast")

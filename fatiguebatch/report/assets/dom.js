@@ -15,6 +15,11 @@ function link(name, href, ...children) {
   return Object.assign(make(name, children), { href });
 }
 
+/** A message, with what stands between backticks as code. */
+function prose(text) {
+  return text.split(/`([^`]+)`/).map((part, at) => (at % 2 ? make("code", part) : part));
+}
+
 function card(title, ...children) {
   return make("section.card", make("h3", title), children);
 }

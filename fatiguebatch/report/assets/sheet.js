@@ -23,7 +23,7 @@ function heading(place) {
 
 /** What a reader must know before the numbers. */
 function warnings({ error, alerts, doubts, cautions }) {
-  const said = ([words, code]) => [make("p", words), code && make("pre", code)];
+  const said = ([words, code]) => [make("p", prose(words)), code && make("pre", code)];
   const box = (mark, title, lines) => make(`section.card.remarks${mark}`, make("h3", title), lines.map(said));
   if (error) return box(".failed", "No result", [[error]]);
   return [
@@ -44,11 +44,11 @@ function health(place, findings) {
   const chip = (flag) => flagChip(flag, table.doubts[place].includes(flag));
   const flags = table.flags[place].map((flag) => make("p", chip(flag), " ", index.meanings[flag]));
   const headings = ["Latest findings", "Log", "Channel", ""].map((text) => make("th", text));
-  const rows = findings.map(([kind, ...texts]) => [chip(kind), ...texts].map((one) => make("td", one)));
+  const rows = findings.map(([kind, log, channel, text]) => [chip(kind), log, channel, prose(text)].map((one) => make("td", one)));
   return make("section.card.remarks", make("h3", "Health"), flags, rows.length && grid(headings, rows));
 }
 
-const BRIEF = "Only a set's worst points have figures here. For this one's, name it with --detail in fatiguebatch report.";
+const BRIEF = "Only a set's worst points have figures here. For this one's, run `fatiguebatch report --detail`.";
 
 let opening = 0; // counts the sheets asked for, so that a slow one gives way to the next
 
@@ -75,7 +75,7 @@ async function openSheet(place, whenShown) {
         figures.length && make("div.halves", figures.map((figure) => frame(figure))),
         worst,
         health(place, sheet.health ?? []),
-        sheet.facts ? make("div.halves", card("Numbers", pairs(sheet.facts)), settings) : make("p.card", BRIEF),
+        sheet.facts ? make("div.halves", card("Numbers", pairs(sheet.facts)), settings) : make("p.card", prose(BRIEF)),
       ];
   byId("sheet").append(...[heading(place), warnings(sheet), body].flat().filter(Boolean));
   byId("sheet").hidden = false;

@@ -1,7 +1,7 @@
 // A sheet's worst cycles, and the signal around the one that is chosen.
 
 /** The card, and a function that draws the first cycle's signal once the card is on the page. */
-function worstEvents({ worst, unit }) {
+function worstEvents({ worst, unit, no_signal }) {
   if (!worst.length) return [card("Worst cycles", make("p.empty", "No cycle was counted.")), () => {}];
   const reversal = ([time, log, row]) =>
     make("td", time, make("small", make("bdi", log), `, row ${row.toLocaleString("en")}`));
@@ -18,7 +18,7 @@ function worstEvents({ worst, unit }) {
   const list = grid(headings, cells);
   const rows = [...list.querySelectorAll("tbody tr")];
   const first = worst.findIndex((cycle) => cycle.at(-1));
-  if (first < 0) return [card("Worst cycles", list), () => {}];
+  if (first < 0) return [card("Worst cycles", list, make("p.asides", prose(no_signal))), () => {}];
 
   const figure = frame({ name: "signal", ...index.templates.figures.signal }, "figure.signal");
   const plot = figure.lastElementChild;

@@ -14,6 +14,7 @@ from fatiguebatch.report._text import UNKNOWN, Record, number, percent, prose_an
 
 _DAY = 86400.0
 OLD = 7  # days
+_VARIED = " (The numbers are the first detail's.)"
 
 
 class Doubt(NamedTuple):
@@ -51,16 +52,19 @@ def doubts_of(records: Sequence[Record], findings: Mapping[int, str]) -> list[Do
     """
     said: dict[tuple[str, str], str] = {}
     places: dict[str, list[int]] = {}
+    varied: set[str] = set()
     for place, record in enumerate(records):
         if record["error"] or not _standing.doubts(record):
             continue
         for line in filter(None, [findings.get(place), *_standing.cautions(record)]):
             words = line if prose_and_code(line)[1] else "".join(filter(str.isalpha, line))
-            own = places.setdefault(said.setdefault((record["machine"], words), line), [])
+            first = said.setdefault((record["machine"], words), line)
+            varied |= {first} - {line}
+            own = places.setdefault(first, [])
             own += [place] * (place not in own[-1:])
     lines: dict[tuple[int, ...], list[str]] = {}
     for line, some in places.items():
-        lines.setdefault(tuple(some), []).append(line)
+        lines.setdefault(tuple(some), []).append(line + _VARIED * (line in varied))
     found = [Doubt([records[place] for place in some], own) for some, own in lines.items()]
     # A failed log puts all its machine's details in doubt, and must not hide a sensor fault.
     return sorted(found, key=lambda one: _standing.doubts(one.records[0]) == ["log-failed"])

@@ -18,6 +18,7 @@ _WORST = 10  # points of a set
 _NAMED = 3  # of them, on the structure
 _MOST_DRAWN = 3000  # points of a set
 _FEWEST_MACHINES = 3  # for percentiles
+_WIDEST = 100  # factor between the ends of an interval that says anything
 _HOURS = 1000  # that a rate is given for
 
 
@@ -96,9 +97,11 @@ def _severity(
     for one in percentiles(some):
         rate, low, high = (_HOURS * value for value in (one.rate, one.rate_low, one.rate_high))
         series[f"rate_{one.percentile}"] = [rate, rate]
-        spread = f" (95% interval {rough(low)} to {rough(high)})" * (not math.isnan(low))
-        facts.append((f"{one.percentile}th percentile", f"{rough(rate)}{spread}"))
-    facts.append(("The intervals cover", "the scatter between machines, not that between days"))
+        spread = f"95% interval {rough(low)} to {rough(high)}"
+        spread = spread if high <= _WIDEST * low else "too few machines for an interval"
+        facts.append((f"{one.percentile}th percentile", f"{rough(rate)} ({spread})"))
+    if any("95%" in text for _, text in facts):
+        facts.append(("The intervals cover", "the scatter between machines, not between days"))
     return {"series": series, "facts": facts}
 
 

@@ -19,6 +19,12 @@ def settings_of(record: Record) -> list[tuple[str, str]]:
     settings = dict(record["settings"])
     if settings["crack"]:
         settings["crack"] = _crack_defaults() | settings["crack"]
+    settings.pop("prior_damage_given", None)
+    if calibrated := settings.get("calibrated"):
+        channels = settings["stress"].get("channels") or [record["channel"]]
+        settings["calibrated"] = "\n".join(
+            f"{channels[one['place']]} from {one['low']:g} to {one['high']:g}" for one in calibrated
+        )
     segments = settings.pop("segments") or ()
     flat = {"curve": settings.pop("curve")}
     if segments and record["pseudo_damage"] is None:

@@ -46,11 +46,22 @@ def sheet(record: Record, one: Assessment, with_traces: bool) -> dict[str, Any]:
         facts = (*_facts(record, one.result), *_crack_facts(record))
         words["facts"] = [fact for fact in facts if fact[1] != UNKNOWN]
         words["worst"] = worst_rows(one, with_traces)
+        if not any(row[-1] for row in words["worst"]):
+            words["no_signal"] = _no_signal(record, with_traces)
         words["health"] = [
             (finding.kind, one.paths.get(finding.log), finding.channel, finding.message)
             for finding in reversed(one.ledger.findings)
         ]
     return words
+
+
+def _no_signal(record: Record, with_traces: bool) -> str:
+    see = "`fatiguebatch inspect LOG --plot FILE.html` draws the log."
+    if record["point_set"]:
+        return f"The signal around a point's cycles is not kept. {see}"
+    if with_traces:
+        return f"The store has no signal around these cycles. {see}"
+    return "A large fleet's page leaves out this signal. `fatiguebatch report --machine` has it."
 
 
 def _headline(record: Record, unit: str) -> Iterator[tuple[str, str, str]]:

@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.life.result import Assessment
-from fatiguebatch.report._text import UNKNOWN, number, rough
+from fatiguebatch.report._text import UNKNOWN, label, number, rough
+from fatiguebatch.report.sheets.series import unit_of
 from fatiguebatch.tally.histogram import Records
+from fatiguebatch.tally.traces import SIDE, traces_of
+
+_OFFSETS = np.arange(-SIDE, SIDE + 1)
 
 
 def worst_rows(one: Assessment, with_traces: bool) -> list[list[Any]]:
@@ -46,6 +50,17 @@ def _reversals(one: Assessment, worst: Records, side: str) -> Iterator[tuple[str
 
 
 def _signals(one: Assessment) -> Iterator[dict[str, Any] | None]:
+    """The series of the figure `signal`, for each cycle whose samples the store has kept."""
     assert one.ledger is not None
-    for _ in one.ledger.tally.worst:
-        yield None
+    tally, word = one.ledger.tally, "Load" if one.result.is_pseudo else "Stress"
+    for ends in traces_of(tally.worst, tally.traces):
+        series: dict[str, Any] = {}
+        for side, trace in zip(("start", "end"), ends, strict=True):
+            if trace is not None:
+                step, unit = (trace.step, "Seconds") if trace.step > 0 else (1.0, "Samples")
+                series[f"{side}_times"] = _OFFSETS * step
+                series[f"{side}_values"] = trace.stress
+                series[f"{side}_reversal"] = trace.stress[SIDE : SIDE + 1]
+                series[f"{side}_title"] = f"{unit} from its {side}"
+        title = f"{word}, {label(unit_of(one.result))}"
+        yield series | {"signal_title": title} if series else None
