@@ -127,7 +127,7 @@ def _limits(result: Result, probability: float | None) -> Iterator[_Limit]:
         if result.crack_hours == 0:
             note += ", which is critical"
         elif result.crack_hours < math.inf:
-            note += f", critical in {result.crack_hours:,.0f} h"
+            note += f", critical in {math.floor(result.crack_hours):,} h"
         note += " at its recent duty" * (result.crack_duty == "recent" and result.crack_hours > 0)
         note += "; due by its probability of failure" * (result.inspection_set_by == "probability")
         note = "Its crack has no logs to grow by" if math.isnan(result.crack_depth) else note

@@ -142,3 +142,10 @@ def test_the_bsk_verdict(site):
 def test_wrong_keys_are_named(site, text, words):
     with pytest.raises(InputError, match=words):
         site.run(text)
+
+
+def test_a_crack_that_never_grows_has_no_risk(site):
+    upload(site, 100)
+    row = only(site.run(job(KEYS | {"law": KEYS["law"] + ",threshold=25", "monte_carlo": 200})))
+    assert (row["crack_failure_probability"], row["crack_hours_by_probability"]) == (0, None)
+    assert not fleet.inspections(site.job).due

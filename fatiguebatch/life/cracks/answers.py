@@ -20,7 +20,7 @@ _FEWEST_FAILURES = 10  # among the samples, for a probability to be given
 def with_answers(result: Result, growth: Growth, asked: CrackQuestions, ledger: Ledger) -> Result:
     """With those that are asked for."""
     if asked.monte_carlo is not None:
-        result = replace(result, crack_hours_by_probability=_sampled(growth, asked))
+        result = replace(result, crack_hours_by_probability=_sampled(growth, asked) or None)
     if asked.required_hours is not None:
         result = _with_tolerance(result, growth, asked.required_hours)
     if asked.initiation is not None:

@@ -45,7 +45,7 @@ def with_crack(
                 result = with_probability(result, growth, asked, searches)
             result = with_answers(result, growth, asked, ledger)
         elif asked != CrackQuestions():
-            raise InputError("what its table asks needs logs with times.")
+            raise InputError("what its table asks needs some logged hours, and there are none.")
     except InputError as error:
         result = result.flagged("crack-unknown", f"The crack's future is unknown: {error}")
     days = days_for(result.inspection_hours, result.hours_per_day)
