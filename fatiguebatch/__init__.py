@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fatiguebatch.fleet import run
     from fatiguebatch.spectra import fit_spectrum
     from fatiguebatch.strength import SNCurve, damage, sn_curve
+    from fatiguebatch.studies.assessment import assess
 
 __all__ = [
     "Counter",
@@ -22,6 +23,7 @@ __all__ = [
     "SNCurve",
     "StoreError",
     "__version__",
+    "assess",
     "count",
     "damage",
     "fit_spectrum",
@@ -42,5 +44,6 @@ __getattr__ = lazy_exports(
         "SNCurve": "strength",
         "damage": "strength",
         "sn_curve": "strength",
+        "assess": "studies.assessment",
     },
 )

@@ -2,6 +2,7 @@
 
 import codecs
 import dataclasses
+import datetime
 import logging
 import math
 import os
@@ -87,6 +88,22 @@ def _syntax_error(path: object, text: str, message: str) -> str:
     line = lines[number - 1].strip()[:200]
     hint = next((hint for sign, hint in _HINTS.items() if re.search(sign, line)), "")
     return f"{path}, line {number}: {problem or message}. {hint}".rstrip() + f"\n  {line}"
+
+
+def as_tables(value: Any, where: str) -> Any:
+    """Python's values as TOML would give them. A key whose value is None is left out."""
+    if isinstance(value, Mapping):
+        given = ((key, one) for key, one in value.items() if one is not None)
+        return {str(key): as_tables(one, f"{where}.{key}") for key, one in given}
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [as_tables(one, where) for one in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, str | int | float | datetime.date):
+        return value
+    raise InputError(f"{where}: must be text, a number or a date, not {type(value).__name__}.")
 
 
 def validate(model: type[_Model], data: Any, source: str, where: tuple[str, ...] = ()) -> _Model:

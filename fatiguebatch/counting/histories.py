@@ -1,5 +1,6 @@
 """Whatever a user calls a history, as batches that the kernel can read."""
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,6 +20,10 @@ def as_history(history: ArrayLike) -> NDArray[Any]:
             array = array.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"The history must hold only numbers: {error}") from None
+    if array.ndim == 0:
+        hint = " To count a log, use `assess`." if isinstance(history, str | os.PathLike) else ""
+        kind = type(history).__name__
+        raise InputError(f"The history must be a one-dimensional array, not {kind}.{hint}")
     if array.ndim != 1:
         raise InputError(
             f"The history must be one-dimensional, but it is {array.ndim}-D with shape "

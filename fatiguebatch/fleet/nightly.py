@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -35,7 +35,7 @@ _FILE_COUNTS = ("read", "unchanged", "failed", "waiting", "duplicates", "archive
 
 
 def run(
-    job: Location,
+    job: Location | Mapping[str, Any],
     *,
     store: Location | None = None,
     scheduler: str | None = None,
@@ -45,11 +45,25 @@ def run(
 ) -> Results:
     """Count the job's new and changed logs, and assess every detail of the fleet.
 
-    `store` overrides the job's own. The work is spread over `workers` cores, by default all, or
-    over the dask.distributed cluster at the address `scheduler`. `progress` is called with the
-    tasks done and the tasks known. A log that fails is listed in the results' `failures`, and
-    stops nothing. So is a folder of logs that has gone, as if it were not mounted, unless
-    `archived` says that it was emptied on purpose.
+    Parameters
+    ----------
+    job : path or dict
+        A job file, or its tables. A dictionary's paths start from the working folder.
+    store : path or URL, optional
+        In place of the job's own.
+    scheduler : str, optional
+        The address of a dask.distributed cluster to work on.
+    workers : int, optional
+        How many cores to use. By default, all.
+    progress : callable, optional
+        Called with the tasks done and the tasks known.
+    archived : bool
+        That a folder of logs was emptied on purpose. Otherwise it fails, as if it were not mounted.
+
+    Returns
+    -------
+    Results
+        A log that fails is listed in its `failures`, and stops nothing.
     """
     loaded = Job.load(job)
     where = Store(os.fspath(store or loaded.store))
@@ -90,11 +104,23 @@ def run_job(
         return publish(where, reports, last, said, loaded)
 
 
-def plan(job: Location, *, store: Location | None = None) -> list[dict[str, Any]]:
+def plan(
+    job: Location | Mapping[str, Any], *, store: Location | None = None
+) -> list[dict[str, Any]]:
     """What `run` would do, and why, with nothing counted or written.
 
-    Each entry has `machine`, `path`, `details`, `reason` and `action`: "read", or "reassess" for
-    a log that has gone, whose stored tallies must serve other settings.
+    Parameters
+    ----------
+    job : path or dict
+        A job file, or its tables.
+    store : path or URL, optional
+        In place of the job's own.
+
+    Returns
+    -------
+    list of dict
+        Each has `machine`, `path`, `details`, `reason` and `action`: "read", or "reassess" for a
+        log that has gone, whose stored tallies must serve other settings.
     """
     loaded = Job.load(job)
     where = Store(os.fspath(store or loaded.store))

@@ -1,7 +1,7 @@
 """Some logs assessed as one history, with no job file and no store."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from tempfile import TemporaryDirectory
@@ -121,10 +121,12 @@ def count_logs(
     workers: int | None = None,
     progress: Progress | None = None,
     trails: bool = False,
+    names: Mapping[str, str] | None = None,
 ) -> Iterator[Counted]:
     """Count logs as one history: in the order of time if they share a clock, else as given.
 
-    It is an error if nothing at all can be counted. Trails last until the context ends.
+    It is an error if nothing at all can be counted. Trails last until the context ends. `names`
+    gives some paths other names to be shown by.
     """
     machine = Machine(Manifest(""), details, clock=clock, as_given=True)
     seen: set[str] = set()
@@ -136,7 +138,8 @@ def count_logs(
         seen.add(real)
         try:
             # The place in the list stands in for a hash, since nothing outlives this call.
-            machine.add(LogFile(path, path, stamp_of(path)), Digest(f"{place:013x}"))
+            shown = (names or {}).get(path, path)
+            machine.add(LogFile(shown, path, stamp_of(path)), Digest(f"{place:013x}"))
         except OSError as error:
             machine.problems[path, None] = problem_of(error, path)
     with ExitStack() as stack:

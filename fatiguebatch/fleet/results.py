@@ -10,6 +10,7 @@ import numpy as np
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError
+from fatiguebatch.fleet.notebook import results_html
 from fatiguebatch.life import tables
 from fatiguebatch.life.folding import NOTHING_COUNTED
 from fatiguebatch.life.ledger import Ledger
@@ -47,6 +48,9 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results: {len(self._found)} details, {len(self._failures)} failures>"
+
+    def _repr_html_(self) -> str:
+        return results_html(self._found, self._failures, self._notices)
 
     @cached_property
     def records(self) -> list[dict[str, Any]]:
@@ -223,6 +227,13 @@ def failures_of(results: Results) -> Sequence[Remark]:
 def notices_of(results: Results) -> Sequence[Remark]:
     """The records behind `Results.notices`."""
     return results._notices
+
+
+def with_remarks(
+    results: Results, failures: Sequence[Remark], notices: Sequence[Remark]
+) -> Results:
+    """The same results, with other failures and notices."""
+    return replace(results, _failures=failures, _notices=notices)
 
 
 def with_failures(

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from fatiguebatch.base.names import choose, nearest
-from fatiguebatch.base.toml import read_toml, validate
+from fatiguebatch.base.toml import as_tables, read_toml, validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calendar import seconds_at, zoned_periods
@@ -132,9 +132,16 @@ class Job:
             self.data = self.data | {HELD_POINTS: self._points.held}
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Job":
-        """Read and check a job file."""
-        return cls(read_toml(path), os.fspath(path))
+    def load(cls, job: str | os.PathLike[str] | Mapping[str, Any]) -> "Job":
+        """Read and check a job file, or its tables, as if they were in a file "job" here."""
+        if isinstance(job, Mapping):
+            return cls(as_tables(job, "job"), "job")
+        if not isinstance(job, str | os.PathLike):
+            kind = type(job).__name__
+            raise InputError(
+                f"A job is a path or a dict, not {kind}. For frames, use `assess`."
+            )
+        return cls(read_toml(job), os.fspath(job))
 
     @cached_property
     def text(self) -> str:

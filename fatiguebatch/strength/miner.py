@@ -1,7 +1,10 @@
 """The Palmgren-Miner sum."""
 
 import math
-from typing import Any
+import operator
+import os
+from collections.abc import Callable
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +13,7 @@ from fatiguebatch.base.jit import summing_kernel
 from fatiguebatch.base.numbers import Floats, finite, not_negative, positive
 from fatiguebatch.counting.counter import require_samples
 from fatiguebatch.counting.cycles import Cycles
-from fatiguebatch.counting.detector import Detector
+from fatiguebatch.counting.detector import Detector, check_gate
 from fatiguebatch.counting.residue import check_rule, close_residue
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength._power import power
@@ -18,8 +21,23 @@ from fatiguebatch.strength.curve import SNCurve
 from fatiguebatch.strength.families import sn_curve
 from fatiguebatch.strength.mean import mean_stress as correction_of
 
+_WORTH_THREADS = 20_000  # samples of a history; shorter ones spend their time in Python
 
+
+@overload
 def damage(
+    history: ArrayLike | Cycles,
+    curve: Any,
+    *,
+    method: str = ...,
+    residue: str = ...,
+    gate: float = ...,
+    mean_stress: Any = ...,
+    axis: None = ...,
+) -> float: ...
+@overload
+def damage(history: ArrayLike, curve: Any, *, axis: int, **options: Any) -> Floats: ...
+def damage(  # type: ignore[misc]
     history: ArrayLike | Cycles,
     curve: Any,
     *,
@@ -27,35 +45,94 @@ def damage(
     residue: str = "half",
     gate: float = 0.0,
     mean_stress: Any = None,
-) -> float:
-    """The Miner sum of a stress history in MPa, or of cycles already counted. Failure is at 1.
+    axis: int | None = None,
+) -> float | Floats:
+    """The Miner sum of a stress history, of many, or of cycles already counted.
 
-    `curve` is a curve, its name or a fatpack curve, and `mean_stress` a correction or its name.
-    A static failure gives infinity. The other arguments are those of `count`.
+    The samples' health is not checked: `assess` does that.
 
+    Parameters
+    ----------
+    history : array_like or Cycles
+        Stress in MPa. Samples that are not finite are bridged.
+    curve : str, SNCurve or fatpack curve
+        Such as "iiw:90".
+    method, residue, gate
+        As for `count`. The gate is a range in MPa.
+    mean_stress : str or correction, optional
+        Such as "goodman:ultimate=600".
+    axis : int, optional
+        The axis of time, in an array of many histories. Long ones are counted on all cores.
+
+    Returns
+    -------
+    float or ndarray
+        The damage, of each history if there are many. Failure is at 1; a static one gives infinity.
+
+    Examples
+    --------
     >>> round(damage([0, 100, 0], "basquin:range=100,cycles=2e6,m=3") * 2e6, 9)
     1.0
+    >>> (damage([[0, 0], [90, 180], [0, 0]], "iiw:90", axis=0) * 2e6).round(9)
+    array([1., 8.])
     """
     rule = check_rule(method, residue)
     table = segment_table(sn_curve(curve))
     correction = None if mean_stress is None else correction_of(mean_stress)
+    gate = check_gate(gate)
 
     def of(ranges: Floats, means: Floats, counts: Floats | None = None) -> float:
         if correction is not None:
             ranges = correction.equivalent_range(ranges, means)
         return sum_damage(ranges, counts, table)
 
-    detector = Detector(gate, reuses=True)
-    detector.locate_from = math.inf
+    def counted(samples: ArrayLike) -> float:
+        detector = Detector(gate, reuses=True)
+        detector.locate_from = math.inf
+        total = math.fsum(of(closed.range, closed.mean) for closed in detector.feed(samples))
+        require_samples(detector)
+        last = close_residue(detector.residue()[0], method, residue, gate)
+        return total + of(last.range, last.mean, last.count)
+
     if isinstance(history, Cycles):
-        if rule != ("rainflow", "half"):
+        if rule != ("rainflow", "half") or axis is not None:
             raise InputError("These cycles are already counted: give the rule to `count` instead.")
         keep = history.range >= gate
         return of(history.range[keep], history.mean[keep], history.count[keep])
-    total = math.fsum(of(closed.range, closed.mean) for closed in detector.feed(history))
-    require_samples(detector)
-    last = close_residue(detector.residue()[0], method, residue, gate)
-    return total + of(last.range, last.mean, last.count)
+    if axis is not None:
+        return _along(counted, history, axis)
+    if len(shape := getattr(history, "shape", ())) > 1:
+        raise InputError(
+            f"The history must be one-dimensional, but has shape {shape}. Give `axis=0` if each "
+            "column is a history in MPa, or `axis=1` if each row is. `assess` takes a whole frame."
+        )
+    return counted(history)
+
+
+def _along(counted: Callable[[ArrayLike], float], histories: ArrayLike, axis: int) -> Floats:
+    """The damage of each history along an axis. The kernels release the GIL."""
+    try:
+        array = histories if isinstance(histories, np.ma.MaskedArray) else np.asarray(histories)
+        array = np.moveaxis(array, operator.index(axis), -1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"There are no histories along axis {axis!r}: {error}") from None
+
+    def one(place: tuple[int, ...]) -> float:
+        try:
+            return counted(array[place])
+        except InputError as error:
+            raise InputError(f"History {list(place)}: {error}") from None
+
+    places = list(np.ndindex(array.shape[:-1]))
+    if array.shape[-1] < _WORTH_THREADS or len(places) < 2:
+        found = list(map(one, places))
+    else:
+        from concurrent.futures import ThreadPoolExecutor
+
+        allowed = getattr(os, "sched_getaffinity", None)
+        with ThreadPoolExecutor(len(allowed(0)) if allowed else os.cpu_count()) as pool:
+            found = list(pool.map(one, places))
+    return np.array(found, float).reshape(array.shape[:-1])[()]
 
 
 def miner_sum(ranges: ArrayLike, counts: ArrayLike, curve: Any) -> float:

@@ -3,20 +3,54 @@
 They are a command's options, and errors name them as its flags. None stands for one left out.
 """
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
-from fatiguebatch.errors import InputError
+from fatiguebatch.errors import FatigueError, InputError
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
 
 _FLAGS = {"weights": "--weight", "shares": "--share", "welded": "--welded/--not-welded"}
+# Whole commands and quoted names are matched only to be left as they are.
+_FLAG = re.compile(
+    r"`[^`]*`|(?<!\w)'[^']*'|(?<![^\s(])(?P<flag>--welded/--not-welded|--[a-z][a-z-]*)"
+    r"(?: \(\w+ in a job file\))?"
+)
 
 
 def flag(key: str) -> str:
     """The command's flag for a keyword."""
     return _FLAGS.get(key, "--" + key.replace("_", "-"))
+
+
+def in_keywords(study: F) -> F:
+    """A study for Python's callers: its errors name keywords, where they would name flags."""
+
+    @wraps(study)
+    def call(*arguments: Any, **options: Any) -> Any:
+        try:
+            return study(*arguments, **options)
+        except FatigueError as error:
+            error.args = (as_keywords(str(error)),)
+            raise
+
+    return cast(F, call)
+
+
+def as_keywords(message: str) -> str:
+    """A message with keywords in place of flags."""
+    return _FLAG.sub(_keyword, message)
+
+
+def _keyword(found: re.Match[str]) -> str:
+    if found["flag"] is None:
+        return found[0]
+    keys = {text: key for key, text in _FLAGS.items()}
+    return f"`{keys.get(found['flag'], found['flag'][2:].replace('-', '_'))}`"
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
