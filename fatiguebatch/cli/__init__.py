@@ -15,6 +15,7 @@ from fatiguebatch.base.names import nearest
 from fatiguebatch.base.version import __version__
 from fatiguebatch.cli.printing.output import FAILED, USAGE, fail, warn
 from fatiguebatch.errors import FatigueError, InputError
+from fatiguebatch.studies.keywords import as_command
 
 # Each command's package, in the order of the help.
 _COMMANDS = {
@@ -59,7 +60,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         as_json = "--json" in ctx.args
         try:
-            return super().invoke(ctx)
+            with as_command():
+                return super().invoke(ctx)
         except click.UsageError as error:
             if not as_json:
                 raise

@@ -16,6 +16,16 @@ from fatiguebatch.errors import InputError
 class Counter:
     """Counts a history that comes in chunks. Any split gives the same cycles, in the same order.
 
+    Parameters
+    ----------
+    method : {"rainflow", "range-pair"}
+    residue : {"half", "repeat", "none"}
+        Ranges that never close count as half cycles, as if the history repeated, or not at all.
+    gate : float
+        Smaller ranges are dropped. In the history's unit.
+
+    Examples
+    --------
     >>> counter = Counter()
     >>> counter.feed([-2, 1, -3, 5])
     >>> counter.feed([-1, 3, -4, 4, -2])
@@ -61,10 +71,23 @@ def count(
 ) -> Cycles:
     """Count the cycles of a history exactly, with no binning (ASTM E1049-85).
 
-    `method` is "rainflow" or "range-pair". `residue` says what becomes of the ranges that never
-    close: "half" cycles, closed as if the history were to "repeat", or "none". Cycles with a range
-    below `gate` are dropped. Samples that are not finite are bridged.
+    Parameters
+    ----------
+    history : array_like
+        One channel, in any unit. Samples that are not finite are bridged.
+    method : {"rainflow", "range-pair"}
+    residue : {"half", "repeat", "none"}
+        Ranges that never close count as half cycles, as if the history repeated, or not at all.
+    gate : float
+        Smaller ranges are dropped. In the history's unit.
 
+    Returns
+    -------
+    Cycles
+        Ranges and means in the history's unit.
+
+    Examples
+    --------
     >>> cycles = count([-2, 1, -3, 5, -1, 3, -4, 4, -2], residue="repeat")
     >>> cycles.range
     array([9., 4., 7., 3.])

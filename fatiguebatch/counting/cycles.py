@@ -14,8 +14,16 @@ if TYPE_CHECKING:
 class Cycles:
     """Counted cycles, one to an element, in the order of their starts.
 
-    `start` and `end` index the two reversals in the history. `count` is 1 or 0.5. `missing` is
-    the number of samples that were not finite, and were bridged.
+    Parameters
+    ----------
+    range, mean : ndarray
+        In the history's unit. A range is peak to valley.
+    count : ndarray
+        1 or 0.5.
+    start, end : ndarray
+        The indices of the two reversals in the history.
+    missing : int
+        How many samples were not finite, and were bridged.
     """
 
     range: NDArray[np.float64]

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import InputError
 
 
@@ -34,7 +35,7 @@ class Criterion:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Sheet(Shown):
     """A finished check.
 
     `life` is the number of cycles at which the fatigue criterion is just met: infinite below the

@@ -22,11 +22,27 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 def spectrum_strength(curve: Any, kappa: ArrayLike, cycles: ArrayLike) -> Any:
-    """The largest range in MPa of the κ spectrum whose Miner sum is 1 after `cycles`.
+    """The largest range of the κ spectrum whose Miner sum is 1 after `cycles`.
 
-    `curve` is a curve or its name. No cycle above its cut-off is left out. This is fatigue alone:
-    a light spectrum or a short life can give a range far above the static strength.
+    This is fatigue alone: a light spectrum or a short life can give a range far above the static
+    strength.
 
+    Parameters
+    ----------
+    curve : str or SNCurve
+        No cycle above its cut-off is left out.
+    kappa : array_like
+        The spectrum's fullness: 1 is a constant range.
+    cycles : array_like
+        The life.
+
+    Returns
+    -------
+    float or ndarray
+        In MPa.
+
+    Examples
+    --------
     >>> round(spectrum_strength("bsk:71", kappa=0.5, cycles=1e6))
     166
     """
@@ -40,10 +56,23 @@ def spectrum_strength(curve: Any, kappa: ArrayLike, cycles: ArrayLike) -> Any:
 
 
 def spectrum_life(curve: Any, kappa: ArrayLike, max_range: ArrayLike) -> Any:
-    """The cycles that are endured under the κ spectrum with this largest range in MPa.
+    """The life under a κ spectrum: the inverse of `spectrum_strength`.
 
-    The inverse of `spectrum_strength`. A life beyond 1e20 cycles is given as infinite.
+    Parameters
+    ----------
+    curve : str or SNCurve
+    kappa : array_like
+        The spectrum's fullness: 1 is a constant range.
+    max_range : array_like
+        In MPa.
 
+    Returns
+    -------
+    float or ndarray
+        In cycles. A life beyond 1e20 is given as infinite.
+
+    Examples
+    --------
     >>> round(spectrum_life("bsk:71", kappa=1, max_range=71))
     2000000
     """

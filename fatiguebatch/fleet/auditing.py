@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from xxhash import xxh3_64_hexdigest
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import StoreError
 from fatiguebatch.fleet import accounts
 from fatiguebatch.fleet.night import Night
@@ -33,7 +34,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(Shown):
     """What an audit found. `strays` are files that are not the store's own, and do no harm."""
 
     store: str
@@ -50,9 +51,20 @@ class Audit:
 def audit(source: Location, *, repair: bool = False, store: Location | None = None) -> Audit:
     """Check every file of a store against its checksum, and the files against each other.
 
-    `source` is a job file or a store, and `store` overrides the job's own. Nothing is written
-    unless `repair` is set. The job is then run, with whatever is lost made again from the packs,
-    the segments and the logs that are there. Damaged files are moved to ``damaged/``.
+    Parameters
+    ----------
+    source : path or URL
+        A job file or a store.
+    repair : bool
+        Run the job, with whatever is lost made again from the packs, the segments and the logs that
+        are there. Damaged files are moved to ``damaged/``. Without it, nothing is written.
+    store : path or URL, optional
+        In place of the job's own.
+
+    Returns
+    -------
+    Audit
+        Its `sound` is the verdict.
     """
     where = open_store(store or source)
     job = Job.load(source) if is_job_file(os.fspath(source)) else None

@@ -22,7 +22,16 @@ if TYPE_CHECKING:
 def severity(source: Location, reference: Location | None = None) -> "pd.DataFrame":
     """Each machine's damage an hour, its percentile in its type, and its ratio to a reference.
 
-    That is a machine, or a log, which is counted for each type's details as the job defines them.
+    Parameters
+    ----------
+    source : path or URL
+        A job file or a store.
+    reference : str or path, optional
+        A machine, or a log, which is counted for each type's details as the job defines them.
+
+    Returns
+    -------
+    pandas.DataFrame
     """
     return frame_of(_against(status(source), os.fspath(reference) if reference else None), Standing)
 

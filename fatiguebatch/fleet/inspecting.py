@@ -24,15 +24,23 @@ def inspections(
 ) -> InspectionPlan:
     """What falls due within some `days`, with all that is overdue or cannot be dated.
 
-    Args:
-        source: A job file, a store, or results.
-        days: Calendar days.
-        start: A date, or "today". By default it is today, or the end of the fleet's logs where
-            that is over a week ago.
-        probability: The probability of failure at which a detail falls due, in place of the
-            limits in the job's ``[alerts]``.
-        machines: Only these.
-        details: Only these.
+    Parameters
+    ----------
+    source : path, URL or Results
+        A job file, a store, or results.
+    days : float
+        Calendar days.
+    start : date or str, optional
+        A date, or "today". By default it is today, or the end of the fleet's logs where that is
+        over a week ago.
+    probability : float, optional
+        Of failure, from 0 to 1, at which a detail falls due, in place of the job's ``[alerts]``.
+    machines, details : list of str, optional
+        Only these.
+
+    Returns
+    -------
+    InspectionPlan
     """
     days = number("days", days, 0, 365_000)
     if probability is not None and not 0 < number("probability", probability) < 1:

@@ -43,12 +43,33 @@ def open_store(source: Location) -> Store:
 
 
 def status(source: Location) -> Results:
-    """The results in a store, named by its folder, its URL or its job file. No log is opened."""
+    """The results in a store. No log is opened.
+
+    Parameters
+    ----------
+    source : path or URL
+        A job file or a store.
+
+    Returns
+    -------
+    Results
+    """
     return stored_results(Summaries(open_store(source)))
 
 
 def stored_logs(source: Location) -> "pd.DataFrame":
-    """How each log was counted for each detail: the trace behind the results."""
+    """How each log was counted: the record behind the results.
+
+    Parameters
+    ----------
+    source : path or URL
+        A job file or a store.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each log and detail.
+    """
     import pandas as pd
 
     store = open_store(source)
@@ -77,12 +98,22 @@ def forget(
 ) -> list[dict[str, Any]]:
     """Take logs out of the ledger, and bring the results up to date.
 
-    A log is named by its path as stored or as it is from here, by the end of that path, by its
-    digest, or by a pattern with ``*``. A log that was never counted is named in the same way,
-    to accept its loss; and "lost-records" accepts what the store itself has lost.
+    Parameters
+    ----------
+    source : path or URL
+        A job file or a store.
+    logs : list of str or path
+        Each by its path as stored or as it is from here, by the end of that path, by its digest, or
+        by a pattern with ``*``. Name a log that was never counted to accept its loss;
+        "lost-records" accepts what the store itself has lost.
+    machine : str, optional
+        Only this one's logs.
 
-    Returns each one's `machine` and `path`, and whether its file was `present`
-    at the last run: if it still is, the next run counts it again.
+    Returns
+    -------
+    list of dict
+        Each log's `machine` and `path`, and whether its file was `present` at the last run: if it
+        still is, the next run counts it again.
     """
     store = open_store(source)
     names = [logs] if isinstance(logs, str | os.PathLike) else logs

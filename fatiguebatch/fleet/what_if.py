@@ -39,14 +39,31 @@ def whatif(
     mix: str | Sequence[str] | Mix | None = None,
     allowable_damage: float | None = None,
 ) -> "pd.DataFrame":
-    """Each detail's damage on another curve, or with its stresses times `factor`.
-
-    With a `mix`, such as ``{"dig": 60, "travel": 40}``, the hours to come are shared so among the
-    work modes, and `life_hours` is that of a new detail under that mix. `allowable_damage`
-    stands in for each detail's own. Another `curve` brings its own scatter.
+    """Each detail's damage on another curve, at other stresses, or in other work.
 
     It comes from the stored histograms: no log is opened, and nothing is written. Prior damage
-    stays as it was given. A detail that cannot be evaluated has an `error`, and no damage.
+    stays as it was given.
+
+    Parameters
+    ----------
+    source : path or URL
+        A job file or a store.
+    curve : str, optional
+        In place of each detail's own. It brings its own scatter.
+    factor : float
+        Multiplies the stresses.
+    machines, details : list of str, optional
+        Only these.
+    mix : dict, optional
+        How the hours to come are shared among the work modes, such as ``{"dig": 60, "travel":
+        40}``. `life_hours` is then that of a new detail under that mix.
+    allowable_damage : float, optional
+        In place of each detail's own.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each detail. One that cannot be evaluated has an `error`, and no damage.
     """
     import pandas as pd
 

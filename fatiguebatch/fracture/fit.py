@@ -48,12 +48,30 @@ def fit_paris(
     lengths: ArrayLike | None = None,
     specimens: ArrayLike | None = None,
 ) -> ParisFit:
-    """Fit C and n to depths in mm against cycles, measured at one constant range in MPa.
+    """Fit the Paris law's C and n to a growth test at one constant range.
 
-    The log of the growth rate between readings is regressed on log ΔK. Where `specimens` labels
-    the readings, they share n, and each has its own C. A reading that is no deeper than an earlier
-    one is passed over, so that its cycles count towards the next rate.
+    The log of the growth rate between readings is regressed on log ΔK. A reading that is no deeper
+    than an earlier one is passed over, so that its cycles count towards the next rate.
 
+    Parameters
+    ----------
+    cycles, depths : array_like
+        The readings, with depths in mm.
+    stress_range : float, optional
+        In MPa.
+    geometry : str
+        As for `crack_geometry`.
+    lengths : array_like, optional
+        Of an elliptical crack, in mm.
+    specimens : array_like, optional
+        A label for each reading. Specimens share n, and each has its own C.
+
+    Returns
+    -------
+    ParisFit
+
+    Examples
+    --------
     >>> fit = fit_paris([0, 607_150, 1_036_469, 1_417_418], [1, 2, 4, 10], stress_range=100)
     >>> round(fit.exponent, 3), f"{fit.constant:.1e}"
     (3.0, '3.9e-12')

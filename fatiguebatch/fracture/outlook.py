@@ -50,8 +50,24 @@ class Outlook:
 
 
 def assess_crack(crack: CrackInputs, loading: Loading, state: CrackState | None = None) -> Outlook:
-    """Grow `crack` to the end of its life, from `state` or else from its initial size.
+    """Grow a crack to the end of its life.
 
+    Parameters
+    ----------
+    crack : Crack
+        Sizes are in mm.
+    loading : Loading
+        Ranges in MPa, with their counts and the hours that they span.
+    state : CrackState, optional
+        To start from, in place of the initial size.
+
+    Returns
+    -------
+    Outlook
+        The critical size in mm, and the life and inspection interval in cycles and hours.
+
+    Examples
+    --------
     >>> from fatiguebatch.fracture import Crack
     >>> crack = Crack(initial=1, final=10, law="paris:C=3.9e-12,n=3,units=m")
     >>> round(assess_crack(crack, Loading(100)).cycles_to_critical, -3)

@@ -138,9 +138,7 @@ class Job:
             return cls(as_tables(job, "job"), "job")
         if not isinstance(job, str | os.PathLike):
             kind = type(job).__name__
-            raise InputError(
-                f"A job is a path or a dict, not {kind}. For frames, use `assess`."
-            )
+            raise InputError(f"A job is a path or a dict, not {kind}. For frames, use `assess`.")
         return cls(read_toml(job), os.fspath(job))
 
     @cached_property

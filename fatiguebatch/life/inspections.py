@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fatiguebatch.base.names import counted
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.life.forecast import date_after, days_for, hours_left
 from fatiguebatch.life.result import Result
 from fatiguebatch.life.risk import damage_after
@@ -33,7 +34,7 @@ class Due:
 
 
 @dataclass(frozen=True, slots=True)
-class InspectionPlan:
+class InspectionPlan(Shown):
     """What falls due from `start` to `end`: the most urgent machine first, and its own by date.
 
     The expected numbers of cracked details are sums of probabilities over `details` details.

@@ -24,9 +24,22 @@ _MOST_LAYOUTS = 16
 
 
 def open_log(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Log:
-    """Open a local file or an fsspec URL. Whatever is wrong with the file raises `LogError`.
+    """Open a log of any format. Whatever is wrong with the file raises `LogError`.
 
-    Example::
+    Parameters
+    ----------
+    path : path or fsspec URL
+    options : ReadOptions, optional
+        What the file itself leaves open.
+
+    Returns
+    -------
+    Log
+        Its samples come in blocks, in each channel's own unit.
+
+    Examples
+    --------
+    ::
 
         with open_log("monday.csv") as log:
             channel = find_channel(log, "boom")

@@ -31,11 +31,21 @@ class Segment(NamedTuple):
 class SNCurve:
     """Straight segments in log-log axes, from high ranges to low ones. Ranges are in MPa.
 
-    The last segment's `lowest` is the cut-off: smaller ranges do no damage. A range exactly on a
-    knee or on the cut-off belongs to the segment above it. `edition` names the source, and `notes`
-    say which form and factors the curve holds. Each result on the curve is flagged with its
-    `unconfirmed` sentences.
+    Parameters
+    ----------
+    name : str
+    segments : tuple of Segment
+        The last one's `lowest` is the cut-off: smaller ranges do no damage. A range exactly on a
+        knee or on the cut-off belongs to the segment above it.
+    edition : str
+        The source.
+    notes : tuple of str
+        Which form and factors the curve holds.
+    unconfirmed : tuple of str
+        Sentences with which each result on the curve is flagged.
 
+    Examples
+    --------
     >>> curve = SNCurve("mine", (Segment(lowest=50, slope=3, constant=2e12),))
     >>> curve.life([100, 50, 49]).tolist()
     [2000000.0, 16000000.0, inf]

@@ -99,15 +99,30 @@ def fit_sn_curve(
     method: str | None = None,
     slope: float | None = None,
 ) -> SNFit:
-    """Fit test results: stress ranges, their lives, and True for each test stopped unbroken.
+    """Fit an S-N curve to test results.
 
-    - "life" regresses log life on log stress, and "stress" the reverse. Both leave run-outs out.
-    - "censored" is maximum likelihood for one line, where a run-out is a lower bound on life.
-    - "limit" is maximum likelihood for a line and a log-normal fatigue limit.
+    Parameters
+    ----------
+    ranges : array_like
+        In MPa.
+    cycles : array_like
+        Each test's life.
+    runouts : array_like of bool, optional
+        True for each test that was stopped unbroken.
+    method : {"life", "stress", "censored", "limit"}, optional
+        "life" regresses log life on log stress, and "stress" the reverse; both leave run-outs out.
+        "censored" is maximum likelihood for one line, where a run-out is a lower bound on life, and
+        "limit" for a line and a log-normal fatigue limit. The default is "life" without run-outs,
+        "limit" where they can show one, and else "censored".
+    slope : float, optional
+        Fixes the slope, as the codes ask for welds.
 
-    The default is "life" without run-outs, "limit" where they can show one, and else "censored".
-    `slope` fixes the slope, as the codes ask for welds.
+    Returns
+    -------
+    SNFit
 
+    Examples
+    --------
     >>> fit = fit_sn_curve([200, 200, 100, 100], [1e5, 4e5, 8e5, 32e5])
     >>> round(fit.slope, 2), round(fit.range, 1), fit.joint_class("bsk")
     (3.0, 92.8, 'bsk:45')

@@ -136,7 +136,22 @@ def _along(counted: Callable[[ArrayLike], float], histories: ArrayLike, axis: in
 
 
 def miner_sum(ranges: ArrayLike, counts: ArrayLike, curve: Any) -> float:
-    """Σ count / life(range), for ranges in MPa."""
+    """Σ count / life(range).
+
+    Parameters
+    ----------
+    ranges : array_like
+        In MPa.
+    counts : array_like
+        The cycles at each range.
+    curve : str, SNCurve or fatpack curve
+        Such as "iiw:90".
+
+    Returns
+    -------
+    float
+        The damage. Failure is at 1.
+    """
     ranges, counts = _spectrum(ranges, counts)
     return sum_damage(ranges, counts, segment_table(sn_curve(curve)))
 
@@ -146,6 +161,24 @@ def equivalent_range(
 ) -> float:
     """The constant range that does the spectrum's damage in `cycles`, on a curve of one slope.
 
+    Parameters
+    ----------
+    ranges : array_like
+        In MPa, or any other unit.
+    counts : array_like
+        The cycles at each range.
+    slope : float
+        The curve's exponent m.
+    cycles : float
+        Of the equivalent range.
+
+    Returns
+    -------
+    float
+        In the unit of `ranges`.
+
+    Examples
+    --------
     >>> round(equivalent_range([100], [2e6 / 8], slope=3, cycles=2e6), 9)
     50.0
     """

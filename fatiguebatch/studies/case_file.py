@@ -12,10 +12,23 @@ from fatiguebatch.base.toml import read_toml
 from fatiguebatch.design import Sheet
 from fatiguebatch.design.case_file import check_tables
 from fatiguebatch.errors import InputError
+from fatiguebatch.studies.keywords import in_keywords
 
 
+@in_keywords
 def check_case(case: str | os.PathLike[str]) -> Sheet:
-    """The calculation sheet of a case file."""
+    """Check a design case, as ``fatiguebatch check`` does.
+
+    Parameters
+    ----------
+    case : path
+        A case file.
+
+    Returns
+    -------
+    Sheet
+        The calculation sheet.
+    """
     case = os.fspath(case)
     keys = read_toml(case)
     if "logs" in keys:

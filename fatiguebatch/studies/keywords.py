@@ -1,10 +1,13 @@
 """Sharing out a study's keyword arguments, so that none is passed over unheard.
 
-They are a command's options, and errors name them as its flags. None stands for one left out.
+They are a command's options. Errors name them as its flags, which `in_keywords` turns back into
+keywords for a Python caller. None stands for one left out.
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import fields
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -20,6 +23,17 @@ _FLAG = re.compile(
     r"`[^`]*`|(?<!\w)'[^']*'|(?<![^\s(])(?P<flag>--welded/--not-welded|--[a-z][a-z-]*)"
     r"(?: \(\w+ in a job file\))?"
 )
+_is_command = ContextVar("is_command", default=False)
+
+
+@contextmanager
+def as_command() -> Iterator[None]:
+    """Within this, the caller has typed flags, and errors keep naming those."""
+    token = _is_command.set(True)
+    try:
+        yield
+    finally:
+        _is_command.reset(token)
 
 
 def flag(key: str) -> str:
@@ -35,7 +49,8 @@ def in_keywords(study: F) -> F:
         try:
             return study(*arguments, **options)
         except FatigueError as error:
-            error.args = (as_keywords(str(error)),)
+            if not _is_command.get():
+                error.args = (as_keywords(str(error)),)
             raise
 
     return cast(F, call)

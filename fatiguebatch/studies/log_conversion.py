@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.channels.extended_log import with_own_clocks
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.logs import Channel, Log, ReadOptions, convert_log, find_channel, open_log
 from fatiguebatch.logs.states import find_text, numeric_channels
-from fatiguebatch.studies.keywords import given, several
+from fatiguebatch.studies.keywords import given, in_keywords, several
 
 _FILE_NAME = re.compile(r"[^/\\.]\.[a-z][a-z0-9]{0,6}$", re.IGNORECASE)
 _SUFFIXES = re.compile(r"(?<=.)(?:\.[a-z][a-z0-9]{1,6})?(?:\.(?:gz|zip|bz2|xz))?$", re.IGNORECASE)
@@ -38,13 +39,14 @@ class Unconverted:
 
 
 @dataclass(frozen=True)
-class Converted:
+class Converted(Shown):
     """The files that were written, and the logs that failed."""
 
     results: tuple[Written, ...]
     failures: tuple[Unconverted, ...]
 
 
+@in_keywords
 def convert_logs(
     *paths: str | os.PathLike[str],
     output: str | os.PathLike[str] | None = None,
@@ -53,7 +55,28 @@ def convert_logs(
     progress: Callable[[Written], None] | None = None,
     **options: Any,
 ) -> Converted:
-    """Do as ``fatiguebatch convert``, and tell `progress` of each file once it is written."""
+    """Write logs as Parquet, as ``fatiguebatch convert`` does.
+
+    Parameters
+    ----------
+    *paths : path
+        The logs.
+    output : path, optional
+        A file or a folder.
+    channel : str or list of str, optional
+        By default, all.
+    force : bool
+        Replace files that exist.
+    progress : callable, optional
+        Called with each file once it is written.
+    **options
+        Those of `ReadOptions`, such as `sample_rate` in Hz.
+
+    Returns
+    -------
+    Converted
+        The files written, and the logs that failed.
+    """
     formulas = Formulas.from_options(options.pop("formula", ()))
     reading = ReadOptions(**given(options))
     logs = list(dict.fromkeys(os.fspath(path) for path in paths))

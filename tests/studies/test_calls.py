@@ -68,7 +68,7 @@ def test_a_misspelt_keyword_is_never_passed_over(request, source, value):
 
 
 def test_an_option_of_another_source_is_refused(table):
-    with pytest.raises(InputError, match="--offset is not for a table"):
+    with pytest.raises(InputError, match="`offset` is not for a table"):
         studies.study_crack(table, offset=50, **CRACK)
 
 

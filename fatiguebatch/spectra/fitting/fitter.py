@@ -177,19 +177,37 @@ def fit_spectrum(
 ) -> Fit:
     """Fit a spectrum to cycles, or to a histogram whose ranges are the middles of its classes.
 
-    `model` is "auto", "kappa", "weibull", "rayleigh", "lognormal" or "mixture". "auto" takes one
-    law where the cycles may well come from it, and otherwise up to five Weibull humps that hold
-    the damage on slopes of 3, 5 and 8. `estimator` is "likelihood", "least-squares", "damage" or
-    "auto". Damage is taken on `curve`, or else on one slope of 3. Ranges below `gate` are dropped,
-    and the model is truncated there.
+    Parameters
+    ----------
+    ranges : array_like or Cycles
+        In MPa.
+    counts : array_like, optional
+        The cycles at each range. By default, one.
+    model : {"kappa", "auto", "weibull", "rayleigh", "lognormal", "mixture"}
+        "auto" takes one law where the cycles may well come from it, and otherwise up to five
+        Weibull humps that hold the damage on slopes of 3, 5 and 8.
+    estimator : {"auto", "likelihood", "least-squares", "damage"}
+        "auto" keeps maximum likelihood where that holds the counted damage, and else is "damage".
+    curve : str or SNCurve, optional
+        For the damage. By default it has one slope of 3.
+    gate : float
+        In MPa. Smaller ranges are dropped, and the model is truncated there.
+    omit : float
+        Where maximum likelihood misses the damage, the gate of every estimator rises past the small
+        cycles that together do this share of it.
+    largest : float, optional
+        The exact largest range behind a histogram, in MPa.
+    logs : array_like, optional
+        The log of each range, so that the intervals resample whole logs, and not single cycles.
+    intervals : bool
+        Whether to work out the intervals.
 
-    Maximum likelihood is tried first. Where it holds the counted damage, the estimator "auto" keeps
-    it. Where it does not, that is "damage", and for every estimator the gate rises past the small
-    cycles that together do the share `omit` of the damage.
+    Returns
+    -------
+    Fit
 
-    `largest` is the exact largest range behind a histogram. `logs` names the log of each range,
-    so that the intervals resample whole logs, and not single cycles.
-
+    Examples
+    --------
     >>> import numpy as np
     >>> exceeded = np.arange(0.5, 100_000)
     >>> ranges = 200 * (1 - 0.5 * np.log(exceeded) / np.log(100_000))

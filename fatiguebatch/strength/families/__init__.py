@@ -46,9 +46,19 @@ FAMILIES = {
 def sn_curve(curve: Any) -> SNCurve:
     """The S-N curve of a name, of a fatpack endurance curve, or of an `SNCurve` (itself).
 
-    A code's curve is its variable-amplitude design curve, unless the name's options say otherwise.
-    ``fatiguebatch curves`` lists the families.
+    Parameters
+    ----------
+    curve : str, SNCurve or fatpack curve
+        A code's curve is its variable-amplitude design curve, unless the name's options say
+        otherwise. ``fatiguebatch curves`` lists the families.
 
+    Returns
+    -------
+    SNCurve
+        Of ranges in MPa against cycles.
+
+    Examples
+    --------
     >>> round(sn_curve("bs7608:D").strength(5e5))
     145
     >>> sn_curve("ec3:71,form=constant").life(50)

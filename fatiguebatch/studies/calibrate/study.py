@@ -10,6 +10,7 @@ import numpy as np
 
 from fatiguebatch import strength
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.base.numbers import Floats
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
@@ -18,7 +19,7 @@ from fatiguebatch.signals import Stress
 from fatiguebatch.studies.calibrate import doubts, fitting
 from fatiguebatch.studies.calibrate.samples import Prototype, read_prototype
 from fatiguebatch.studies.init.job_text import key_of, quoted
-from fatiguebatch.studies.keywords import given, refuse, several, take
+from fatiguebatch.studies.keywords import given, in_keywords, refuse, several, take
 
 _SLOPE = 3.0  # of the damage, where no curve is given
 _CLOSE = 0.1  # a damage ratio within this of 1
@@ -26,7 +27,7 @@ _WELL_EXPLAINED = 0.9  # of the gauge's variance
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class Calibration(Shown):
     """gauge = Σ weight · channel + offset, in the gauge's own unit.
 
     The ratios are of predicted to measured damage, each stretch being predicted from the others.
@@ -54,6 +55,7 @@ class Calibration:
     predicted: Floats = field(repr=False)  # held out
 
 
+@in_keywords
 def calibrate_gauge(
     logs: Sequence[str],
     gauge: str,

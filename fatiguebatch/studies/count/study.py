@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import FatigueError, InputError, LogError
@@ -19,7 +20,7 @@ from fatiguebatch.signals import Stress, mpa_per_unit
 from fatiguebatch.studies.count.export import Export, exporting
 from fatiguebatch.studies.count.request import Request
 from fatiguebatch.studies.count.stream import PLACED, Locate, Stream
-from fatiguebatch.studies.keywords import several, take
+from fatiguebatch.studies.keywords import in_keywords, several, take
 from fatiguebatch.tally.histogram import Floats
 from fatiguebatch.tally.rule import Rule
 
@@ -39,7 +40,7 @@ class ChannelCount:
 
 
 @dataclass(frozen=True, eq=False)
-class CountStudy:
+class CountStudy(Shown):
     """The counts of some logs."""
 
     request: Request
@@ -49,12 +50,27 @@ class CountStudy:
     notes: list[str]
 
 
+@in_keywords
 def count_cycles(
     logs: Sequence[str], channel: Sequence[str] = (), output: str | None = None, **options: Any
 ) -> CountStudy:
-    """Count logs as one history, and write every cycle to `output`.
+    """Count logs as one history, as ``fatiguebatch count`` does.
 
-    A channel may fail alone, and a log that fails is an error.
+    Parameters
+    ----------
+    logs : list of path
+        One that fails is an error.
+    channel : list of str, optional
+        By default, all. A channel may fail alone.
+    output : path, optional
+        A file to write every cycle to.
+    **options
+        The command's other options. Ranges are in the channel's own unit, unless `unit` or `scale`
+        turns it into MPa.
+
+    Returns
+    -------
+    CountStudy
     """
     formulas = Formulas.from_options(options.pop("formula", ()))
     paths, reading, request = several(logs), take(ReadOptions, options), Request(**options)

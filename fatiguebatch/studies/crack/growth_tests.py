@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import ParisFit, crack_geometry, fit_paris
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import split_header
 from fatiguebatch.studies.inputs.columns import Column, Columns, Floats, bare_name
-from fatiguebatch.studies.keywords import refuse, take
+from fatiguebatch.studies.keywords import in_keywords, refuse, take
 
 _HEADERS = {
     "cycles": re.compile(r"(kilo ?|k ?|number of )?cycles?( count)?|n"),
@@ -25,7 +26,7 @@ _MILLIMETRES = {"mm": 1.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "in": 25.4, "inch"
 
 
 @dataclass(frozen=True)
-class GrowthTest:
+class GrowthTest(Shown):
     """The fitted law, with the geometry and the stress range in MPa that it rests on."""
 
     fit: ParisFit
@@ -33,6 +34,7 @@ class GrowthTest:
     range: float | None
 
 
+@in_keywords
 def fit_growth_test(
     table: str | os.PathLike[str],
     *,
@@ -46,7 +48,29 @@ def fit_growth_test(
     size_unit: str | None = None,
     **options: Any,
 ) -> GrowthTest:
-    """Fit C and n, as ``fatiguebatch crack --fit`` does. Other keywords are `ReadOptions`."""
+    """Fit the Paris law's C and n, as ``fatiguebatch crack --fit`` does.
+
+    Parameters
+    ----------
+    table : path
+        Readings of depth against cycles.
+    range : float, optional
+        The test's constant stress range, in MPa.
+    geometry : str, optional
+        As for `fracture.crack_geometry`.
+    geometry_factor : float, optional
+        Multiplies Y.
+    cycles_column, depth_column, length_column, specimen_column : str or int, optional
+        Names or 1-based numbers, where the headers do not tell.
+    size_unit : str, optional
+        Of the depths and lengths, such as "mm".
+    **options
+        Those of `ReadOptions`.
+
+    Returns
+    -------
+    GrowthTest
+    """
     path, reading = os.fspath(table), take(ReadOptions, options)
     refuse(options, "does not go with --fit")
     if geometry is not None and geometry_factor is not None:

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.fracture import Crack
 from fatiguebatch.fracture.problem import in_force
@@ -11,11 +12,11 @@ from fatiguebatch.studies.crack.findings import Findings, Questions, examine
 from fatiguebatch.studies.crack.loads import load
 from fatiguebatch.studies.crack.monte_carlo import sampling_of
 from fatiguebatch.studies.crack.settings import NO_SIZE, crack_for, stated_crack
-from fatiguebatch.studies.keywords import given, keys_of, pop, take
+from fatiguebatch.studies.keywords import given, in_keywords, keys_of, pop, take
 
 
 @dataclass(frozen=True, eq=False)
-class CrackStudy:
+class CrackStudy(Shown):
     """Each detail's findings, the shortest life first, and a line for each failure.
 
     `crack` is that of the shortest life. Its `geometry`, `toughness` and `residual_stress` are
@@ -36,12 +37,25 @@ class CrackStudy:
         return self.results[0].plane_strain_size
 
 
+@in_keywords
 def study_crack(*sources: str | os.PathLike[str], **options: Any) -> CrackStudy:
     """Grow a crack under a stated `range`, or the cycles of logs, a table or a store.
 
-    The keywords are the options of ``fatiguebatch crack``, with `weights` in the plural. A store's
-    details have the job's own cracks, at their present sizes, unless the keywords say otherwise.
+    Parameters
+    ----------
+    *sources : path
+        Logs, tables of cycles, or one store. A store's details have the job's own cracks, at their
+        present sizes, unless the keywords say otherwise.
+    **options
+        Those of ``fatiguebatch crack``, with `weights` in the plural. Sizes are in mm, stresses in
+        MPa, and toughness in MPa√m.
 
+    Returns
+    -------
+    CrackStudy
+
+    Examples
+    --------
     >>> study = study_crack(range=200, initial=1, final=10, law="ssab:mean")
     >>> round(study.results[0].outlook.cycles_to_critical, -2)
     177200.0

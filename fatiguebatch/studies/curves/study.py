@@ -4,11 +4,12 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import InputError
 from fatiguebatch.strength import SNCurve, StrainLife, sn_curve, strain_life
 from fatiguebatch.strength.families import FAMILIES
 from fatiguebatch.strength.fitting import CODES, SNFit, Specimens, fit_sn_curve
-from fatiguebatch.studies.keywords import given, refuse, several
+from fatiguebatch.studies.keywords import given, in_keywords, refuse, several
 
 USUAL_LIVES = (1e4, 1e5, 1e6, 2e6, 5e6, 1e7, 1e8)
 
@@ -42,13 +43,14 @@ class FittedTests:
 
 
 @dataclass(frozen=True, eq=False)
-class CurveStudy:
+class CurveStudy(Shown):
     """The fitted curves, if there were tests, and then the named ones."""
 
     tests: FittedTests | None
     curves: tuple[Tabulated, ...]
 
 
+@in_keywords
 def study_curves(
     *names: str,
     fit: str | os.PathLike[str] | None = None,
@@ -56,10 +58,27 @@ def study_curves(
     cycles: Any = (),
     **options: Any,
 ) -> CurveStudy:
-    """Give the life at some `ranges` in MPa, and the range for some lives in `cycles`.
+    """Read lives and strengths off S-N curves, as ``fatiguebatch curves`` does.
 
-    `fit` names a table of S-N tests. Other keywords are those of ``fatiguebatch curves --fit``.
+    Parameters
+    ----------
+    *names : str
+        Curves, such as "iiw:90".
+    fit : path, optional
+        A table of S-N tests to fit curves to.
+    ranges : float or list of float
+        In MPa, to give the life at.
+    cycles : float or list of float
+        Lives to give the range for.
+    **options
+        Those of ``fatiguebatch curves --fit``.
 
+    Returns
+    -------
+    CurveStudy
+
+    Examples
+    --------
     >>> round(study_curves("bsk:71", cycles=2e6).curves[0].points[0].range)
     71
     """

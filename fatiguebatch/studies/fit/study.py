@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.batch.spreading import spreader
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.studies.fit.benchmark import Benchmark, benchmark
@@ -12,7 +13,7 @@ from fatiguebatch.studies.fit.findings import Findings, examine
 from fatiguebatch.studies.fit.handbook import Design
 from fatiguebatch.studies.fit.measured import Measured, load
 from fatiguebatch.studies.fit.request import Request
-from fatiguebatch.studies.keywords import given, several, take
+from fatiguebatch.studies.keywords import given, in_keywords, several, take
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class MachineSeverity:
 
 
 @dataclass(frozen=True, eq=False)
-class SpectrumStudy:
+class SpectrumStudy(Shown):
     """Details and machines, the most severe first, and a line for each failure.
 
     `benchmark` ranks the fits over all the details, if they were compared.
@@ -59,10 +60,20 @@ class _Examining:
         return Findings(self.measured, None, None, None, math.nan, failures=(failure,))
 
 
+@in_keywords
 def study_spectra(*sources: str | os.PathLike[str], **options: Any) -> SpectrumStudy:
     """Fit, extrapolate and classify the spectra of logs, tables of cycles, or a store.
 
-    The keywords are the options of ``fatiguebatch fit``, with `shares` and `weights` in the plural.
+    Parameters
+    ----------
+    *sources : path
+        Logs, tables of cycles, or one store.
+    **options
+        Those of ``fatiguebatch fit``, with `shares` and `weights` in the plural.
+
+    Returns
+    -------
+    SpectrumStudy
     """
     paths, options = [os.fspath(one) for one in sources], given(options)
     request = take(Request, options)

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.logs import ReadOptions, open_log
 from fatiguebatch.logs.files import replacing
@@ -14,7 +15,7 @@ from fatiguebatch.manifest.listing import find_logs
 from fatiguebatch.signals import mpa_per_unit
 from fatiguebatch.studies.init.job_text import Choice, Draft, Source
 from fatiguebatch.studies.init.log_pattern import literal, log_suffix, pattern_for
-from fatiguebatch.studies.keywords import given
+from fatiguebatch.studies.keywords import given, in_keywords
 from fatiguebatch.tally.rule import Rule
 
 _TRIES = 5  # logs of a machine, before it is given up
@@ -22,7 +23,7 @@ _MOST_NAMES = 8
 
 
 @dataclass(frozen=True)
-class NewJob:
+class NewJob(Shown):
     """The job file that was written, what its pattern finds, and what is left to fill in."""
 
     job: str
@@ -34,6 +35,7 @@ class NewJob:
     notes: tuple[str, ...]
 
 
+@in_keywords
 def write_job(
     folder: str | os.PathLike[str],
     *,
@@ -43,7 +45,28 @@ def write_job(
     force: bool = False,
     **options: Any,
 ) -> NewJob:
-    """Write a job file, as ``fatiguebatch init`` does. Other keywords are `ReadOptions`."""
+    """Write a job file for a folder of logs, as ``fatiguebatch init`` does.
+
+    Parameters
+    ----------
+    folder : path
+        Of the logs.
+    output : path, optional
+        The job file.
+    curve : str, optional
+        The details' S-N curve.
+    unit : str, optional
+        Of channels that name none, such as "microstrain".
+    force : bool
+        Replace a job file that exists.
+    **options
+        Those of `ReadOptions`, such as `sample_rate` in Hz.
+
+    Returns
+    -------
+    NewJob
+        With what is left to fill in.
+    """
     folder, reading = os.fspath(folder), ReadOptions(**given(options))
     if curve is not None:
         Rule(curve)
