@@ -1,5 +1,6 @@
 import json
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +10,7 @@ import pytest
 from fatiguebatch import fleet, simulate
 from fatiguebatch.report import write_report
 
+SAMPLE_DATA = Path(__file__).resolve().parents[2] / "sample_data"
 SAMPLES, RATE = 6000, 20
 HOSTILE_MACHINE = "=1+1 <img src=x onerror=alert(1)> {{7}} #%&'"
 HOSTILE_DETAIL = '</script><!--<script>alert(2)</script><a href="x">$a$ %{x}/'
@@ -96,3 +98,14 @@ def troubled(tmp_path_factory):
 @pytest.fixture(scope="session")
 def troubled_page(troubled):
     return write_report(troubled)
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    """The sample fleet, which has hour meters, work modes, points and lifts."""
+    return fleet.run(SAMPLE_DATA / "fleet.toml", store=tmp_path_factory.mktemp("sample") / "store")
+
+
+@pytest.fixture(scope="session")
+def spiked_log():
+    return SAMPLE_DATA / "logs/EX-102/2025-03-06.parquet"

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fatiguebatch.report import detail_figures
+from fatiguebatch import fleet
+from fatiguebatch.report import detail_figures, write_report
 from fatiguebatch.report._text import life
 
 api = pytest.importorskip("playwright.sync_api")
@@ -165,6 +166,77 @@ def test_a_spike_is_traced_to_its_log_and_time(page):
     # Row 3,000 at 20 Hz is 150 s into a log that starts at seven.
     for text in ("2025-03-22 07:02:30.000 UTC", "2025-03-22.parquet, row 3,000", "Suspect"):
         expect(worst).to_contain_text(text)
+
+
+def test_a_click_on_a_worst_cycle_draws_the_signal_around_it(page, troubled):
+    page.click("#doubted a:has-text('EX-11')")
+    expect_sheet(page, "EX-11 middle")
+    signal = settled(page).locator(".signal .plot")
+    drawn = np.array(signal.evaluate("plot => plot.data.slice(0, 2).map(trace => trace.y)"))
+    assert drawn[:, 16].max() == pytest.approx(3000 * 0.21)  # the spike, alone
+    assert np.sort(drawn.ravel())[-2] < 100
+    row = page.locator("tr.traced").last
+    row.click()
+    expect(page.locator(".signal h3")).to_contain_text(row.locator("td").first.inner_text())
+    start, end = signal.evaluate("plot => plot.data.slice(0, 2).map(trace => trace.y[16])")
+    assert abs(start - end) == pytest.approx(float(row.locator("td").first.inner_text()), rel=0.01)
+
+
+def test_points_percentiles_and_lifts_on_a_phone(visit, sample):
+    page = visit(write_report(sample))
+    page.set_viewport_size({"width": 390, "height": 800})
+    settled(page).select_option("#points select", "EX-103 boom")
+    plot = page.locator("#points [data-figure=points].js-plotly-plot")
+    drawn = plot.evaluate(
+        "({data: [{x, y, marker}]}) => x.map((x, i) => [x, y[i], marker.color[i]])"
+    )
+    points = sample.select(["EX-103"]).points.assign(damage=lambda table: 100 * table.damage)
+    wanted = points[["x", "y", "damage"]].to_numpy(float).tolist()
+    np.testing.assert_allclose(sorted(drawn), sorted(wanted), rtol=1e-6)
+    expect(page.locator("#severity")).to_contain_text("90th percentile")
+    expect(page.locator("#lifts")).to_contain_text(f"{sample.lifts.lifts.max()} lifts")
+    page.wait_for_function("document.documentElement.scrollWidth === 390")
+    for machine, has_classes in ("EX-103", False), ("CR-201", True):
+        page.evaluate(f"location.hash = '{machine}/boom_foot'")
+        expect_sheet(page, f"{machine} boom_foot")
+        assert ("Crane classes" in page.inner_text("#sheet")) == has_classes
+    page.close()
+
+
+def test_a_load_has_no_mpa_and_a_cold_point_has_a_brief_sheet(visit, tmp_path):
+    np.savetxt(tmp_path / "log.csv", np.tile([0.0, 50.0], 50), header="p", comments="")
+    rows = (f"P{n},{n / 10}" for n in range(1, 31))
+    (tmp_path / "welds.csv").write_text("\n".join(["point,p", *rows]))
+    (tmp_path / "job.toml").write_text(
+        '[logs]\nfiles = "log.csv"\nmachine = "M"\nsample_rate = 10\n'
+        '[details.pump]\nchannel = "p"\nunit = "bar"\ncurve = "pseudo:m=5"\n'
+        '[points.boom]\nfile = "welds.csv"\ncurve = "iiw:90"'
+    )
+    page = settled(visit(write_report(fleet.run(tmp_path / "job.toml")), "#M/pump"))
+    assert "50 bar" in page.inner_text("#sheet .tiles")
+    assert "MPa" not in page.text_content("#sheet")
+    for point, largest, has_figures in ("P2", 10, False), ("P30", 150, True):
+        page.evaluate(f"location.hash = 'M/boom%2F{point}'")
+        expect_sheet(page, f"M boom/{point}")
+        assert f"{largest} MPa" in page.inner_text("#sheet .tiles")
+        assert bool(page.locator("#sheet .plot").count()) == has_figures
+    page.close()
+
+
+def test_a_logs_channels_zoom_together(visit, cli, spiked_log, tmp_path):
+    cli("inspect", spiked_log, "--plot", tmp_path / "log.html")
+    page = settled(visit(tmp_path / "log.html"))
+    expect(page.locator("#warnings")).to_contain_text("14,321")
+    plot = page.locator(".plot")
+    assert set(plot.evaluate("plot => plot._fullData.map(trace => trace.xaxis)")) == {"x"}
+    before, box = plot.evaluate("plot => [...plot.layout.xaxis.range]"), plot.bounding_box()
+    page.mouse.move(box["x"] + 400, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 600, box["y"] + 100, steps=3)
+    page.mouse.up()
+    after = plot.evaluate("plot => plot.layout.xaxis.range")
+    assert before[0] < after[0] < after[1] < before[1]
+    page.close()
 
 
 def test_a_failed_detail_shows_why_and_no_number(page):

@@ -97,6 +97,23 @@ def test_odd_histories_draw_what_they_can(tmp_path, history, settings, drawn):
     assert report.write_report(results) == str(tmp_path / "store" / "report.html")
 
 
+def test_the_forecast_counts_hours_not_logged_up_to_the_allowable_damage(tmp_path):
+    # 500 cycles of 100 MPa in 100 s do 1/4000, and stand for ten times those hours.
+    settings = "allowable_damage = 0.5\n[usage]\ncoverage = 0.1"
+    results = run_history(tmp_path, np.tile([0.0, 100.0], 500), settings)
+    figure = report.detail_figures(results, "M", "d")["forecast"]
+    past, ahead = trace(figure, "Estimated from the logs"), trace(figure, "Forecast")
+    assert (*past.x, *past.y) == pytest.approx([0, 10 / 36, 0, 10 / 4000], rel=2e-3)
+    assert (ahead.x[1], ahead.y[1]) == pytest.approx([2000 / 36, 0.5], rel=2e-3)
+
+
+def test_the_modes_share_the_damage(sample):
+    bars = trace(report.detail_figures(sample, "EX-101", "boom_foot")["modes"], "Damage")
+    states = sample.select(["EX-101"], ["boom_foot"]).states
+    assert list(bars.x) == list(states["state"])
+    np.testing.assert_allclose(bars.y, 100 * states["damage"] / states["damage"].sum())
+
+
 def test_every_axis_has_a_title(troubled):
     for detail in ("foot", "middle", "notch"):
         for figure in report.detail_figures(troubled, "EX-9", detail).values():

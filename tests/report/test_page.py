@@ -8,6 +8,7 @@ from pathlib import Path
 import fsspec
 import pytest
 
+from fatiguebatch import fleet
 from fatiguebatch.errors import InputError
 from fatiguebatch.report import write_report
 
@@ -40,6 +41,26 @@ def test_the_top_names_each_trouble(troubled, hostile, tmp_path):
     assert f"{hostile[0]} Behind 2025-03-03" in top["logging"]
     assert "No hour meter" in top["logging"]
     assert re.search(r"Newest log [\d,]+ days old", top[""])
+
+
+def test_the_page_opens_with_what_falls_due(sample, tmp_path):
+    top, plan = top_of(sample, tmp_path), fleet.inspections(sample)
+    assert top[""].startswith(f"To inspect 2 machines The first by {plan.due[0].due_date}")
+    for one in plan.due:
+        assert f"{one.due_date} {one.machine} {one.detail} Due in 90 days" in top["inspect"]
+    assert "days ago" in top["inspect"]
+    assert top["doubted"].count("Spikes were counted") == 1  # for sixteen details
+    # Seven logs of twenty minutes, and a meter that ends at 4,500 h + 6 days of 8 h.
+    assert "2.33 4,548 0.051%" in top["logging"]
+    assert "No hour meter" not in top["logging"]
+
+
+def test_a_correction_to_paste_keeps_its_lines_and_stays_text(troubled, tmp_path):
+    block = '[[corrections]]\nmachine = "<b>"\nscale = 0.2'
+    results = altered(troubled, flags=("scale-jump",), notes=(f"Paste this:\n{block}",))
+    page = Path(write_report(results, tmp_path / "page.html")).read_text(encoding="utf-8")
+    (shown,) = re.findall("<pre>([^<]*)</pre>", page[: page.index("</main>")])
+    assert html.unescape(shown) == block
 
 
 def test_the_changes_are_the_new_days_damage(troubled, tmp_path):
