@@ -35,7 +35,7 @@ prior_damage = 0
 details.foot.prior_damage = 0.9
 
 [machines.EX-9.details]
-foot.crack = {{ initial = 2.0, final = 12.0 }}
+foot.crack = {{ initial = 2.0, final = 12.0, geometry = "constant:1.12,mk=none" }}
 middle.mean_stress = "goodman:ultimate=600"
 notch = {{ channel = "sg_boom_1", curve = "strain-life:A36-HAZ,kf=4,mean=swt" }}
 

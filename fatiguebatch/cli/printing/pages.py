@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 _OF_OUTPUT = ("plot", "as_json", "export")
 
 
-def transcript(show: Callable[[], None], more: Iterable[str] = ()) -> "Transcript":
-    """What was typed, what `show` would print, and `more` lines."""
+def transcript(show: Callable[[], None], warned: Iterable[str] = ()) -> "Transcript":
+    """What was typed, what `show` would print, and the lines for standard error."""
     from fatiguebatch.report.studies.page import PrintedTable, Transcript
 
     context = click.get_current_context()
@@ -27,7 +27,7 @@ def transcript(show: Callable[[], None], more: Iterable[str] = ()) -> "Transcrip
     with recorded() as printed:
         show()
     blocks = [one if isinstance(one, str) else PrintedTable(*one) for one in printed]
-    return Transcript(str(context.command.name), inputs, [*blocks, *more])
+    return Transcript(str(context.command.name), inputs, blocks, list(warned))
 
 
 def _shown(value: object) -> str:

@@ -33,7 +33,9 @@ def settings_of(record: Record) -> list[tuple[str, str]]:
             f"N = {constant:.4g} / range^{slope:g}, from {lowest:.4g} MPa"
             for lowest, slope, constant in segments
         )
+    units = _UNITS
     if record["pseudo_damage"] is not None:
+        units = {}
         flat["curve"], settings["plausible_stress"] = record["curve"], None
     flat |= {key: record[key] for key in ("channel", "unit", "modulus")}
     for key, value in settings.items():
@@ -44,7 +46,7 @@ def settings_of(record: Record) -> list[tuple[str, str]]:
             flat[key] = value
     flat["fatiguebatch version"] = record["version"]
     return [
-        (key, f"{_setting(value)} {_UNITS.get(key, '')}".rstrip())
+        (key, f"{_setting(value)} {units.get(key, '')}".rstrip())
         for key, value in flat.items()
         if value is not None and value != ""
     ]

@@ -15,7 +15,6 @@ from fatiguebatch.report.figures import restyled
 from fatiguebatch.report.studies.page import Transcript, write_study
 
 if TYPE_CHECKING:
-    from fatiguebatch.studies.crack.findings import Findings
     from fatiguebatch.studies.crack.study import CrackStudy
 
 _SHOWN_AT_FIRST = 8  # details; a click on the legend shows the others
@@ -119,10 +118,16 @@ def write_cracks_page(path: Path, study: "CrackStudy", transcript: Transcript) -
         figures.append(tolerance_figure(diagram, (first.max_range, crack.initial), first.load.name))
     if first.monte_carlo:
         figures.append(probability_figure(first.monte_carlo.lives, first.load.name))
-    write_study(path, "Crack assessment", _verdict(first), figures, transcript)
+    cautions = [
+        (one.load.name * (len(study.results) > 1), note)
+        for one in study.results
+        for note in one.outlook.notes
+    ]
+    write_study(path, "Crack assessment", _verdict(study), figures, transcript, cautions)
 
 
-def _verdict(found: "Findings") -> list[Tile]:
+def _verdict(study: "CrackStudy") -> list[Tile]:
+    found, asked = study.results[0], study.asked
     outlook, tolerance = found.outlook, found.tolerance
     left = _time(outlook.cycles_to_critical, outlook.hours_to_critical)
     due = _time(outlook.inspection_cycles, outlook.inspection_hours)
@@ -139,9 +144,11 @@ def _verdict(found: "Findings") -> list[Tile]:
         now = f"{ending}The crack is {number(found.crack.initial, 'mm')} deep now."
         tiles.append(Tile("Critical depth", number(outlook.critical_size, "mm"), now))
     if 0 < tolerance.tolerable_size < math.inf:
-        remark = f"The crack is {'within' if tolerance.accepted else 'beyond'} it"
-        size = number(tolerance.permissible_size, "mm")
-        tiles.append(Tile("Permissible defect", size, remark, "alert" * (not tolerance.accepted)))
+        required = (asked.required_cycles, asked.required_hours) != (None, None)
+        remark = f"For {'the required' if required else 'an unlimited'} life. "
+        remark += f"The crack is {'within' if tolerance.accepted else 'beyond'} it."
+        size, mark = rough(cut(tolerance.permissible_size), "mm"), "alert" * required
+        tiles.append(Tile("Permissible defect", size, remark, "" if tolerance.accepted else mark))
     return tiles
 
 

@@ -52,14 +52,15 @@ def curves_figure(
 def write_curves_page(path: Path, study: "CurveStudy", transcript: Transcript) -> None:
     """Write the page."""
     curves, tests = [one.curve for one in study.curves], study.tests
-    verdict = [
-        Tile("At 2 million cycles", number(float(curve.strength(2e6)), "MPa"), curve.name)
-        for curve in curves[:_MOST_TILES]
-    ]
+    names, verdict = {}, []
     if tests:
-        classes = [name or f"none in {code}" for code, name in tests.joint_class.items()]
-        about = f"From {len(tests.specimens.ranges)} tests, with a slope of {tests.fit.slope:.3g}"
-        verdict.insert(0, Tile("Joint class", ", ".join(classes), about))
+        names = {tests.mean_curve.name: "The tests' mean curve"}
+        names[tests.characteristic_curve.name] = "Their characteristic curve"
+        first, *others = (name or f"none in {code}" for code, name in tests.joint_class.items())
+        verdict = [Tile("Joint class", first, ", ".join(others))]
+    for curve in curves[:_MOST_TILES]:
+        strength = number(float(curve.strength(2e6)), "MPa")
+        verdict.append(Tile("At 2 million cycles", strength, names.get(curve.name, curve.name)))
     figure = curves_figure(curves, tests.specimens if tests else None)
     write_study(path, "S-N curves", verdict, [figure], transcript)
 

@@ -66,7 +66,12 @@ def write_fits_page(path: str, study: "SpectrumStudy", transcript: Transcript) -
         fits = [each.fit for each in one.comparison] if one.comparison else [one.fit]
         if (measured := one.measured).largest:
             figures.append(fits_figure(measured.name, measured.spectrum, list(filter(None, fits))))
-    write_study(path, "Spectrum fits", list(_verdict(study)), figures, transcript)
+    cautions = [
+        (one.measured.name * (len(study.results) > 1), caution)
+        for one in study.results
+        for caution in (*one.cautions, *(one.sheet.flags if one.sheet else ()))
+    ]
+    write_study(path, "Spectrum fits", list(_verdict(study)), figures, transcript, cautions)
 
 
 def _verdict(study: "SpectrumStudy") -> Iterator[Tile]:
@@ -90,7 +95,6 @@ def _verdict(study: "SpectrumStudy") -> Iterator[Tile]:
     if sheets := [one.sheet for one in results if one.sheet]:
         failed = not all(sheet.passed for sheet in sheets)
         about = f"Utilisation {number(max(sheet.utilisation for sheet in sheets))}"
-        about += ". See its flags below." * any(sheet.flags for sheet in sheets)
         yield Tile("BSK check", "Fails" if failed else "Passes", about, "alert" * failed)
 
 

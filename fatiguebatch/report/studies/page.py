@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import unescape
 from itertools import groupby
@@ -17,6 +17,7 @@ from fatiguebatch.report._frame import Tile, render
 
 _WARNINGS = ("Caution: ", "Failed: ", "Health: ")
 _ALL_CLEAR = "Health: no fault"
+_MOST_NAMED = 5
 _NOTE = "Note: "
 
 
@@ -36,6 +37,7 @@ class Transcript:
     command: str
     inputs: Sequence[tuple[str, str]]
     printed: Sequence[str | PrintedTable]
+    warned: Sequence[str] = ()  # on standard error
 
 
 def write_study(
@@ -44,10 +46,21 @@ def write_study(
     verdict: Sequence[Tile],
     figures: Sequence[go.Figure],
     transcript: Transcript,
+    cautions: Iterable[tuple[str, str]] = (),
 ) -> None:
-    """Write the page, whole or not at all."""
-    lines = list(dict.fromkeys(one.strip() for one in transcript.printed if isinstance(one, str)))
+    """Write the page, whole or not at all.
+
+    `cautions` are sentences, each after the name of what it concerns. Each is said once.
+    """
+    whose: dict[str, list[str]] = {}
+    for name, caution in cautions:
+        whose.setdefault(caution, []).extend(filter(None, [name]))
+    said = (
+        one.strip() for one in (*transcript.printed, *transcript.warned) if isinstance(one, str)
+    )
+    lines = [one for one in dict.fromkeys(said) if one.partition(": ")[2] not in whose]
     warnings = [one for one in lines if one.startswith(_WARNINGS) and _ALL_CLEAR not in one]
+    warnings += [_named(names) + caution for caution, names in whose.items()]
     page = render(
         "study.html",
         ["study.js"],
@@ -62,6 +75,11 @@ def write_study(
     )
     with replacing(path) as temporary:
         Path(temporary).write_bytes(page)
+
+
+def _named(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    return f"{', '.join(names[:_MOST_NAMED])}{more}: " if names else ""
 
 
 def _framed(figure: go.Figure) -> dict[str, Any]:
