@@ -14,24 +14,20 @@ from numpy.typing import NDArray
 from fatiguebatch.base.jit import instruction
 
 WORD = 64  # elements to a mask
+GROUP = 16  # elements that are picked from at once
 
 _INT32 = ir.IntType(32)
 
 
-def _picks(lanes: int, width: int, dtype: type) -> NDArray[Any]:
+def _picks(lanes: int, width: int) -> NDArray[np.uint32]:
     """Row b lists the lanes of the set bits of b, each as `width` units, padded with zeros."""
     bits = np.arange(1 << lanes)[:, None] >> np.arange(lanes) & 1
     chosen = np.argsort(-bits, axis=1, kind="stable")
-    return (chosen[:, :, None] * width + np.arange(width)).astype(dtype).ravel()
+    return (chosen[:, :, None] * width + np.arange(width)).astype(np.uint32).ravel()
 
 
-SET_BITS = _picks(8, 1, np.uint16)
-# By an element's bytes: the lanes of one shuffle, and its table. x86 shuffles 1 or 4 bytes freely.
-_SHUFFLES = {
-    2: (8, _picks(8, 2, np.uint8)),
-    4: (8, _picks(8, 1, np.uint32)),
-    8: (4, _picks(4, 2, np.uint32)),
-}
+# By an element's bytes: the lanes of one shuffle, and its table. AVX2 shuffles units of 4 bytes.
+_SHUFFLES = {4: (8, _picks(8, 1)), 8: (4, _picks(4, 2))}
 
 
 def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
@@ -51,11 +47,15 @@ def _vector_of(builder: Any, kind: Any, elements: list[Any]) -> Any:
     return vector
 
 
+def _has(context: Any, feature: str) -> bool:
+    return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
+
+
 def _shuffle(context: Any, builder: Any, vector: Any, order: Any) -> Any:
     """``vector[order]``. LLVM does not find x86's one instruction for this, so it is named."""
     kind = vector.type
-    if "+avx2" in context.codegen().magic_tuple()[2].split(","):
-        name = "llvm.x86.avx2.permd" if kind.count == 8 else "llvm.x86.ssse3.pshuf.b.128"
+    if _has(context, "avx2"):
+        name = "llvm.x86.avx2.permd"
         function = ir.FunctionType(kind, [kind, kind])
         return builder.call(
             cgutils.get_or_insert_function(builder.module, function, name), [vector, order]
@@ -95,51 +95,80 @@ def popcount(typing: Any, mask: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-@instruction
-def add_eight(typing: Any, source: Any, start: Any, addend: Any, target: Any, to: Any) -> Any:
-    """``target[to:to + 8] = source[start:start + 8] + addend``, as one load, add and store."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sources, begin, more, targets, end = arguments
-        eight = builder.load(_vector_at(context, builder, source, sources, begin, 8), align=1)
-        total = builder.add(eight, _vector_of(builder, eight.type, [more] * 8))
-        builder.store(total, _vector_at(context, builder, target, targets, end, 8), align=1)
-        return context.get_dummy_value()
-
-    return types.none(source, types.intp, target.dtype, target, types.intp), generate
+def _compressed(builder: Any, vector: Any, bits: Any) -> Any:
+    """The lanes whose bits are set, moved to the front, by AVX-512's one instruction for it."""
+    kind, flags = vector.type, ir.VectorType(ir.IntType(1), vector.type.count)
+    mask = builder.bitcast(builder.trunc(bits, ir.IntType(kind.count)), flags)
+    name = f"llvm.x86.avx512.mask.compress.v{kind.count}i{kind.element.width}"
+    function = ir.FunctionType(kind, [kind, kind, flags])
+    # Merging into the vector itself avoids a false dependency of the zeroing form on some cores.
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, function, name), [vector, vector, mask]
+    )
 
 
-@instruction
-def pick_eight(typing: Any, source: Any, start: Any, byte: Any, target: Any, to: Any) -> Any:
-    """Copy those of ``source[start:start + 8]`` whose bit is set in `byte` to ``target[to:]``.
-
-    It is a shuffle by a table, with no branch. The rest of ``target[to:to + 8]`` is spoilt.
-    """
-    lanes, picks = _SHUFFLES[source.dtype.bitwidth // 8]
-    units = len(picks) >> lanes
-    table_type = typing.resolve_value_type(picks)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sources, begin, bits, targets, end = arguments
-        table = context.make_constant_array(builder, table_type, picks)
-        for lane in range(0, 8, lanes):
-            row = builder.and_(builder.lshr(bits, bits.type(lane)), bits.type((1 << lanes) - 1))
-            at = builder.mul(row, row.type(units))
-            order = builder.load(
-                _vector_at(context, builder, table_type, table, at, units), align=1
+def _pick(
+    typing: Any, context: Any, builder: Any, load: Any, bits: Any, kind: Any, target: Any, to: Any
+) -> None:
+    """Store those of `GROUP` elements whose bits are set. `load(lane, lanes)` gives some."""
+    size = kind.dtype.bitwidth // 8
+    compresses = _has(context, "avx512f")
+    lanes, picks = (64 // size, _SHUFFLES[size][1]) if compresses else _SHUFFLES[size]
+    for lane in range(0, GROUP, lanes):
+        row = builder.and_(builder.lshr(bits, bits.type(lane)), bits.type((1 << lanes) - 1))
+        given = load(lane, lanes)
+        if compresses:
+            whole = ir.VectorType(ir.IntType(8 * size), lanes)
+            picked = _compressed(builder, builder.bitcast(given, whole), row)
+        else:
+            table_type, units = typing.resolve_value_type(picks), len(picks) >> lanes
+            table = context.make_constant_array(builder, table_type, picks)
+            at = _vector_at(
+                context, builder, table_type, table, builder.mul(row, row.type(units)), units
             )
-            at = builder.add(begin, begin.type(lane))
-            given = builder.load(_vector_at(context, builder, source, sources, at, lanes), align=1)
+            order = builder.load(at, align=1)
             picked = _shuffle(context, builder, builder.bitcast(given, order.type), order)
-            builder.store(
-                builder.bitcast(picked, given.type),
-                _vector_at(context, builder, target, targets, end, lanes),
-                align=1,
-            )
-            end = builder.add(end, builder.ctpop(row))
+        pointer = _vector_at(context, builder, kind, target, to, lanes)
+        builder.store(builder.bitcast(picked, given.type), pointer, align=1)
+        to = builder.add(to, builder.ctpop(row))
+
+
+@instruction
+def pick(typing: Any, source: Any, start: Any, bits: Any, target: Any, to: Any) -> Any:
+    """Copy those of `GROUP` elements from ``source[start]`` whose bits are set to ``target[to:]``.
+
+    It has no branch. The rest of ``target[to:to + GROUP]`` is spoilt.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sources, begin, mask, targets, end = arguments
+
+        def load(lane: int, lanes: int) -> Any:
+            at = builder.add(begin, begin.type(lane))
+            return builder.load(_vector_at(context, builder, source, sources, at, lanes), align=1)
+
+        _pick(typing, context, builder, load, mask, target, targets, end)
         return context.get_dummy_value()
 
     return types.none(source, types.intp, types.uint64, target, types.intp), generate
+
+
+@instruction
+def pick_numbers(typing: Any, first: Any, bits: Any, target: Any, to: Any) -> Any:
+    """Like `pick`, from the whole numbers that start at `first`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start, mask, targets, end = arguments
+
+        def load(lane: int, lanes: int) -> Any:
+            kind = ir.VectorType(start.type, lanes)
+            steps = kind(list(range(lane, lane + lanes)))
+            return builder.add(_vector_of(builder, kind, [start] * lanes), steps)
+
+        _pick(typing, context, builder, load, mask, target, targets, end)
+        return context.get_dummy_value()
+
+    return types.none(target.dtype, types.uint64, target, types.intp), generate
 
 
 @instruction

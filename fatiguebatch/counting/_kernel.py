@@ -14,12 +14,12 @@ from numpy import uint64 as u64
 from numpy.typing import NDArray
 
 from fatiguebatch.base.jit import kernel, part
-from fatiguebatch.base.vectors import SET_BITS, WORD, add_eight, exceeds, pick_eight, popcount
+from fatiguebatch.base.vectors import GROUP, WORD, exceeds, pick, pick_numbers, popcount
 
-BLOCK = 8192  # steps from sample to sample; a multiple of WORD that fits a uint16
+BLOCK = 8192  # steps from sample to sample; a multiple of WORD
 _ROOM = BLOCK + 2 * WORD  # masks read up to a word past the last point
 _EVEN_BITS = u64(0x5555555555555555)
-_ONE, _TOP, _BYTE = u64(1), u64(WORD - 1), u64(255)
+_ONE, _TOP, _GROUP_BITS = u64(1), u64(WORD - 1), u64((1 << GROUP) - 1)
 
 
 class Closed(NamedTuple):
@@ -39,18 +39,18 @@ class Scratch(NamedTuple):
     """Working space for one block."""
 
     block: NDArray[Any]  # a copy of its samples, where they cannot be read in place
-    sources: NDArray[np.uint16]  # where each of those was
+    sources: NDArray[np.uint32]  # where each of those was
     points: NDArray[Any]  # its reversals
-    offsets: NDArray[np.uint16]  # where each of those is
+    offsets: NDArray[np.uint32]  # where each of those is
     pairs: NDArray[Any]  # the reversals that sweeps took out, two to a cycle
-    pair_offsets: NDArray[np.uint16]
+    pair_offsets: NDArray[np.uint32]
     masks: NDArray[np.uint64]
 
     @classmethod
     def for_type(cls, dtype: np.dtype[Any]) -> "Scratch":
         """The space for samples of a type."""
         a, b, c = np.empty((3, _ROOM), dtype)
-        at_a, at_b, at_c = np.empty((3, _ROOM), np.uint16)
+        at_a, at_b, at_c = np.empty((3, _ROOM), np.uint32)
         return cls(a, at_a, b, at_b, c, at_c, np.empty(2 * _ROOM // WORD, u64))
 
 
@@ -89,7 +89,7 @@ def _find_reversals(
     samples: NDArray[Any],
     masks: NDArray[np.uint64],
     points: NDArray[Any],
-    offsets: NDArray[np.uint16],
+    offsets: NDArray[np.uint32],
 ) -> int:
     """Gather the first sample and the reversals of a block. Zero if a sample is not finite."""
     words = len(samples) // WORD
@@ -98,18 +98,18 @@ def _find_reversals(
     expected = 0
     for word in range(words):
         expected += popcount(masks[word])
-    # Eight places are stored for every byte of the masks, and the end advances by as many as were
+    # Places are stored for a whole group at once, and the end advances by as many as were
     # real, so there is no branch to mispredict. Few reversals are quicker to fetch one by one.
     is_dense = expected * 32 > len(samples) * samples.itemsize
     found, points[0], offsets[0] = 1, samples[0], 0
     for word in range(words):
         mask = masks[word]
-        for shift in range(0, WORD, 8):
-            byte, at = (mask >> u64(shift)) & _BYTE, word * WORD + shift + 1
-            add_eight(SET_BITS, byte * u64(8), at, offsets, found)
+        for shift in range(0, WORD, GROUP):
+            bits, at = (mask >> u64(shift)) & _GROUP_BITS, word * WORD + shift + 1
+            pick_numbers(at, bits, offsets, found)
             if is_dense:
-                pick_eight(samples, at, byte, points, found)
-            found += popcount(byte)
+                pick(samples, at, bits, points, found)
+            found += popcount(bits)
     for at in range(u64(0 if is_dense else found)):
         points[at] = samples[offsets[at]]
     infinite = False
@@ -149,13 +149,13 @@ def _take_marked(scratch: Scratch, size: int, taken: int) -> int:
     """Move the marked points to the `taken` pairs, and close up the rest. Returns the new total."""
     _, _, points, offsets, pairs, pair_offsets, masks = scratch
     kept = 0
-    for at in range(0, size, 8):
-        byte = (masks[u64(at) // u64(WORD)] >> (u64(at) % u64(WORD))) & _BYTE
-        pick_eight(points, at, byte, pairs, taken)
-        pick_eight(offsets, at, byte, pair_offsets, taken)
-        pick_eight(points, at, byte ^ _BYTE, points, kept)
-        pick_eight(offsets, at, byte ^ _BYTE, offsets, kept)
-        taken, kept = taken + popcount(byte), kept + 8 - popcount(byte)
+    for at in range(0, size, GROUP):
+        bits = (masks[u64(at) // u64(WORD)] >> (u64(at) % u64(WORD))) & _GROUP_BITS
+        pick(points, at, bits, pairs, taken)
+        pick(offsets, at, bits, pair_offsets, taken)
+        pick(points, at, bits ^ _GROUP_BITS, points, kept)
+        pick(offsets, at, bits ^ _GROUP_BITS, offsets, kept)
+        taken, kept = taken + popcount(bits), kept + GROUP - popcount(bits)
     return taken
 
 
@@ -193,7 +193,7 @@ def _write_cycles(
 
 @part
 def _copy_block(
-    samples: NDArray[Any], block: NDArray[Any], sources: NDArray[np.uint16]
+    samples: NDArray[Any], block: NDArray[Any], sources: NDArray[np.uint32]
 ) -> tuple[int, int]:
     """Copy the finite samples, note where each was, and pad to whole words with a flat run.
 

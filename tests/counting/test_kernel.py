@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from llvmlite.binding import get_host_cpu_features
 
 import fatiguebatch as fb
 from fatiguebatch.base.vectors import WORD
@@ -197,11 +198,17 @@ def test_damage_never_copies_the_whole_history(prepare):
     assert peak_memory(3) > peak_memory(24) - BATCH
 
 
-def test_no_buffer_is_overrun(tmp_path):
-    """Compiled anew with bounds checks, under which a stray index raises.
+def processors():
+    """The portable shuffles, AVX2's and AVX-512's compress, as far as this machine can run them."""
+    features = get_host_cpu_features()
+    named = [("haswell", "+avx2")] * bool(features.get("avx2"))
+    named += [("skylake-avx512", "+avx2,+avx512f")] * bool(features.get("avx512vl"))
+    return [("generic", ""), *named]
 
-    It is compiled for a processor without AVX2, so the portable shuffles are tested too.
-    """
+
+@pytest.mark.parametrize(("processor", "features"), processors())
+def test_no_buffer_is_overrun(tmp_path, processor, features):
+    """Compiled anew with bounds checks, under which a stray index raises."""
     script = (
         "import fatiguebatch as fb, numpy as np\n"
         "from tests.counting.test_kernel import *\n"
@@ -216,7 +223,8 @@ def test_no_buffer_is_overrun(tmp_path):
     )
     checks = {
         "NUMBA_BOUNDSCHECK": "1",
-        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_NAME": processor,
+        "NUMBA_CPU_FEATURES": features,
         "NUMBA_CACHE_DIR": str(tmp_path),
     }
     root = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
