@@ -68,7 +68,8 @@ class ReadTask:
     @property
     def weight(self) -> int:
         """Its work. Parts are made to be of about one size."""
-        return len(self.wants) + (weight_of(self.file) if self.parts is None else _PART_WEIGHT)
+        whole = weight_of(self.file)
+        return len(self.wants) + (whole if self.parts is None else min(whole, _PART_WEIGHT))
 
     def __call__(self) -> Reading:
         try:

@@ -133,6 +133,8 @@ def _run_on(counts: Sequence[Count], clock: str, settings: Settings) -> bool:
         return clock == "shared"
     for first, later in overlapping(counts):
         same = same_samples(first, later, settings)
+        if same and len({stress for _, stress in later.probes}) <= 2:
+            same = None  # A rig repeats its two levels in every log.
         (start, end), (later_start, later_end) = first.extent, later.extent
         shorter, longer = sorted((end - start, later_end - later_start))
         begin_together = later_start - start <= 0.1 * shorter
