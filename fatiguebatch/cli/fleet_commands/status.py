@@ -7,6 +7,7 @@ import click
 from fatiguebatch.cli.options.sources import store_options, store_source
 from fatiguebatch.cli.printing import results as _results
 from fatiguebatch.cli.printing.output import json_option, print_json, print_table, say
+from fatiguebatch.cli.printing.repeats import listed
 from fatiguebatch.errors import InputError
 
 _TABLES = (
@@ -87,10 +88,15 @@ def command(
         if table == "worst":
             is_dated = frame["start_time"].notna().any()
             frame = frame[[*_WORST_SHOWN, "start_log", "start_time" if is_dated else "start_row"]]
+        elif table == "health" and len(frame):  # One sensor's fault reaches many details.
+            alike = frame.groupby(
+                ["machine", "log", "channel", "kind", "message"], sort=False, dropna=False
+            )
+            frame = alike["detail"].agg(listed).reset_index()
         print_table(list(frame.columns), [[*row.values()] for row in _results.frame_rows(frame)])
     else:
         _results.print_fleet(results, top)
         say(f"\nThe last run finished at {results.finished_at or 'no time yet'}.")
-        say("For more: --table daily, --table worst, --table health, --table machines.")
+        say("For more: --table daily, worst, health, machines, states or lifts.")
     _results.print_remarks(results)
     _results.end_with_status(results)

@@ -60,6 +60,7 @@ def command(
     else:
         for row in rows:
             row["failure_probability"] = _results.probability_cell(row["failure_probability"])
+            row |= {key: _results.hours_cell(row[key]) for key in ("remaining_hours", "life_hours")}
         keys = (
             "machine",
             "detail",

@@ -17,6 +17,7 @@ from fatiguebatch.cli.printing.output import (
     say,
     warn,
 )
+from fatiguebatch.cli.printing.repeats import once
 
 if TYPE_CHECKING:
     from fatiguebatch.fleet import Results
@@ -134,7 +135,7 @@ def _failed_by_then(row: dict[str, Any]) -> str:
     given = (row["settings"][key] for key in ("curve", "curve_scatter", "curve_deviations"))
     scatter = life_scatter(*given)
     share = 100 * scatter.probability(row["allowable_damage"])
-    return f"when {share:.2g}% have failed: {scatter}."
+    return f"when {share:.2g}% of such details have cracked ({scatter})."
 
 
 def _print(rows: list[dict[str, Any]]) -> None:
@@ -150,7 +151,10 @@ def _print(rows: list[dict[str, Any]]) -> None:
     table = [
         [
             f"{row['channel']} at {row['plane']}" if row["plane"] else row["channel"],
-            *(row[key] for key in columns.values()),
+            *(
+                _results.hours_cell(row[k]) if k == "life_hours" else row[k]
+                for k in columns.values()
+            ),
             " ".join(row["flags"]),
         ]
         for row in rows
@@ -167,11 +171,12 @@ def _print(rows: list[dict[str, Any]]) -> None:
         say(f"Strain became stress with a modulus of {modulus:,.0f} MPa.")
     if any(row["hours"] is None for row in rows):
         say("Life in hours needs a time column or --sample-rate.")
+    faults = [one for row in rows for one in row["health"]]
+    for line in once((f"{one['log']}, {one['channel']}", one["message"]) for one in faults):
+        say(f"Health: {line}")
+    for line in once((row["channel"], note) for row in rows for note in row["notes"]):
+        say(f"Caution: {line}")
     for row in rows:
-        for one in row["health"]:
-            say(f"Health: {one['log']}, {one['channel']}: {one['message']}")
-        for note in row["notes"]:
-            say(f"Caution: {row['channel']}: {note}")
         if check := row["verify"]:
             verdict = "agrees" if check["agrees"] else "DIFFERS"
             say(

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from fatiguebatch.cli.printing.output import cell, print_table, say
+from fatiguebatch.cli.printing.results import hours_cell
 from fatiguebatch.fracture import Crack, Outlook, ToleranceDiagram
 from fatiguebatch.studies.crack.findings import Findings
 from fatiguebatch.studies.crack.monte_carlo import MonteCarlo
@@ -35,7 +36,7 @@ def print_study(study: CrackStudy) -> None:
             ["Detail", "Cycles", "Hours", "Inspect by h", "Critical mm", "Ended by", "Flags"],
             map(_row, results),
         )
-        say("\nThe shortest life in full. For another, choose it or use --json.\n")
+        say("\nThe shortest life follows in full. Choose another with --channel or --detail.\n")
     result, outlook = results[0], results[0].outlook
     _print_inputs(study, result)
     say()
@@ -58,14 +59,16 @@ def print_study(study: CrackStudy) -> None:
 def _row(result: Findings) -> list[float | str | None]:
     outlook = result.outlook
     flags = " ".join([*outlook.flags, *result.load.flags]) or None
-    life = outlook.cycles_to_critical, outlook.hours_to_critical, outlook.inspection_hours
+    hours = map(hours_cell, (outlook.hours_to_critical, outlook.inspection_hours))
+    life = outlook.cycles_to_critical, *hours
     return [result.load.name, *life, outlook.critical_size, outlook.ended_by, flags]
 
 
 def _time(cycles: float, hours: float) -> str:
     if math.isinf(cycles):
         return "unlimited"
-    return f"{cell(cycles)} cycles" + ("" if math.isnan(hours) else f", or {cell(hours)} h")
+    shown = hours_cell(hours)
+    return f"{cell(cycles)} cycles" + ("" if shown is None else f", or {cell(shown)} h")
 
 
 def _print_inputs(study: CrackStudy, result: Findings) -> None:
@@ -157,8 +160,8 @@ def _print_tolerance(study: CrackStudy, result: Findings) -> None:
         verdict = "within" if found.accepted else "beyond"
         say(
             f"Permissible defect for {life}: {cell(found.permissible_size)} mm "
-            f"({cell(found.tolerable_size)} mm over a safety factor of {crack.safety_factor:g})."
-            f" The crack is {verdict} it."
+            f"({cell(found.tolerable_size)} mm divided by a safety factor of "
+            f"{crack.safety_factor:g}). The crack is {verdict} it."
         )
 
 

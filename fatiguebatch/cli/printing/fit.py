@@ -23,7 +23,7 @@ _SOURCES = {
 }
 _RESAMPLED = {
     "logs": "The intervals resample whole logs.",
-    "cycles": "The intervals take the cycles as independent; several logs give truer ones.",
+    "cycles": "The intervals assume independent cycles. Several logs give more reliable ones.",
 }
 _IN_MPA = ("max_range", "scale", "median")
 
@@ -127,6 +127,7 @@ def _print_detail(one: Findings, mean_stress: str | None, is_alone: bool) -> Non
 
 def _print_fit(fit: Fit, curve: str | None) -> None:
     above = f" from {cell(fit.gate)} MPa up" if fit.gate else ""
+    on = curve or "a slope of 3"
     say(f"\nModel {fit.model}, estimator {fit.estimator}, for {cell(fit.cycles)} cycles{above}")
     print_table(
         ["Parameter", "Value", "95% from", "to"],
@@ -144,11 +145,12 @@ def _print_fit(fit: Fit, curve: str | None) -> None:
     if "noise-omitted" in fit.flags:
         say("The smaller cycles do little damage, and are left out of the fit (see --omit).")
     say(
-        f"Goodness {fit.goodness:.3f}. Fitted over counted damage, on {curve or 'a slope of 3'}: "
-        f"{cell(fit.damage_ratio)}"
+        f"Goodness {fit.goodness:.3f}: how well the fit puts the damage at the measured ranges. "
+        "Above 0.9 is good."
     )
+    say(f"The fit does {cell(fit.damage_ratio)} times the counted damage, on {on}.")
     slopes, ratios = ", ".join(fit.slope_ratios), map(cell, fit.slope_ratios.values())
-    say(f"The same for the fitted cycles, on slopes of {slopes}: {', '.join(ratios)}")
+    say(f"On S-N slopes of {slopes}, the fitted cycles give {', '.join(ratios)} times.")
 
 
 def _life_name(one: Findings) -> str:
@@ -175,7 +177,7 @@ def _print_severity(one: Findings) -> None:
             ["Spectrum factor", duty.spectrum_factor, duty.q_class, "ISO 4301-1"],
             [working, duty.cycles, duty.u_class, "ISO 4301-1"],
             ["Stress history parameter", duty.history_parameter, duty.s_class, "EN 13001-3-1"],
-            ["Severity MPa", duty.equivalent_range, "", ""],
+            ["Severity: equivalent MPa at 2e6 cycles", duty.equivalent_range, "", ""],
         ],
     )
 

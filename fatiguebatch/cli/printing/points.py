@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from fatiguebatch.cli.printing.repeats import once
+
 if TYPE_CHECKING:
     from fatiguebatch.manifest.remarks import Remark
 
@@ -47,5 +49,5 @@ def said_once(records: Sequence[Row], key: str) -> list[str]:
     for (machine, _, _), some in alike.items():
         if len(some) > _MOST_NAMED:
             some = [(f"{some[0][0]} and {len(some) - 1:,} more points", some[0][1])]
-        lines += [f"{machine} {detail}: {text}" for detail, text in some]
-    return lines
+        lines += [(f"{machine} {detail}", text) for detail, text in some]
+    return once(lines)

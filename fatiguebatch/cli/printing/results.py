@@ -1,13 +1,16 @@
 """Printing results, their failures and their progress."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
+from fatiguebatch.cli.printing.due import print_due, print_sensor_faults
 from fatiguebatch.cli.printing.output import ALERT, PARTIAL, cell, print_table, say, warn
 from fatiguebatch.cli.printing.points import merged, said_once, worst_of_sets
+from fatiguebatch.cli.printing.repeats import once
 from fatiguebatch.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_LINES = 40  # of one kind; --json has them all
 _SHOWN_PROBABILITY = 1e-6
+_LONGEST = 100_000  # hours: more than a machine works, and more than its logs can speak for
 _IF_ASKED = {
     "P critical": "crack_failure_probability",
     "Permissible mm": "crack_permissible_depth",
@@ -43,12 +47,31 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
         yield lambda done, known: bar.update(task, completed=done, total=known, refresh=True)
 
 
-def remark_line(remark: "Remark") -> str:
-    """A failure or a notice, with the names of what it is about."""
-    where = remark.path or remark.machine
+def hours_cell(hours: float | None) -> float | str | None:
+    """A forecast of hours, to three digits."""
+    if hours is None or math.isnan(hours):
+        return None
+    if hours > _LONGEST:
+        return "unlimited" if math.isinf(hours) else f"over {_LONGEST:,}"
+    return float(f"{hours:.3g}")
+
+
+def _interval_cell(row: dict[str, Any]) -> str | None:
+    low, high = (hours_cell(row[f"remaining_hours_{end}"]) for end in ("low", "high"))
+    return low if low is None or isinstance(low, str) else f"{cell(low)} to {cell(high)}"
+
+
+def _subject(remark: "Remark") -> str:
+    """The names of what a failure or a notice is about."""
+    where = remark.path or remark.machine or ""
     if remark.detail and repr(remark.detail) not in remark.message:
         where = f"{where}, {remark.detail}" if where else remark.detail
-    return f"{where}: {remark.message}" if where else remark.message
+    return where
+
+
+def remark_line(remark: "Remark") -> str:
+    """A failure or a notice, after the names of what it is about."""
+    return ": ".join(filter(None, (_subject(remark), remark.message)))
 
 
 def as_json(results: "Results") -> dict[str, Any]:
@@ -86,7 +109,7 @@ def print_remarks(results: "Results") -> None:
     """Print the notices and the failures on standard error."""
     from fatiguebatch.fleet.results import failures_of, notices_of
 
-    print_lines("Note", [remark_line(notice) for notice in notices_of(results)])
+    print_lines("Note", once((_subject(one), one.message) for one in notices_of(results)))
     print_lines("Failed", [remark_line(failure) for failure in merged(failures_of(results))])
 
 
@@ -96,7 +119,7 @@ def probability_cell(value: float | None) -> float | str | None:
 
 
 def print_fleet(results: "Results", top: int | None) -> None:
-    """Print the ranked table, then the alerts and what makes a number doubtful."""
+    """Print the ranked table, what makes a number doubtful, the alerts and what falls due."""
     from fatiguebatch.life.forecast import within_horizon
 
     records = results.records
@@ -114,18 +137,14 @@ def print_fleet(results: "Results", top: int | None) -> None:
         **(
             {
                 "Operating h": lambda row: row["operating_hours"],
-                "Estimated": lambda row: row["estimated_damage"],
+                "Unlogged damage": lambda row: row["estimated_damage"],
             }
             if any(row["estimated_damage"] for row in shown)
             else {}
         ),
-        "Left h": lambda row: row["remaining_hours"],
-        "95% interval h": lambda row: (
-            None
-            if row["remaining_hours_low"] is None
-            else f"{cell(row['remaining_hours_low'])} to {cell(row['remaining_hours_high'])}"
-        ),
-        "Expected": lambda row: (
+        "Left h": lambda row: hours_cell(row["remaining_hours"]),
+        "95% interval h": _interval_cell,
+        "End of life": lambda row: (
             None
             if row["hours_per_day"] is None or row["remaining_hours"] is None
             else within_horizon(row["expected_date"], row["last_time"])
@@ -133,8 +152,8 @@ def print_fleet(results: "Results", top: int | None) -> None:
     }
     if any(row["crack_depth"] is not None for row in shown):
         columns["Crack mm"] = lambda row: row["crack_depth"]
-        columns["Critical in h"] = lambda row: row["crack_hours"]
-        columns["Inspect in h"] = lambda row: row["inspection_hours"]
+        columns["Critical in h"] = lambda row: hours_cell(row["crack_hours"])
+        columns["Inspect in h"] = lambda row: hours_cell(row["inspection_hours"])
     for heading, key in _IF_ASKED.items():
         if any(row[key] is not None for row in shown):
             columns[heading] = itemgetter(key)
@@ -147,8 +166,11 @@ def print_fleet(results: "Results", top: int | None) -> None:
     if moduli := sorted({row["modulus"] for row in records if row["modulus"]}):
         values = " or ".join(f"{modulus:,.0f}" for modulus in moduli)
         say(f"\nStrain became stress with a modulus of {values} MPa.")
+    print_sensor_faults(results)
     for label, key in (("Caution", "notes"), ("Alert", "alerts")):
         print_lines(label, said_once(records, key), say)
+    if records:
+        print_due(results)
 
 
 def end_with_status(results: "Results") -> None:

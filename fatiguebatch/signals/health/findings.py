@@ -85,13 +85,17 @@ def _rows(events: Any) -> tuple[tuple[int, int], ...]:
     return tuple((int(first), int(last)) for _, first, last, _ in events.tolist())
 
 
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
 def _sentinels(record: Any) -> Iterator[Finding]:
     if record["marks"]:
         events = record["events"][SENTINEL]
         count = int(record["marks"] + record["lone_marks"])
         message = (
-            f"{counted(count, 'sample')} with a logger's mark for no reading, such as "
-            f"{events[0, 3]:.10g} at row {events[0, 1]:,.0f}. Set `valid_range`."
+            f"{counted(count, 'sample')} with a logger's code for a missing reading, such as "
+            f"{events[0, 3]:.10g} at row {events[0, 1]:,.0f}. Remove them with `valid_range`."
         )
         yield Finding("sentinel", count, message, _rows(events[events[:, 0] > 0]))
 
@@ -105,8 +109,8 @@ def _steps(record: Any) -> Iterator[Finding]:
     work = record["high"] - record["low"] - 2 * spikes.max() - jumps.max()
     extent = max(calm_range(record), 0 if record["marks"] else _SURELY_SOUND * work)
     for kind, name, share, advice in (
-        (SPIKE, "spike", _LEAST_SPIKE, "Set `despike` or `valid_range`."),
-        (JUMP, "jump", NEGLIGIBLE, "A cycle across a jump of the offset is false."),
+        (SPIKE, "spike", _LEAST_SPIKE, "If it is no real load, remove it with `despike`."),
+        (JUMP, "jump", NEGLIGIBLE, "If the gauge's zero moved, the cycle across it is false."),
     ):
         least = max(share * extent, 8 * record["resolution"])
         events = record["events"][kind]
@@ -118,7 +122,10 @@ def _steps(record: Any) -> Iterator[Finding]:
             larger = record["event_counts"][kind, octave(least) + 1 :]
             count, bound = max(int(larger.sum()), LISTED), "At least "
         _, row, _, size = events[0]
-        message = f"{bound}{counted(count, name)}, the largest of {size:.4g} at row {row:,.0f}."
+        what = (
+            f"{bound}{counted(count, name)}; the largest is" if count > 1 else f"{name.title()} of"
+        )
+        message = f"{what} {_amount(size)} at row {row:,.0f}."
         yield Finding(name, count, f"{message} {advice}", _rows(events))
 
 
@@ -153,7 +160,7 @@ def _holds(record: Any, has_jumps: bool) -> Iterator[Finding]:
         where = " and ".join(f"{level:g}" for level in levels)
         message = (
             f"{counted(holds, 'peak')} cut off at {where}, the first at row {min(rows):,}. "
-            f"The true ranges are larger."
+            "The true ranges are larger, so the damage is too low."
         )
         yield Finding("clipping", holds, message)
     if freezes and not (frozen <= set(levels) and holds > freezes):
@@ -204,8 +211,8 @@ def _drift(record: Any, scale: float | None) -> Iterator[Finding]:
     # A slow ramp with nothing riding on it is the load itself.
     if together and abs(rise) < _median(bins.sum(axis=1).tolist()) * len(bins) / 3:
         message = (
-            f"The level creeps by about {rise:+.3g} over the log, beside a range of "
-            f"{rest:.3g}. If the load does not, set `drift`."
+            f"The signal drifts by about {rise:+.3g} over the log, and its working range is "
+            f"{rest:.3g}. Unless the load itself creeps, remove that with `drift`."
         )
         yield Finding("drift", 1, message)
 
