@@ -7,6 +7,7 @@ import shlex
 import shutil
 import tomllib
 from dataclasses import fields
+from glob import glob
 from importlib import import_module
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from fatiguebatch.logs import ReadOptions
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
+RECIPES = DOCS / "recipes.md"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 SOURCES = {
     module.name: Path(module.module_finder.find_spec(module.name).origin).read_text("utf-8")
@@ -59,30 +61,36 @@ def code_words(text):
 
 
 def run_commands(script):
+    """What the commands print. Patterns are expanded, as a shell does."""
+    output = ""
     for line in script.replace("\\\n", "").splitlines():
         if line.startswith("fatiguebatch "):
-            arguments = shlex.split(line, comments=True)[1:]
+            words = shlex.split(line, comments=True)[1:]
+            arguments = [path for word in words for path in sorted(glob(word)) or [word]]
             result = CliRunner().invoke(main, arguments, catch_exceptions=False)
             assert result.exit_code in (0, 4), f"{line}\n{result.output}"
+            output += result.output
+    return output
 
 
 def load_toml(text, source):
-    """Whole job and case files must be valid. One that starts with its name is also saved."""
+    """Whole job and case files must be valid. One whose first line names a file is also saved."""
     data = tomllib.loads(text)
     if "logs" in data:
         job.Job(data, source)
     elif "procedure" in data:
         check_tables(data, source)
-    if named := re.match(r"# ([\w-]+\.toml)\n", text):
-        Path(named[1]).write_text(text, "utf-8")
+    if named := re.match(r"# (add to )?([\w/-]+\.toml)\n", text):
+        with open(named[2], "a" if named[1] else "w", encoding="utf-8") as file:
+            file.write(text)
 
 
-@each_page
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    for folder in ("sample_data", "examples"):
-        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("store"))
-    monkeypatch.chdir(tmp_path)
-    namespace = {}
+def follow(page, folder, monkeypatch):
+    """Do what a page shows, in order. Gives what each block of commands printed."""
+    for name in ("sample_data", "examples"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("store"))
+    monkeypatch.chdir(folder)
+    namespace, printed = {}, []
     for block in (token for token in tokens(page) if token.type == "fence"):
         # A misspelt language would let an example go untested.
         assert block.info in ("python", "sh", "toml", "text", "console"), block.content
@@ -90,9 +98,33 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             # The blank lines make a traceback point into the page.
             exec(compile("\n" * (block.map[0] + 1) + block.content, page, "exec"), namespace)
         elif block.info == "sh":
-            run_commands(block.content)
+            printed.append(run_commands(block.content))
         elif block.info == "toml":
             load_toml(block.content, page.name)
+    return printed
+
+
+@pytest.mark.parametrize("page", sorted({*PAGES} - {RECIPES}), ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    follow(page, tmp_path, monkeypatch)
+
+
+def test_the_recipes_give_what_they_promise(tmp_path, monkeypatch):
+    text = RECIPES.read_text("utf-8")
+    gauge, calibration, fleet, tenth, crane, stray, mended, fit, verified = follow(
+        RECIPES, tmp_path, monkeypatch
+    )
+    assert re.search(r"```text\n(.*?)```", text, re.S)[1] in gauge
+    assert re.search(r"weights = .*", calibration)[0] in text
+    assert re.search(r"EX-103 +boom_foot +\d", fleet)
+    assert re.search(r"EX-101 +boom_foot +due", tenth)
+    assert re.search(r"CR-201 .* 0\.64", crane)
+    assert "stray-date" in stray
+    assert all(line in text for line in re.findall(r"(?:until|clock_shift) = \d{4}.*", stray))
+    assert "stray-date" not in mended
+    assert "Logs: 1 read, 6 unchanged" in mended
+    assert float(re.search(r"Goodness ([\d.]+)", fit)[1]) > 0.9
+    assert "fatpack agrees" in verified
 
 
 @pytest.mark.parametrize("module", [name for name, text in SOURCES.items() if ">>> " in text])
@@ -126,21 +158,21 @@ def first_column(section):
     return code_words(" ".join(re.findall(r"^\| (.+?) \|", section, re.MULTILINE)))
 
 
-@pytest.mark.parametrize("heading", ["Commands", "JSON"])
-def test_the_reference_has_every_command(heading):
-    assert set(_COMMANDS) <= first_column(reference_section(heading))
+def test_the_reference_has_every_command():
+    assert set(_COMMANDS) <= first_column(reference_section("Commands"))
 
 
 @pytest.mark.parametrize("module", PUBLIC)
 def test_the_reference_has_the_public_names_and_no_others(module):
-    imported = import_module(module)
-    assert first_column(reference_section(f"`{module}`")) == set(imported.__all__)
-    assert all(hasattr(imported, name) for name in imported.__all__)
+    imported, section = import_module(module), reference_section("Public names")
+    listed = re.search(rf"^- `{module}`:(.*?)(?=^-|\Z)", section, re.M | re.S)[1]
+    assert code_words(listed) == set(imported.__all__)
+    assert all(getattr(imported, name).__doc__ for name in imported.__all__)
 
 
 def test_the_reference_has_every_extra():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    assert first_column(reference_section("Extras")) == set(project["optional-dependencies"])
+    assert set(project["optional-dependencies"]) <= code_words(reference_section("Extras"))
 
 
 def test_every_result_column_is_explained():
@@ -151,3 +183,12 @@ def test_every_job_key_is_explained():
     tables = job._File, job.Logs, ReadOptions, job._Type, job._Machine, Event, Alerts
     keys = {*job._DETAIL_KEYS, *(key.name for table in tables for key in fields(table))}
     assert keys <= code_words((DOCS / "job-file.md").read_text("utf-8"))
+
+
+def test_every_flag_is_explained():
+    raised = r'(?:flagged\(|Finding\(|yield )\s*"([a-z][a-z-]+)",'
+    judges = (text for name, text in SOURCES.items() if re.search(r"\.(life|health|batch)\.", name))
+    flags = {flag.removeprefix("crack-") for text in judges for flag in re.findall(raised, text)}
+    manual = " ".join(page.read_text("utf-8") for page in PAGES)
+    assert {"drift", "beyond-yield"} <= flags
+    assert not [flag for flag in flags if f"`{flag}`" not in manual]

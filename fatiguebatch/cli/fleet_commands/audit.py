@@ -13,7 +13,7 @@ from fatiguebatch.cli.printing.results import print_lines
 @click.command("audit")
 @click.argument("source", metavar="JOB.toml|STORE")
 @store_path_option
-@click.option("--repair", is_flag=True, help="Run the job, and make again whatever can be.")
+@click.option("--repair", is_flag=True, help="Run the job, and rebuild what is damaged.")
 @json_option
 def command(source: str, store: str | None, repair: bool, as_json: bool) -> None:
     """Check every file of a store against its checksum. The status is 3 if anything is wrong.

@@ -18,7 +18,7 @@ def command(
     """Remove logs, and their damage, from the store. Their files are not touched.
 
     Name a log by its path, by the end of its path, by its digest, or by a pattern in quotes.
-    This also accepts the loss of a log that was never counted, and of `lost-records`.
+    Forgetting a log that a run reports as lost accepts that loss, and so does `lost-records`.
 
     \b
     Example:

@@ -22,11 +22,16 @@ if TYPE_CHECKING:
     help="[default: today, or the end of the logs if they are over a week old]",
 )
 @click.option(
-    "--probability", type=float, metavar="P", help="Due at this probability of failure, as 0.01."
+    "--probability",
+    type=float,
+    metavar="P",
+    help="A detail falls due at this probability of failure, such as 0.01.",
 )
 @store_options
 @click.option("--output", "-o", metavar="FILE", help="Write the list as .xlsx, .csv or .parquet.")
-@click.option("--top", type=click.IntRange(0), default=200, metavar="N", help="Rows; 0 for all.")
+@click.option(
+    "--top", type=click.IntRange(0), default=200, metavar="N", help="Rows to show; 0 for all."
+)
 @json_option
 def command(
     source: str | None,
@@ -40,7 +45,7 @@ def command(
     top: int,
     as_json: bool,
 ) -> None:
-    """List the inspections that fall due, by machine and date, with the reason.
+    """List the inspections that fall due, and why.
 
     What is overdue, or cannot be dated, is always listed.
 

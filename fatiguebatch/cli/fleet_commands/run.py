@@ -17,11 +17,13 @@ from fatiguebatch.cli.printing.output import json_option, print_json, print_tabl
     help="Threads to use; on a cluster, workers to wait for.  [default: every core]",
 )
 @click.option(
-    "--archived", is_flag=True, help="Folders of logs that have gone were moved on purpose."
+    "--archived", is_flag=True, help="Accept that missing folders of logs were moved on purpose."
 )
 @click.option("--no-report", is_flag=True, help="Do not write report.html.")
 @click.option("--dry-run", is_flag=True, help="Say what would be read, and why. Change nothing.")
-@click.option("--top", type=click.IntRange(0), default=30, metavar="N", help="Rows; 0 for all.")
+@click.option(
+    "--top", type=click.IntRange(0), default=30, metavar="N", help="Rows to show; 0 for all."
+)
 @json_option
 def command(
     job: str,
@@ -34,7 +36,9 @@ def command(
     top: int,
     as_json: bool,
 ) -> None:
-    """Count a fleet's new logs, and rank its details by the life they have left.
+    """Count a fleet's new logs, and show what falls due.
+
+    The details are ranked by the life they have left.
 
     \b
     Examples:

@@ -42,7 +42,9 @@ _WORST_SHOWN = ("machine", "detail", "range", "mean", "count", "damage", "suspec
     "--reference", metavar="MACHINE|LOG", help="For --table severity: what to compare with."
 )
 @click.option("--output", "-o", metavar="FILE", help="Write the table as .parquet, .csv or .xlsx.")
-@click.option("--top", type=click.IntRange(0), default=30, metavar="N", help="Rows; 0 for all.")
+@click.option(
+    "--top", type=click.IntRange(0), default=30, metavar="N", help="Rows to show; 0 for all."
+)
 @json_option
 def command(
     source: str | None,
@@ -55,7 +57,9 @@ def command(
     top: int,
     as_json: bool,
 ) -> None:
-    """Show damage, remaining life and the worst cycles from the store. No log is opened.
+    """Show or export the results of the last run.
+
+    They come from the store, and no log is opened.
 
     \b
     Examples:

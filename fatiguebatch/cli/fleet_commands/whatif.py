@@ -11,7 +11,7 @@ from fatiguebatch.cli.printing.output import PARTIAL, json_option, print_json, p
 
 @click.command("whatif")
 @store_source
-@click.option("--curve", metavar="NAME", help="In place of each detail's own.")
+@click.option("--curve", metavar="NAME", help="An S-N curve in place of each detail's own.")
 @click.option("--factor", type=float, default=1.0, metavar="X", help="Multiply every stress.")
 @click.option(
     "--mix", multiple=True, metavar="MODE=SHARE,...", help="The work modes of the hours to come."
@@ -32,7 +32,9 @@ def command(
     output: str | None,
     as_json: bool,
 ) -> None:
-    """Evaluate the fleet on another curve, stress factor or mix of work, from the store alone.
+    """Try another curve, stress level or mix of work.
+
+    The answer comes from the store alone, and nothing in it is changed.
 
     \b
     Examples:

@@ -33,23 +33,58 @@ _KEYS = (
 
 @click.command("damage")
 @click.argument("logs", nargs=-1, required=True, metavar="LOG...")
-@click.option("--curve", required=True, metavar="NAME", help="Such as bsk:71; see `curves`.")
-@click.option("--mean-stress", metavar="NAME", help="Such as goodman:ultimate=600.")
+@click.option(
+    "--curve", required=True, metavar="NAME", help="The S-N curve, such as ec3:71; see `curves`."
+)
+@click.option("--mean-stress", metavar="NAME", help="A correction, such as goodman:ultimate=600.")
 @click.option("--method", default="rainflow", metavar="M", help="rainflow or range-pair.")
-@click.option("--residue", default="half", metavar="R", help="half, repeat or none.")
+@click.option(
+    "--residue",
+    default="half",
+    metavar="R",
+    help="How to count ranges that never close: half (the default), repeat or none.",
+)
 @stress_options
 @click.option(
-    "--plausible-stress", type=float, metavar="MPA", help="Flag more than this.  [default: 1500]"
+    "--plausible-stress",
+    type=float,
+    metavar="MPA",
+    help="Flag a stress beyond this.  [default: 1500]",
 )
-@click.option("--yield-strength", type=float, metavar="MPA", help="For the static check.")
-@click.option("--allowable-damage", type=float, metavar="D", help="It ends the life.  [default: 1]")
-@click.option("--curve-scatter", type=float, metavar="SD", help="Of log10 N, for the probability.")
-@click.option("--curve-deviations", type=float, metavar="N", help="SDs from the curve to the mean.")
+@click.option("--yield-strength", type=float, metavar="MPA", help="Flag stresses that pass it.")
 @click.option(
-    "--equivalent-slope", type=float, metavar="M", help="[default: the curve's first slope]"
+    "--allowable-damage",
+    type=float,
+    metavar="D",
+    help="The damage that ends the life.  [default: 1]",
 )
-@click.option("--equivalent-cycles", type=float, metavar="N", help="[default: 2e6]")
-@click.option("--workers", type=click.IntRange(1, 4096), metavar="N", help="[default: every core]")
+@click.option(
+    "--curve-scatter",
+    type=float,
+    metavar="SD",
+    help="The standard deviation of log10 life, for the probability of failure.",
+)
+@click.option(
+    "--curve-deviations",
+    type=float,
+    metavar="N",
+    help="How many standard deviations the curve lies below the mean.",
+)
+@click.option(
+    "--equivalent-slope",
+    type=float,
+    metavar="M",
+    help="The S-N slope of the equivalent range.  [default: the curve's first]",
+)
+@click.option(
+    "--equivalent-cycles",
+    type=float,
+    metavar="N",
+    help="The cycles of the equivalent range.  [default: 2e6]",
+)
+@click.option(
+    "--workers", type=click.IntRange(1, 4096), metavar="N", help="Cores to use.  [default: all]"
+)
 @click.option("--verify", is_flag=True, help="Count again with fatpack, and compare.")
 @click.option("--report", metavar="FILE", help="Write an HTML page.")
 @json_option
@@ -65,7 +100,9 @@ def command(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Count logs as one history, and give each channel's damage and life.
+    """Give each channel's damage and life.
+
+    Several logs are counted as one history.
 
     \b
     Examples:

@@ -30,13 +30,15 @@ _OPTIONS = (
     click.option("--sample-rate", type=float, metavar="HZ", help="For logs without times."),
     click.option("--time-column", metavar="NAME", help="The column of times, or 'none'."),
     click.option(
-        "--time-unit", metavar="UNIT", help=f"Of times that are numbers: {', '.join(TIME_UNITS)}."
+        "--time-unit", metavar="UNIT", help=f"The unit of numeric times: {', '.join(TIME_UNITS)}."
     ),
-    click.option("--timezone", metavar="ZONE", help="Of times that carry none.  [default: UTC]"),
+    click.option(
+        "--timezone", metavar="ZONE", help="The time zone of dates that name none.  [default: UTC]"
+    ),
     click.option("--date-order", metavar="ORDER", help=f"Of dates: {', '.join(DATE_ORDERS)}."),
     click.option("--decimal", metavar="MARK", help="The decimal mark: '.' or ','."),
     click.option("--delimiter", metavar="SIGN", help="Between columns: a sign, tab or space."),
-    click.option("--encoding", metavar="NAME", help="Of text, such as cp1251."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
     click.option(
         "--header-line", type=int, metavar="N", help="The line of column names; 0 for none."
     ),

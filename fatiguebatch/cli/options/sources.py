@@ -10,9 +10,19 @@ _STRESS_OPTIONS = (
     click.option(
         "--scale", type=float, metavar="X", help="MPa per unit of the channel; overrides the unit."
     ),
-    click.option("--modulus", type=float, metavar="MPA", help="For strain.  [default: 210000]"),
+    click.option(
+        "--modulus",
+        type=float,
+        metavar="MPA",
+        help="Young's modulus, for strain.  [default: 210000]",
+    ),
     click.option("--scf", type=float, metavar="K", help="Stress concentration factor."),
-    click.option("--offset", type=float, metavar="MPA", help="Added to the stress."),
+    click.option(
+        "--offset",
+        type=float,
+        metavar="MPA",
+        help="Stress to add, such as a dead load that was zeroed out.",
+    ),
     click.option(
         "--weight",
         "weights",
@@ -21,11 +31,24 @@ _STRESS_OPTIONS = (
         metavar="W",
         help="Sum the channels, with one weight for each.",
     ),
-    click.option("--hot-spot", metavar="RULE", help="Extrapolate the channels, such as a-fine."),
+    click.option(
+        "--hot-spot",
+        metavar="RULE",
+        help="Extrapolate the gauges to the weld toe by this rule, such as a-fine.",
+    ),
     click.option("--rosette", metavar="KIND", help="45, 60, components or normal-shear."),
-    click.option("--measure", metavar="NAME", help="Of a rosette, such as plane-scan."),
-    click.option("--planes", type=int, metavar="N", help="In a rosette's scan."),
-    click.option("--poisson", type=float, metavar="NU", help="For a rosette.  [default: 0.3]"),
+    click.option(
+        "--measure", metavar="NAME", help="What to count of a rosette, such as plane-scan."
+    ),
+    click.option(
+        "--planes", type=int, metavar="N", help="The number of planes in a rosette's scan."
+    ),
+    click.option(
+        "--poisson",
+        type=float,
+        metavar="NU",
+        help="Poisson's ratio, for a rosette.  [default: 0.3]",
+    ),
     click.option("--gate", type=float, default=0.0, metavar="G", help="Drop ranges below G MPa."),
     click.option(
         "--valid-range",
@@ -34,8 +57,13 @@ _STRESS_OPTIONS = (
         help="Drop samples outside these, in the channel's unit.",
     ),
     click.option("--despike", is_flag=True, help="Remove spikes."),
-    click.option("--low-pass", type=float, metavar="HZ", help="Filter, with no shift in time."),
-    click.option("--drift", type=float, metavar="S", help="Subtract a moving mean this long."),
+    click.option("--low-pass", type=float, metavar="HZ", help="Filter out higher frequencies."),
+    click.option(
+        "--drift",
+        type=float,
+        metavar="S",
+        help="Remove drift: subtract the moving mean of so many seconds.",
+    ),
     click.option(
         "--exclude",
         type=(str, str),
@@ -47,7 +75,7 @@ _STRESS_OPTIONS = (
         "--clock",
         type=click.Choice(["auto", "shared", "restarts"]),
         default="auto",
-        help="Whether times without dates go on from log to log.",
+        help="Whether undated times run on from log to log, or restart.",
     ),
 )
 _STORE_OPTIONS = (

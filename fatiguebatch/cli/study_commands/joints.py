@@ -13,6 +13,7 @@ from fatiguebatch.cli.printing.output import json_option, print_json, print_tabl
 def command(words: tuple[str, ...], as_json: bool) -> None:
     """Find the BSK class of a joint.
 
+    BSK is the Swedish steel code.
     Lists the joints of the SSAB Sheet Steel Handbook, Fig. 4.6.27, that match all the WORDS.
     WC, WB and WA are weld quality levels, from lowest to highest.
 
