@@ -1,5 +1,6 @@
 """What to do next, under a fleet's table: the inspections that fall due, and faulty sensors."""
 
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
 from fatiguebatch.cli.printing.output import say
@@ -34,6 +35,10 @@ def print_due(results: "Results") -> None:
         say(f"  ... and {len(dated) - _MOST_DUE:,} more, which `inspections` lists.")
     if undated:
         say(f"\nSome inspections of {listed(undated)} cannot be dated; `inspections` says why.")
+    if plan.start < datetime.now(UTC).date().isoformat():
+        say("That is from the end of the logs. `inspections --from today` counts from today.")
+    if any(row["hours_per_day"] and row["coverage"] is None for row in results.records):
+        say("Where the job has no [usage], the dates take the logged hours for all the work.")
 
 
 def print_sensor_faults(results: "Results") -> None:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fatiguebatch.manifest.remarks import Remark
 
 _MOST_LINES = 40  # of one kind; --json has them all
+_FAILED_WIDTH = 1000  # characters: failed logs are named, not just counted
 _SHOWN_PROBABILITY = 1e-6
 _LONGEST = 100_000  # hours: more than a machine works, and more than its logs can speak for
 _IF_ASKED = {
@@ -110,7 +111,8 @@ def print_remarks(results: "Results") -> None:
     from fatiguebatch.fleet.results import failures_of, notices_of
 
     print_lines("Note", once((_subject(one), one.message) for one in notices_of(results)))
-    print_lines("Failed", [remark_line(failure) for failure in merged(failures_of(results))])
+    failures = ((_subject(one), one.message) for one in merged(failures_of(results)))
+    print_lines("Failed", once(failures, _FAILED_WIDTH))
 
 
 def probability_cell(value: float | None) -> float | str | None:
