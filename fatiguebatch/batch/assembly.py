@@ -16,6 +16,7 @@ from fatiguebatch.base.names import counted
 from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.lane import Piece, Track, Want
 from fatiguebatch.batch.reading import LaneReading, Reading
+from fatiguebatch.channels.locating import RowTimes, located
 from fatiguebatch.channels.watching import source_findings
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
@@ -230,9 +231,12 @@ def _findings(
         scale = scale if detail.is_stress else _mpa_per_unit(channel.unit)
         if at in lane.sources:
             behind = lane.sources[at], lane.health, lane.lost[at], scale or None
-            yield from source_findings(channel.name, lane.health[at], *behind)
+            times = RowTimes(lane.clock, lane.timing)
+            yield from source_findings(channel.name, lane.health[at], *behind, times)
         else:
-            yield from ((channel.name, one) for one in lane.health[at].findings(scale or None))
+            for one in lane.health[at].findings(scale or None):
+                times = RowTimes(lane.clock, lane.timing)
+                yield channel.name, located(one, channel.unit, times, lane.health[at].rows)
     yield from ((name, finding) for finding in timing)
     for span in detail.calibrated:
         health = lane.health[track.inputs[span.place]]

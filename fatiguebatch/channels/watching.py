@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fatiguebatch.base.names import counted
 from fatiguebatch.channels.aligning import RowMap
+from fatiguebatch.channels.locating import RowTimes, located
 from fatiguebatch.channels.streaming import Signal, Stream
 from fatiguebatch.logs.model import Block, Channel, Log
 from fatiguebatch.signals import Finding, Health, Monitor
@@ -20,6 +21,7 @@ class Source(NamedTuple):
     place: int  # of its health
     is_state: bool
     rows: RowMap | None
+    unit: str | None
 
 
 class WatchedStream:
@@ -38,7 +40,13 @@ class WatchedStream:
                 self._monitors[at] = Monitor(first_row)
                 measured = {channel for channel, is_held in signal.inputs if not is_held}
                 self.sources[at] = tuple(
-                    Source(one.name, places[one], one not in measured, self.stream.rows_of(one))
+                    Source(
+                        one.name,
+                        places[one],
+                        one not in measured,
+                        self.stream.rows_of(one),
+                        one.unit,
+                    )
                     for one in dict(signal.inputs)
                 )
 
@@ -66,13 +74,16 @@ def source_findings(
     health: Mapping[int, Health],
     lost: int,
     scale: float | None,
+    times: RowTimes,
 ) -> Iterator[tuple[str, Finding]]:
     """What is wrong with a column's inputs, with their suspect samples as the column's rows.
 
-    `scale` is the MPa per unit of the column.
+    `scale` is the MPa per unit of the column, and `times` are those of its rows.
     """
     for source in sources:
         for finding in health[source.place].findings(scale if source.name == name else None):
+            own_times = times if source.rows is None else None
+            finding = located(finding, source.unit, own_times, own.rows)
             if source.rows is not None:
                 finding = replace(finding, rows=tuple(source.rows.reach(*r) for r in finding.rows))
             is_told = finding.kind == "gap" and source.name == name  # by the column's own
@@ -80,7 +91,8 @@ def source_findings(
                 yield source.name, finding
     told = [health[source.place].missing for source in sources if source.rows is None]
     if own.missing > max(told, default=0):
-        yield from ((name, finding) for finding in own.findings() if finding.kind == "gap")
+        gaps = (finding for finding in own.findings() if finding.kind == "gap")
+        yield from ((name, located(gap, None, times, own.rows)) for gap in gaps)
     if lost:
         message = (
             f"The formula has no value in {counted(lost, 'row')}: it divides by zero, takes the "

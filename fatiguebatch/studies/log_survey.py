@@ -11,6 +11,7 @@ import numpy as np
 
 from fatiguebatch.channels.extended_log import with_formulas
 from fatiguebatch.channels.formulas import Formulas
+from fatiguebatch.channels.locating import RowTimes, located
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Assessing
 from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, open_log
@@ -76,10 +77,11 @@ def _survey(log: Log, channels: Sequence[Channel]) -> Iterator[ChannelSurvey]:
         for monitor, values in zip(monitors, block.columns, strict=True):
             monitor.feed(values)
     clock, timing = log.clock(channels[0]), ticks.summary()
-    of_clock = timing.findings(clock.tick)
+    of_clock, times = timing.findings(clock.tick), RowTimes(clock, timing)
     for channel, monitor in zip(channels, monitors, strict=True):
         health = monitor.summary()
-        findings = (*_findings(health, channel.unit), *of_clock)
+        own = _findings(health, channel.unit)
+        findings = (*(located(one, channel.unit, times, health.rows) for one in own), *of_clock)
         yield ChannelSurvey(channel, _extent(clock, timing, health.rows), health, findings)
 
 

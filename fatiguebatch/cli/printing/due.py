@@ -37,8 +37,8 @@ def print_due(results: "Results") -> None:
         say(f"\nSome inspections of {listed(undated)} cannot be dated; `inspections` says why.")
     if plan.start < datetime.now(UTC).date().isoformat():
         say("That is from the end of the logs. `inspections --from today` counts from today.")
-    if any(row["hours_per_day"] and row["coverage"] is None for row in results.records):
-        say("Where the job has no [usage], the dates take the logged hours for all the work.")
+    if any(row["hours_per_day"] and row["coverage"] == 1 for row in results.records):
+        say("Only logged hours count as work. If the machines work more, give the job a [usage].")
 
 
 def print_sensor_faults(results: "Results") -> None:

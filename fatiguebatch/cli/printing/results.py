@@ -70,11 +70,6 @@ def _subject(remark: "Remark") -> str:
     return where
 
 
-def remark_line(remark: "Remark") -> str:
-    """A failure or a notice, after the names of what it is about."""
-    return ": ".join(filter(None, (_subject(remark), remark.message)))
-
-
 def as_json(results: "Results") -> dict[str, Any]:
     """The JSON object of a set of results."""
     return {"results": results.records, "files": results.files} | remarks_as_json(results)
