@@ -31,6 +31,7 @@ def test_a_run_says_a_note_once_and_shows_what_falls_due(tmp_path):
     )
     shown = CliRunner().invoke(main, ["run", str(tmp_path / "job.toml"), "--no-report"]).output
     (note,) = (line for line in shown.splitlines() if "'driver'" in line)
-    assert "and 3 more" in note
+    assert note.startswith("Note: 1.parquet, 2.parquet, ")
+    assert "Only logged hours count as work." in shown
     assert "Inspections that fall due from 2025-03-06 to 2025-06-04:" in shown
     assert "EX-1 foot: Damage 0.993; 1 is allowed." in shown
