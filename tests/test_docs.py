@@ -188,7 +188,9 @@ def test_every_job_key_is_explained():
 
 def test_every_flag_is_explained():
     raised = r'(?:flagged\(|Finding\(|yield |return )[\s(]*"([a-z][a-z-]+)",'
-    judges = (text for name, text in SOURCES.items() if re.search(r"\.(life|health|batch)\.", name))
+    judges = (
+        text for name, text in SOURCES.items() if re.search(r"\.(life|health|batch|static)\b", name)
+    )
     flags = {flag.removeprefix("crack-") for text in judges for flag in re.findall(raised, text)}
     manual = " ".join(page.read_text("utf-8") for page in PAGES)
     assert {"drift", "beyond-yield"} <= flags

@@ -67,7 +67,7 @@ def test_piped_output_is_plain_and_never_wrapped(tmp_path):
         main_job(tmp_path / "store"), capture_output=True, env=environment(COLUMNS="30"), check=True
     )
     assert not re.search(rb"[^\n -~]", (done.stdout + done.stderr).replace(b"\r\n", b"\n"))
-    assert re.search(rb"EX-101 +boom_foot +.*0\.45", done.stdout)
+    assert re.search(rb"EX-101 +boom_foot +0\.89.* 2025-05-16", done.stdout)
 
 
 def on_a_terminal(command, **variables):

@@ -15,6 +15,7 @@ from fatiguebatch.cli.printing.output import (
     say,
     warn,
 )
+from fatiguebatch.cli.printing.repeats import notes_once
 from fatiguebatch.cli.printing.results import rows_of
 
 if TYPE_CHECKING:
@@ -127,7 +128,7 @@ def _print(summary: dict[str, Any], method: str, output: str | None) -> None:
     for result in results:
         for finding in result["findings"]:
             say(f"{result['channel']}, {finding['log']}: {finding['message']}")
-    for note in summary["notes"]:
+    for note in notes_once(summary["notes"]):
         warn(note)
     if output:
         say(f"Wrote {output}.")

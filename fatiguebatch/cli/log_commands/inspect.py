@@ -17,7 +17,7 @@ from fatiguebatch.cli.printing.pages import transcript
 @reading_options
 @json_option
 def command(log: str, plot: str | None, as_json: bool, **options: Any) -> None:
-    """Show a log's channels, with their units, rate, statistics and health.
+    """Show a log's channels, units, rate and sensor faults.
 
     \b
     Examples:

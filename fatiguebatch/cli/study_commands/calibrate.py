@@ -8,6 +8,7 @@ from fatiguebatch.cli.options.given import check_page
 from fatiguebatch.cli.options.reading import formula_option, reading_options
 from fatiguebatch.cli.printing.output import cell, fields_of, json_option, print_json, say, warn
 from fatiguebatch.cli.printing.pages import transcript
+from fatiguebatch.cli.printing.repeats import notes_once
 
 if TYPE_CHECKING:
     from fatiguebatch.studies.calibrate.study import Calibration
@@ -56,7 +57,7 @@ def command(plot: str | None, as_json: bool, **options: Any) -> None:
     if plot:
         from fatiguebatch.report.studies.calibrations import write_calibration
 
-        notes = [f"Note: {note}" for note in found.notes]
+        notes = [f"Note: {note}" for note in notes_once(found.notes)]
         write_calibration(plot, found, transcript(lambda: _print(found), notes))
     if as_json:
         print_json(fields_of(found, "measured", "predicted") | {"plot": plot})
@@ -64,7 +65,7 @@ def command(plot: str | None, as_json: bool, **options: Any) -> None:
         _print(found)
         if plot:
             say(f"\nPlot: {plot}")
-    for note in found.notes:
+    for note in notes_once(found.notes):
         warn(f"Note: {note}")
 
 

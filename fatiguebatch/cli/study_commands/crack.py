@@ -33,7 +33,7 @@ def _number(name: str, unit: str, meaning: str) -> Any:
     "--geometry", metavar="NAME", help="Such as surface:thickness=20, edge:width=100 or centre."
 )
 @_number("--geometry-factor", "Y", "A constant factor.  [default: 1.12, or 1 with --geometry]")
-@_number("--toughness", "K", "In MPa m^0.5.")
+@_number("--toughness", "K", "The fracture toughness, in MPa m^0.5.")
 @_number("--charpy", "J", "Estimate the toughness from this energy.")
 @click.option(
     "--charpy-correlation", metavar="NAME", help="handbook or lower-bound.  [default: handbook]"
@@ -51,16 +51,22 @@ def _number(name: str, unit: str, meaning: str) -> Any:
 @click.option(
     "--welded/--not-welded",
     default=None,
-    help="Take the full range, or drop its compressive part.  [default: welded]",
+    help="At a weld the full range counts; elsewhere only its tensile part.  [default: welded]",
 )
 @_number("--residual-stress", "MPA", "[default: the yield strength at a weld, and else 0]")
-@_number("--peak-stress", "MPA", "To be borne, even if the loading stays below it.")
-@_number("--safety-factor", "X", "On the inspection interval and the defect.  [default: 2]")
+@_number(
+    "--peak-stress", "MPA", "A peak that the crack must bear, even if the loading stays below it."
+)
+@_number(
+    "--safety-factor",
+    "X",
+    "Divides the inspection interval and the tolerable defect.  [default: 2]",
+)
 @_number("--range", "MPA", "A constant range, or the largest of a --kappa spectrum.")
-@_number("--mean", "MPA", "Of --range, or of a table without means.")
+@_number("--mean", "MPA", "The mean stress of --range, or of a table without means.")
 @_number("--kappa", "K", "The handbook's spectrum shape, from 0 to 1.")
 @_number("--spectrum-cycles", "N", "The cycles in which that spectrum reaches --range once.")
-@_number("--cycles-per-hour", "N", "Of --range, to give lives in hours.")
+@_number("--cycles-per-hour", "N", "The rate of --range, to give lives in hours.")
 @_number("--hours", "H", "The time that logs or a table cover.")
 @_number("--required-cycles", "N", "The life to judge the defect by.  [default: unlimited]")
 @_number("--required-hours", "H", "The same, in hours.")
@@ -70,11 +76,15 @@ def _number(name: str, unit: str, meaning: str) -> Any:
 )
 @click.option("--by-cycle", is_flag=True, help="Also grow the crack one cycle at a time.")
 @click.option("--monte-carlo", type=int, metavar="N", help="Sample N lives, for probabilities.")
-@_number("--failure-probability", "P", "Inspect by then.  [default: 0.023 with --monte-carlo]")
+@_number(
+    "--failure-probability",
+    "P",
+    "Inspect before the probability of failure reaches this.  [default: 0.023 with --monte-carlo]",
+)
 @_number("--scatter-rate", "SD", "The standard deviation of log10 C.  [default: 0.3]")
 @_number("--scatter-initial", "CV", "The initial size's coefficient of variation.  [default: 0]")
-@_number("--scatter-toughness", "CV", "That of the toughness.  [default: 0]")
-@click.option("--seed", type=int, metavar="N", help="Of the sampling.  [default: 0]")
+@_number("--scatter-toughness", "CV", "The toughness's coefficient of variation.  [default: 0]")
+@click.option("--seed", type=int, metavar="N", help="The seed of the random samples.  [default: 0]")
 @click.option(
     "--plot",
     type=click.Path(dir_okay=False, path_type=Path),

@@ -36,13 +36,15 @@ from fatiguebatch.errors import InputError
     help="auto (the default), likelihood, least-squares or damage.",
 )
 @click.option(
-    "--curve", metavar="NAME", help="To weigh damage.  [default: the store's, or a slope of 3]"
+    "--curve",
+    metavar="NAME",
+    help="The S-N curve on which damage is compared.  [default: the store's, or a slope of 3]",
 )
 @click.option(
     "--omit",
     default=0.01,
     metavar="SHARE",
-    help="Of the damage, that small cycles left out may do.  [default: 0.01]",
+    help="Leave out the small cycles that do this share of the damage.  [default: 0.01]",
 )
 @click.option("--compare", is_flag=True, help="Rank every model and estimator, over all details.")
 @click.option("--export", metavar="FILE", help="Write that ranking as .csv, .parquet or .xlsx.")
@@ -71,8 +73,16 @@ from fatiguebatch.errors import InputError
 @click.option(
     "--limit", type=float, metavar="MPA", help="The largest range that a valve or rating allows."
 )
-@click.option("--mean-stress", metavar="NAME", help="Correct the life's damage and the blocks.")
-@click.option("--handbook", is_flag=True, help="Find the standard kappa, and check it by BSK.")
+@click.option(
+    "--mean-stress",
+    metavar="NAME",
+    help="A mean-stress correction for the design life and the rig programme.",
+)
+@click.option(
+    "--handbook",
+    is_flag=True,
+    help="Find the standard kappa spectrum, and check it by BSK, the Swedish steel code.",
+)
 @click.option("--case", metavar="CASE.toml", help="Like --handbook, for the detail of a case file.")
 @click.option(
     "--design-yield", type=float, metavar="MPA", help="Lets --handbook drop the 100 largest cycles."
@@ -81,16 +91,25 @@ from fatiguebatch.errors import InputError
     "--blocks", type=click.IntRange(1, 1000), metavar="N", help="A rig programme of up to N blocks."
 )
 @click.option(
-    "--rated-range", type=float, metavar="MPA", help="For crane classes.  [default: the largest]"
+    "--rated-range",
+    type=float,
+    metavar="MPA",
+    help="The range at the rated load, for crane classes.  [default: the largest]",
 )
 @click.option(
     "--crane-edition",
     type=click.Choice(["2016", "1986"]),
     default="2016",
-    help="Of ISO 4301-1.  [default: 2016]",
+    help="The edition of ISO 4301-1.  [default: 2016]",
 )
-@click.option("--range-column", metavar="NAME", help="Of a table; a name or a number.")
-@click.option("--count-column", metavar="NAME", help="Of a table; 'none' counts each row once.")
+@click.option(
+    "--range-column", metavar="NAME", help="A table's column of ranges: a name or a number."
+)
+@click.option(
+    "--count-column",
+    metavar="NAME",
+    help="A table's column of counts; 'none' counts each row once.",
+)
 @click.option("--amplitudes", is_flag=True, help="The table holds amplitudes, not ranges.")
 @source_options
 @json_option

@@ -36,7 +36,7 @@ def test_units_rate_statistics_and_health(log, cli_json):
 def test_what_people_see(log, cli):
     shown = cli("inspect", log, "--channel", "STICK").stdout
     assert "at 100 Hz, from 2025-03-14 08:00:00" in shown
-    assert "-9999 at row 700" in shown
+    assert "-9999 at 08:00:07 UTC (row 700)" in shown
     assert "boom" not in shown
 
 
