@@ -6,7 +6,7 @@ residue until that closes a cycle, and is dropped when the cycle is no longer am
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ SIDE = 16  # samples before a reversal, and after it
 _WIDTH = 2 * SIDE + 1
 _OPEN = 32  # the most points of a residue that are traced: those around its largest range
 _LEVELS, _NO_SAMPLE = 127, -128
+_FLOATS = np.dtype(np.float32), np.dtype(np.float64)
 
 # `levels` are signed bytes: a sample is ``stress + level * size``. `step` is in seconds.
 TRACE = np.dtype(
@@ -28,6 +29,7 @@ TRACE = np.dtype(
     }
 )
 NO_TRACES = np.empty(0, TRACE)
+_PACKED = np.dtype([*TRACE.descr[:-1], ("levels", "i1", _WIDTH)])  # as a kernel can write it
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,7 @@ class Tracer:
     """Keeps the samples around the points that matter so far, across the borders of blocks."""
 
     def __init__(self, traced: Sequence[bool], worst: int) -> None:
-        self._places = np.cumsum(traced).tolist()
+        self._places = list(accumulate(map(int, traced)))
         self._traced, size = traced, self._places[-1]
         self._rows = np.full((size, 2 * worst + _OPEN), -1)
         self._samples = np.empty((*self._rows.shape, _WIDTH), np.float32)
@@ -97,23 +99,20 @@ class Tracer:
     ) -> None:
         """Take a block that starts at row `first`, once it is counted."""
         if self._traced[at]:
-            kind = np.float32 if np.can_cast(history.dtype, np.float32) else np.float64
-            block = np.ascontiguousarray(history, kind).view()
-            block.flags.writeable = False  # One compiled form serves both kinds.
+            block, flags = history, history.flags
+            if flags.writeable or not flags.c_contiguous or history.dtype not in _FLOATS:
+                kind = np.float32 if np.can_cast(history.dtype, np.float32) else np.float64
+                block = np.ascontiguousarray(history, kind).view()
+                block.flags.writeable = False  # Numba compiles apart for arrays that are not.
             kept = self._rows, self._samples, self._tails
             _follow(block, first, *conversion, worst, *residue, self._places[at] - 1, *kept)
 
     def finish(self, log: int) -> list[Records]:
         """Each history's traces, but for their steps."""
-        is_kept = self._rows >= 0
-        rows = self._rows[is_kept]
-        traces = np.empty(len(rows), TRACE)
-        numbers, levels = np.empty((2, len(rows)), np.float32), np.empty((len(rows), _WIDTH), "i1")
-        _pack(self._samples[is_kept], numbers, levels)
-        traces["log"], traces["row"], traces["step"] = log, rows, np.nan
-        (traces["stress"], traces["size"]), traces["levels"] = numbers, levels.view(TRACE[-1])[:, 0]
-        ends = [0, *is_kept.sum(axis=1).cumsum().tolist()]
-        own = (traces[begin:end] for begin, end in pairwise(ends))
+        packed, ends = np.empty(self._rows.size, _PACKED), np.empty(len(self._rows) + 1, np.int64)
+        _pack(self._rows, self._samples, log, packed, ends)
+        traces = np.frombuffer(bytearray(packed[: ends[-1]].view(np.uint8)), TRACE)
+        own = (traces[begin:end] for begin, end in pairwise(ends.tolist()))
         return [next(own) if is_traced else NO_TRACES for is_traced in self._traced]
 
 
@@ -172,14 +171,28 @@ def _follow(
 
 
 @kernel
-def _pack(samples: NDArray[np.float32], numbers: NDArray[np.float32], levels: Records) -> None:
-    for at in range(len(samples)):
-        middle, most = samples[at, SIDE], np.float32(0)
-        for sample in range(_WIDTH):
-            away = abs(samples[at, sample] - middle)
-            most = away if most < away < np.inf else most
-        numbers[0, at], numbers[1, at] = middle, most / _LEVELS
-        per_level = _LEVELS / most if most > 0 else 0.0
-        for sample in range(_WIDTH):
-            level = (samples[at, sample] - middle) * per_level
-            levels[at, sample] = np.rint(level) if abs(level) < np.inf else _NO_SAMPLE
+def _pack(
+    rows: NDArray[np.int64],
+    samples: NDArray[np.float32],
+    log: int,
+    packed: Records,
+    ends: NDArray[np.int64],
+) -> None:
+    """Write the traces side by side, and where each history's end."""
+    size = ends[0] = 0
+    for at in range(len(rows)):
+        for place in range(rows.shape[1]):
+            if rows[at, place] < 0:
+                continue
+            trace, middle, most = packed[size], samples[at, place, SIDE], np.float32(0)
+            size += 1
+            for sample in range(_WIDTH):
+                away = abs(samples[at, place, sample] - middle)
+                most = away if most < away < np.inf else most
+            trace["log"], trace["row"], trace["step"] = log, rows[at, place], np.nan
+            trace["stress"], trace["size"] = middle, most / _LEVELS
+            levels, per_level = trace["levels"], _LEVELS / most if most > 0 else 0.0
+            for sample in range(_WIDTH):
+                level = (samples[at, place, sample] - middle) * per_level
+                levels[sample] = np.rint(level) if abs(level) < np.inf else _NO_SAMPLE
+        ends[at + 1] = size
