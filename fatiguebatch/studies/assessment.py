@@ -1,6 +1,8 @@
 """The damage and life in some logs or frames: what ``fatiguebatch damage`` works out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 from fatiguebatch.base.names import choose, nearest
@@ -15,7 +17,7 @@ from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.strength import sn_curve
 from fatiguebatch.studies.inputs.channels import details_for
 from fatiguebatch.studies.inputs.frames import as_logs, renamed
-from fatiguebatch.studies.keywords import as_keywords, given, in_keywords, keys_of, pop, several
+from fatiguebatch.studies.keywords import as_keywords, given, keys_of, keyword_errors, pop, several
 from fatiguebatch.tally.rule import Rule
 
 _COUNTING = ("mean_stress", "method", "residue", "gate")
@@ -36,7 +38,6 @@ class Assessed:
     caution: str | None
 
 
-@in_keywords
 def assess(
     logs: Any,
     curve: Any,
@@ -80,7 +81,9 @@ def assess(
     2000000
     """
     options |= {"channel": channel, "unit": unit, "scale": scale, "sample_rate": sample_rate}
-    found = assess_logs(logs, curve, options)
+    with keyword_errors():
+        found = assess_logs(logs, curve, options)
+    found = replace(found, results=_reworded(found.results, as_keywords))
     failures, notices = list(failures_of(found.results)), list(notices_of(found.results))
     if found.caution:
         notices.append(Remark("", None, None, "note", as_keywords(found.caution)))
@@ -98,6 +101,9 @@ def assess_logs(logs: Any, curve: Any, options: dict[str, Any]) -> Assessed:
     options = given(options)
     for key in options.keys() & {"channel", "weights", "valid_range", "exclude"}:
         options[key] = several(options[key])
+    for key in options.keys() & {*_ASSESSING} - {"spectrum"}:
+        if not isinstance(options[key], Real):
+            raise InputError(f"`{key}` must be a number, not {options[key]!r}.")
     rule = Rule(_name_of(curve), **pop(_COUNTING, options))
     assessing = Assessing(**{"spectrum": "none"} | pop(_ASSESSING, options))
     clock = choose("clock", options.get("clock", "auto"), ("auto", "shared", "restarts"))
@@ -111,12 +117,8 @@ def assess_logs(logs: Any, curve: Any, options: dict[str, Any]) -> Assessed:
         with count_logs(
             paths, details, workers=workers, progress=progress, names=names, **how
         ) as counted:
-            results = counted.results()
-    failures, notices = (
-        [one._replace(message=renamed(one.message, names)) for one in some]
-        for some in (failures_of(results), notices_of(results))
-    )
-    found = Assessed(with_remarks(results, failures, notices), [d.name for d in details], None)
+            results = _reworded(counted.results(), lambda text: renamed(text, names))
+    found = Assessed(results, [detail.name for detail in details], None)
     if len(units := counted.file_units()) > 1 and options.keys() & {"unit", "scale"}:
         caution = (
             f"the channels are in {', '.join(units)}, but one --unit or --scale is applied to them "
@@ -124,6 +126,14 @@ def assess_logs(logs: Any, curve: Any, options: dict[str, Any]) -> Assessed:
         )
         return replace(found, caution=caution)
     return found
+
+
+def _reworded(results: Results, change: Callable[[str], str]) -> Results:
+    failures, notices = (
+        [one._replace(message=change(one.message)) for one in some]
+        for some in (failures_of(results), notices_of(results))
+    )
+    return with_remarks(results, failures, notices)
 
 
 def _name_of(curve: Any) -> str:

@@ -41,17 +41,31 @@ def flag(key: str) -> str:
     return _FLAGS.get(key, "--" + key.replace("_", "-"))
 
 
+@contextmanager
+def keyword_errors() -> Iterator[None]:
+    """Errors name keywords where they would name flags, unless a command is running."""
+    try:
+        yield
+    except FatigueError as error:
+        if not _is_command.get():
+            error.args = (as_keywords(str(error)),)
+        raise
+
+
 def in_keywords(study: F) -> F:
-    """A study for Python's callers: its errors name keywords, where they would name flags."""
+    """A study of files, for Python's callers: it refuses a frame, and its errors name keywords."""
 
     @wraps(study)
     def call(*arguments: Any, **options: Any) -> Any:
-        try:
+        first = arguments[0] if arguments else ()
+        for one in first if isinstance(first, list | tuple) else [first]:
+            if hasattr(one, "columns") or isinstance(one, Mapping | int | float):
+                raise InputError(
+                    f"`{study.__name__}` takes paths or names, not {type(one).__name__}. "
+                    "Save a frame as Parquet, or give it to `assess`."
+                )
+        with keyword_errors():
             return study(*arguments, **options)
-        except FatigueError as error:
-            if not _is_command.get():
-                error.args = (as_keywords(str(error)),)
-            raise
 
     return cast(F, call)
 

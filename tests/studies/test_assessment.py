@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import fatiguebatch as fb
-from fatiguebatch import fleet
+from fatiguebatch import fleet, studies
 from fatiguebatch.cli import main
 
 CURVE = "iiw:90"
@@ -83,6 +83,7 @@ def test_a_sample_rate_gives_the_hours_of_a_series(frame):
         ({"a": [1, 2], "b": [1]}, {}, "Cannot read the frame"),
         (pd.DataFrame({"a": []}), {}, "no rows in the frame"),
         ({"a": [1, 5, 2]}, {}, "`unit`"),
+        ({"a": [1, 5, 2]}, {"allowable_damage": "half"}, "`allowable_damage` must be a number"),
         ({"a": [1, 5, 2]}, {"units": "MPa"}, "no keyword 'units'.*unit"),
         ({"a": [1, 5, 2]}, {"unit": "MPa", "channel": "b"}, "the frame"),
     ],
@@ -92,6 +93,13 @@ def test_a_mistake_is_named(logs, options, message):
         fb.assess(logs, CURVE, **options)
     assert "--" not in str(caught.value)
     assert tempfile.gettempdir() not in str(caught.value)
+
+
+def test_notes_name_keywords_and_studies_of_files_refuse_a_frame(frame):
+    results = fb.assess({"time": [0, 1, 2], "a": [1, 5, 2]}, CURVE, unit="MPa")
+    assert "with `time_unit`." in results.notices["message"][0]
+    with pytest.raises(fb.InputError, match=r"`count_cycles` takes paths.*DataFrame"):
+        studies.count_cycles(frame)
 
 
 def test_a_job_may_be_a_dictionary(frame, tmp_path, monkeypatch):
