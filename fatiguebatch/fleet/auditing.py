@@ -1,6 +1,5 @@
 """Checking every file of a store, and mending what can be mended."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -15,6 +14,7 @@ from fatiguebatch.fleet.published import RESULTS, saved_job
 from fatiguebatch.fleet.stored import is_job_file, open_store
 from fatiguebatch.job.file import Job
 from fatiguebatch.job.locations import Location
+from fatiguebatch.logs.files import path_text
 from fatiguebatch.manifest.remarks import STORE
 from fatiguebatch.store import format_1, last_run
 from fatiguebatch.store.last_run import LastRun
@@ -67,7 +67,7 @@ def audit(source: Location, *, repair: bool = False, store: Location | None = No
         Its `sound` is the verdict.
     """
     where = open_store(store or source)
-    job = Job.load(source) if is_job_file(os.fspath(source)) else None
+    job = Job.load(source) if is_job_file(path_text(source)) else None
     found = _audit(where, job)
     if not repair or found.sound:
         return found

@@ -16,6 +16,7 @@ from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.file import Job
 from fatiguebatch.job.locations import Location, is_url
+from fatiguebatch.logs.files import path_text
 from fatiguebatch.manifest.entries import Manifest
 from fatiguebatch.manifest.losses import LOST_RECORDS
 from fatiguebatch.manifest.remarks import LOST, STORE
@@ -35,7 +36,7 @@ def is_job_file(location: str) -> bool:
 
 def open_store(source: Location) -> Store:
     """The store at a folder or URL, or that of a job file."""
-    location = os.fspath(source)
+    location = path_text(source)
     store = Store(Job.store_of(location) if is_job_file(location) else location)
     if not store.exists:
         raise StoreError(f"There is no store at {store.folder.root}. Run the job to make one.")

@@ -105,7 +105,8 @@ def assess_logs(logs: Any, curve: Any, options: dict[str, Any]) -> Assessed:
         if not isinstance(options[key], Real):
             raise InputError(f"`{key}` must be a number, not {options[key]!r}.")
     rule = Rule(_name_of(curve), **pop(_COUNTING, options))
-    assessing = Assessing(**{"spectrum": "none"} | pop(_ASSESSING, options))
+    options.setdefault("spectrum", "none")
+    assessing = Assessing(**pop(_ASSESSING, options))
     clock = choose("clock", options.get("clock", "auto"), ("auto", "shared", "restarts"))
     workers: int | None = options.get("workers")
     if workers is not None and (type(workers) is not int or workers < 1):

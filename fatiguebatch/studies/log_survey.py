@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fatiguebatch.base.notebook import Shown
 from fatiguebatch.channels.extended_log import with_formulas
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.channels.locating import RowTimes, located
@@ -18,7 +19,7 @@ from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, open_log
 from fatiguebatch.logs.times.mended import read_mended
 from fatiguebatch.signals import Finding, Health, Monitor, TimeMonitor, Timing, mpa_per_unit
 from fatiguebatch.studies.inputs.channels import chosen_groups
-from fatiguebatch.studies.keywords import given, several
+from fatiguebatch.studies.keywords import given, in_keywords, several
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class ChannelSurvey:
 
 
 @dataclass(frozen=True)
-class LogSurvey:
+class LogSurvey(Shown):
     """A log's channels in the order of their columns, and each other column with its role."""
 
     log: str
@@ -54,8 +55,23 @@ class LogSurvey:
     notes: tuple[str, ...]
 
 
+@in_keywords
 def inspect_log(log: str | os.PathLike[str], *, channel: Any = (), **options: Any) -> LogSurvey:
-    """Read one `channel`, several, or all to their end. Other keywords are `ReadOptions`."""
+    """Read a log to its end and check its health, as ``fatiguebatch inspect`` does.
+
+    Parameters
+    ----------
+    log : path or URL
+    channel : str or list of str, optional
+        By default, all.
+    **options
+        `formula`, and those of `ReadOptions`, such as `sample_rate` in Hz.
+
+    Returns
+    -------
+    LogSurvey
+        Values are in each channel's own unit.
+    """
     formulas = Formulas.from_options(options.pop("formula", ()))
     with open_log(log, ReadOptions(**given(options))) as opened:
         return read_mended(opened, partial(_survey_all, os.fspath(log), several(channel), formulas))

@@ -84,7 +84,7 @@ class Tracer:
     def __init__(self, traced: Sequence[bool], worst: int) -> None:
         self._places = list(accumulate(map(int, traced)))
         self._traced, size = traced, self._places[-1]
-        self._rows = np.full((size, 2 * worst + _OPEN), -1)
+        self._rows: NDArray[np.int64] = np.full((size, 2 * worst + _OPEN), -1)
         self._samples = np.empty((*self._rows.shape, _WIDTH), np.float32)
         self._tails = np.full((size, SIDE), np.nan, np.float32)
 
@@ -104,8 +104,8 @@ class Tracer:
                 kind = np.float32 if np.can_cast(history.dtype, np.float32) else np.float64
                 block = np.ascontiguousarray(history, kind).view()
                 block.flags.writeable = False  # Numba compiles apart for arrays that are not.
-            kept = self._rows, self._samples, self._tails
-            _follow(block, first, *conversion, worst, *residue, self._places[at] - 1, *kept)
+            kept = self._places[at] - 1, self._rows, self._samples, self._tails
+            _follow(block, first, *conversion, worst, *residue, *kept)
 
     def finish(self, log: int) -> list[Records]:
         """Each history's traces, but for their steps."""

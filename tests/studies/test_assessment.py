@@ -112,6 +112,8 @@ def test_a_job_may_be_a_dictionary(frame, tmp_path, monkeypatch):
     assert fb.run(job).records[0]["damage"] == expected
     assert fb.run(job).files["read"] == 0
     assert fleet.status("kept").records[0]["damage"] == expected
+    with pytest.raises(fb.InputError, match="not by a dict"):
+        fleet.status(job)
     with pytest.raises(fb.InputError, match="not DataFrame"):
         fb.run(frame)
     with pytest.raises(fb.InputError, match=r"details\.d\.curve: must be text"):

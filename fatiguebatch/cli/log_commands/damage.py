@@ -91,10 +91,6 @@ _KEYS = (
 def command(
     logs: tuple[str, ...],
     curve: str,
-    mean_stress: str | None,
-    method: str,
-    residue: str,
-    workers: int | None,
     verify: bool,
     report: str | None,
     as_json: bool,
@@ -109,30 +105,15 @@ def command(
       fatiguebatch damage monday.csv --curve bsk:71
       fatiguebatch damage *.parquet --curve ec3:80 --channel sg_1 --unit microstrain
     """
-    from fatiguebatch.fleet.one_off import count_logs
-    from fatiguebatch.job.detail import Assessing
-    from fatiguebatch.studies.inputs.channels import details_for
-    from fatiguebatch.tally.rule import Rule
+    from fatiguebatch.studies.assessment import assess_logs
 
-    rule = Rule(curve, mean_stress, method, residue, options["gate"])
-    given = {key: options[key] for key in vars(Assessing()) if options.get(key) is not None}
-    assessing = Assessing(spectrum="kappa" if report else "none", **given)
-    details = details_for(logs, options, rule, assessing)
-    with (
-        _results.progress_bar() as progress,
-        count_logs(
-            logs, details, clock=options["clock"], workers=workers, progress=progress, trails=verify
-        ) as counted,
-    ):
-        results = counted.results()
-    units = counted.file_units()
-    if len(units) > 1 and (options["unit"] or options["scale"]):
-        warn(
-            f"Caution: the channels are in {', '.join(units)}, but one --unit or --scale is "
-            "applied to them all. Choose those that it is meant for with --channel."
-        )
-    by_name = _rows(results)
-    rows = [by_name[detail.name] for detail in details if detail.name in by_name]
+    options |= {"verify": verify, "spectrum": "kappa" if report else "none"}
+    with _results.progress_bar() as progress:
+        found = assess_logs(logs, curve, options | {"progress": progress})
+    if found.caution:
+        warn(f"Caution: {found.caution}")
+    results, by_name = found.results, _rows(found.results)
+    rows = [by_name[name] for name in found.order if name in by_name]
     if report:
         from fatiguebatch.report import write_report
 
