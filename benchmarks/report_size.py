@@ -21,7 +21,7 @@ from fatiguebatch.life.folding import Folded
 from fatiguebatch.report import write_report
 from fatiguebatch.store.root import Store, slug
 from fatiguebatch.store.shelf import Shelf
-from fatiguebatch.store.summary import SavedDetail, read_summary, write_summary
+from fatiguebatch.store.summary import SavedDetail, read_summary, record_of, write_summary
 
 
 def make_store(folder: Path, machines: int, details: int, days: int) -> None:
@@ -41,7 +41,9 @@ def make_store(folder: Path, machines: int, details: int, days: int) -> None:
                 key: _copy(one, name, 1 + number / 997) for key, one in summary.details.items()
             }
             shelf = Shelf(store.folder.root, slug(name))
-            write_summary(shelf, replace(summary, machine=name, details=copies))
+            write_summary(
+                shelf, replace(summary, machine=name, details=copies, files=record_of(shelf))
+            )
             store.commit(shelf.take_writes())
 
 
@@ -102,6 +104,7 @@ def main() -> None:
         times = [("Build from the store", building), ("of which reading the store", reading)]
         times += browser_times(str(page))
         count = len(fleet.status(store).records)
+        assert given.folder or count == given.machines * given.details, "the copies were not read"
         print(f"{hardware()}\n{count:,} details: a page of {page.stat().st_size / 1e6:.1f} MB\n")
         print_table(("Step", "Seconds"), [(what, f"{seconds:.2f}") for what, seconds in times])
 

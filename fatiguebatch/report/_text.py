@@ -1,6 +1,7 @@
 """Numbers, times and names as the pages show them."""
 
 import math
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -19,6 +20,7 @@ MARKS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def number(value: float | None, unit: str = "", digits: int = 3) -> str:
     """To some significant digits."""
     if value is None or value != value:

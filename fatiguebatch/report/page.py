@@ -2,12 +2,14 @@
 
 import os
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.results import Results, assessments_of, cranes_of, found_in
 from fatiguebatch.job.locations import is_url
+from fatiguebatch.life.result import Result
 from fatiguebatch.report._assets import templates
 from fatiguebatch.report._frame import render
 from fatiguebatch.report._packing import pack
@@ -25,7 +27,7 @@ from fatiguebatch.store.folder import Folder
 _SCRIPTS = ("data.js", "figures.js", "table.js", "worst.js", "sheet.js", "main.js")
 _PACK_SIZE = 32  # sheets: enough to compress well, and few enough to unpack at a click
 _WORST_POINTS, _URGENT_POINTS = 20, 100  # of a machine's set that have figures on their sheets
-_TRACED = 500  # The most urgent details, and as many in doubt, have their worst cycles' signals.
+_DRAWN = 1000  # details that have them
 
 
 def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> str:
@@ -81,20 +83,14 @@ class _Sheets:
 def _sheets(results: Results, urgency: Urgency) -> _Sheets:
     found, records, sheets = found_in(results), results.records, _Sheets()
     cranes = {id(one) for one in cranes_of(results)}
-    seen: Counter[tuple[str, str | None]] = Counter()
-    places = {}
-    for place, one in enumerate(found):
-        seen[key := (one.machine, one.point_set)] += 1
-        most = _URGENT_POINTS if {*urgency.marks[place]} - {"doubt"} else _WORST_POINTS
-        if one.point_set and seen[key] > most and not one.error and id(one) not in cranes:
-            sheets.add(place, brief_sheet(records[place]))
-        else:
-            places[one.machine, one.detail] = place
-    doubted = [place for place in places.values() if "doubt" in urgency.marks[place]]
-    traced = {*list(places.values())[:_TRACED], *doubted[:_TRACED]}
+    drawn = _drawn(found, urgency) | {at for at, one in enumerate(found) if id(one) in cranes}
+    places = {(found[place].machine, found[place].detail): place for place in sorted(drawn)}
+    for place, record in enumerate(records):
+        if place not in drawn:
+            sheets.add(place, brief_sheet(record, found[place]))
     for whole in assessments_of(results, [found[place] for place in places.values()]):
         place = places[whole.result.machine, whole.result.detail]
-        words = sheet(records[place], whole, with_traces=place in traced)
+        words = sheet(records[place], whole)
         sheets.add(place, words | {"series": detail_series(whole)})
         for kind, log, channel, message in words.get("health", ()):
             if kind in words["doubts"]:
@@ -105,6 +101,22 @@ def _sheets(results: Results, urgency: Urgency) -> _Sheets:
             sheets.logs = list(whole.paths.values())
     sheets.flush()
     return sheets
+
+
+def _drawn(found: Sequence[Result], urgency: Urgency) -> set[int]:
+    """The places of the details whose sheets have figures, and so need their ledgers read."""
+    seen: Counter[tuple[str, str | None]] = Counter()
+    firsts: dict[tuple[str, tuple[str, ...]], int] = {}
+    wanted = []
+    for place, (one, marks) in enumerate(zip(found, urgency.marks, strict=True)):
+        seen[key := (one.machine, one.point_set)] += 1
+        most = _URGENT_POINTS if {*marks} - {"doubt"} else _WORST_POINTS
+        if not one.point_set or seen[key] <= most:
+            wanted.append(place)
+        if "doubt" in marks:  # Each kind of fault on a machine must have its finding shown.
+            firsts.setdefault((one.machine, one.flags), place)
+    wanted.sort(key=lambda place: not urgency.marks[place])
+    return {*wanted[:_DRAWN], *list(firsts.values())[:_DRAWN]}
 
 
 def _render(results: Results) -> bytes:

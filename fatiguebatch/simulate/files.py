@@ -135,10 +135,8 @@ def write_log(
     with pq.ParquetWriter(path, schema, **options) as writer:
         for number, group in enumerate(_row_groups(map(np.concatenate, blocks))):
             rows, strains = number * _ROW_GROUP + np.arange(group.shape[1]), group[:channels]
-            strains = _as_int16(strains) if dtype == "int16" else strains
-            columns: dict[str, Any] = dict(
-                zip(gauges.channel_names(channels), strains, strict=True)
-            )
+            stored = _as_int16(strains) if dtype == "int16" else strains
+            columns: dict[str, Any] = dict(zip(gauges.channel_names(channels), stored, strict=True))
             if transducers:
                 columns |= zip(UNITS, group[channels:], strict=False)
                 columns["mode"] = pa.array(modes(duty)).take(group[-1].astype(np.int32))

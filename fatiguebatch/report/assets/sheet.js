@@ -48,7 +48,7 @@ function health(place, findings) {
   return make("section.card.remarks", make("h3", "Health"), flags, rows.length && grid(headings, rows));
 }
 
-const BRIEF = "Only a set's worst points have figures here. For this one's, run `fatiguebatch report --detail`.";
+const BRIEF = "To keep this page small, only the more urgent details have figures. For this one's, run `fatiguebatch report` with `--machine`, `--detail` and `--output`.";
 
 let opening = 0; // counts the sheets asked for, so that a slow one gives way to the next
 

@@ -31,7 +31,7 @@ def table(records: Sequence[Record], urgency: Urgency) -> dict[str, Any]:
         keys = [max(min(v, _LARGEST), -_LARGEST) if isinstance(v, float) else v for v in values]
         return {"title": title, "keys": keys, "texts": list(map(text, values))}
 
-    dates = [due and due.due_date for due in urgency.first]
+    dates = [due.due_date if due else None for due in urgency.first]
     by_date = [
         "now" if due and due.status == "overdue" else forecast_date(date, urgency.plan.start)
         for due, date in zip(urgency.first, dates, strict=True)

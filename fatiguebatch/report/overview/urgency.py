@@ -42,7 +42,7 @@ def urgency_of(results: Results) -> Urgency:
     first = [firsts.get((record["machine"], record["detail"])) for record in records]
     marks = []
     for record, due in zip(records, first, strict=True):
-        urgent = "alert" if alerts(record) else due and mark(due)
+        urgent = "alert" if alerts(record) else mark(due) if due else ""
         own = [urgent, "doubt" * bool(doubts(record))]
         marks.append(["failed"] if record["error"] else list(filter(None, own)))
     failed = {(record["machine"], record["detail"]) for record in records if record["error"]}

@@ -11,6 +11,7 @@ from fatiguebatch.report._text import (
     Record,
     cut,
     interval,
+    label,
     life,
     life_interval,
     moment,
@@ -22,13 +23,14 @@ from fatiguebatch.report._text import (
 )
 from fatiguebatch.report.sheets.series import unit_of
 from fatiguebatch.report.sheets.settings import settings_of
-from fatiguebatch.report.sheets.worst import worst_rows
+from fatiguebatch.report.sheets.worst import signals, worst_rows
 
 Fact = tuple[str, str]
 
 
-def brief_sheet(record: Record, unit: str = "MPa") -> dict[str, Any]:
-    """The text that needs no ledger, which is all that a set's colder points have."""
+def brief_sheet(record: Record, result: Result) -> dict[str, Any]:
+    """The text that needs no ledger, which is all that a large fleet's least urgent have."""
+    unit = unit_of(result)
     return {
         "error": record["error"],
         "alerts": _standing.alerts(record),
@@ -39,29 +41,19 @@ def brief_sheet(record: Record, unit: str = "MPa") -> dict[str, Any]:
     }
 
 
-def sheet(record: Record, one: Assessment, with_traces: bool) -> dict[str, Any]:
+def sheet(record: Record, one: Assessment) -> dict[str, Any]:
     """All the text of a detail's sheet."""
-    words = brief_sheet(record, unit_of(one.result)) | {"settings": settings_of(record)}
+    words = brief_sheet(record, one.result) | {"settings": settings_of(record)}
     if one.ledger is not None:
         facts = (*_facts(record, one.result), *_crack_facts(record))
         words["facts"] = [fact for fact in facts if fact[1] != UNKNOWN]
-        words["worst"] = worst_rows(one, with_traces)
-        if not any(row[-1] for row in words["worst"]):
-            words["no_signal"] = _no_signal(record, with_traces)
+        words["worst"], words["signals"] = worst_rows(one), signals(one)
+        words["is_point"], words["signal_title"] = bool(record["point_set"]), label(words["unit"])
         words["health"] = [
             (finding.kind, one.paths.get(finding.log), finding.channel, finding.message)
             for finding in reversed(one.ledger.findings)
         ]
     return words
-
-
-def _no_signal(record: Record, with_traces: bool) -> str:
-    see = "`fatiguebatch inspect LOG --plot FILE.html` draws the log."
-    if record["point_set"]:
-        return f"The signal around a point's cycles is not kept. {see}"
-    if with_traces:
-        return f"The store has no signal around these cycles. {see}"
-    return "A large fleet's page leaves out this signal. `fatiguebatch report --machine` has it."
 
 
 def _headline(record: Record, unit: str) -> Iterator[tuple[str, str, str]]:

@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fatiguebatch.life.result import Assessment
-from fatiguebatch.report._text import UNKNOWN, label, number, rough
-from fatiguebatch.report.sheets.series import unit_of
+from fatiguebatch.report._text import UNKNOWN, number, rough
 from fatiguebatch.tally.histogram import Records
 from fatiguebatch.tally.traces import SIDE, traces_of
 
-_OFFSETS = np.arange(-SIDE, SIDE + 1)
 
-
-def worst_rows(one: Assessment, with_traces: bool) -> list[list[Any]]:
-    """Range, mean, count, share of the damage, both reversals, whether suspect, and the signal."""
+def worst_rows(one: Assessment) -> list[list[Any]]:
+    """Range, mean, count, share of the damage, both reversals, whether suspect, and its number."""
     assert one.ledger is not None
     tally, damages = one.ledger.tally, one.result.worst_damages
     worst = tally.worst
@@ -30,7 +29,7 @@ def worst_rows(one: Assessment, with_traces: bool) -> list[list[Any]]:
         _reversals(one, worst, "start"),
         _reversals(one, worst, "end"),
         worst["suspect"].tolist(),
-        _signals(one) if with_traces else [None] * len(worst),
+        range(len(worst)),
         strict=True,
     )
     ranked = sorted(zip(damages, rows, strict=True), key=lambda pair: -pair[0])
@@ -49,18 +48,15 @@ def _reversals(one: Assessment, worst: Records, side: str) -> Iterator[tuple[str
     return zip(times, logs, worst[f"{side}_row"].tolist(), strict=True)
 
 
-def _signals(one: Assessment) -> Iterator[dict[str, Any] | None]:
-    """The series of the figure `signal`, for each cycle whose samples the store has kept."""
+def signals(one: Assessment) -> NDArray[np.float64]:
+    """A row for each cycle's start and each one's end, as `worst_rows` numbers the cycles.
+
+    It holds the seconds between samples, and then the samples. What is not kept is NaN.
+    """
     assert one.ledger is not None
-    tally, word = one.ledger.tally, "Load" if one.result.is_pseudo else "Stress"
-    for ends in traces_of(tally.worst, tally.traces):
-        series: dict[str, Any] = {}
-        for side, trace in zip(("start", "end"), ends, strict=True):
-            if trace is not None:
-                step, unit = (trace.step, "Seconds") if trace.step > 0 else (1.0, "Samples")
-                series[f"{side}_times"] = _OFFSETS * step
-                series[f"{side}_values"] = trace.stress
-                series[f"{side}_reversal"] = trace.stress[SIDE : SIDE + 1]
-                series[f"{side}_title"] = f"{unit} from its {side}"
-        title = f"{word}, {label(unit_of(one.result))}"
-        yield series | {"signal_title": title} if series else None
+    tally = one.ledger.tally
+    rows = np.full((2 * len(tally.worst), 2 * SIDE + 2), np.nan)
+    for row, trace in zip(rows, chain(*traces_of(tally.worst, tally.traces)), strict=True):
+        if trace is not None:
+            row[0], row[1:] = trace.step, trace.stress
+    return rows
