@@ -126,7 +126,10 @@ def _judged(result: Result, ledger: Ledger, detail: Detail) -> Result:
     harm = float(np.array(result.worst_damages)[suspect].sum())
     share = 1.0 if math.isinf(harm) else min(harm / ledger.tally.damage, 1.0) if harm else 0.0
     if share >= _DOMINANT:
-        note = f"Suspect cycles do {'at least ' * bool(suspect.all())}{share:.1%} of the damage."
+        note = (
+            f"Suspect cycles do {'at least ' * bool(suspect.all())}{share:.1%} of the damage. "
+            "They rest on a spike or another doubtful sample, so the damage may be too high."
+        )
         result = result.flagged("suspect-cycle", note)
     if np.any(ledger.turning) and (warning := signals.turning_warning(ledger.turning)):
         result = result.flagged("turning", warning)

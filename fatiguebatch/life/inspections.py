@@ -92,7 +92,8 @@ def plan_inspections(
         notes.append(
             f"The {counted(round(days), 'day')} run from {first}, "
             f"{(now - start) // _DAY:,.0f} days ago. If the machines have worked on as before, "
-            f"{later:,} more fall due by {last_from_today}: add the new logs, or use --from today."
+            f"{format(later, ',') if later else 'no'} more fall due by {last_from_today}. "
+            "Add the new logs, or use --from today."
         )
     listed = {(one.machine, one.detail) for one in due}
     if flagged := [one for one in rated if one.flags and (one.machine, one.detail) not in listed]:
