@@ -84,7 +84,7 @@ def test_the_allowable_damage_ends_the_life_everywhere(site):
     assert other["remaining_hours"] == 0
     assert other["failure_probability"] == approx(failed_by(other["damage"], 0.2509))
     words = "damage", site.path("M/0.parquet"), "--curve", "bsk:71", "--unit", "MPa"
-    assert "damage of 1, when 2.3% have failed" in invoke(*words).stdout
+    assert "damage of 1, when 2.3% of such details have cracked" in invoke(*words).stdout
     row = json.loads(invoke(*words, "--allowable-damage", 0.3, "--json").stdout)["results"][0]
     assert row["life_repeats"] == approx(0.3 / row["damage"])
 

@@ -153,7 +153,7 @@ def _failed_by_then(row: dict[str, Any]) -> str:
     given = (row["settings"][key] for key in ("curve", "curve_scatter", "curve_deviations"))
     scatter = life_scatter(*given)
     share = 100 * scatter.probability(row["allowable_damage"])
-    return f"when {share:.2g}% of such details have cracked ({scatter})."
+    return f"when {share:.2g}% of such details have cracked.\nScatter of life: {scatter}."
 
 
 def _print(rows: list[dict[str, Any]]) -> None:
