@@ -103,7 +103,7 @@ def _number(name: str, unit: str, meaning: str) -> Any:
 @source_options
 @json_option
 def command(sources: tuple[str, ...], fit: str | None, as_json: bool, **options: Any) -> None:
-    """Grow a crack: its life, critical size and inspection interval.
+    """Give a crack's life and inspection interval.
 
     The loading is --range, or a SOURCE: some logs, a table of ranges and counts, or a store or its
     job file, whose own cracks are used unless the flags say otherwise. The loading repeats until
