@@ -102,7 +102,7 @@ def test_the_forecast_counts_hours_not_logged_up_to_the_allowable_damage(tmp_pat
     settings = "allowable_damage = 0.5\n[usage]\ncoverage = 0.1"
     results = run_history(tmp_path, np.tile([0.0, 100.0], 500), settings)
     figure = report.detail_figures(results, "M", "d")["forecast"]
-    past, ahead = trace(figure, "Estimated from the logs"), trace(figure, "Forecast")
+    past, ahead = trace(figure, "Estimated"), trace(figure, "Forecast")
     assert (*past.x, *past.y) == pytest.approx([0, 10 / 36, 0, 10 / 4000], rel=2e-3)
     assert (ahead.x[1], ahead.y[1]) == pytest.approx([2000 / 36, 0.5], rel=2e-3)
 

@@ -3,6 +3,7 @@
 import html
 import re
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import fsspec
@@ -86,6 +87,15 @@ def test_the_changes_are_the_new_days_damage(troubled, tmp_path):
 )
 def test_what_the_top_says(troubled, tmp_path, values, words):
     assert words in top_of(altered(troubled, **values), tmp_path)[""]
+
+
+def test_old_logs_never_read_as_nothing_to_inspect(sample, tmp_path):
+    light = sample.select(["EX-103"], ["boom_foot"])
+    assert top_of(light, tmp_path)[""].startswith("To inspect Not known The logs are too old")
+    one, now = light._found[0], datetime.now(UTC)
+    operation = replace(one.operation, until=now.timestamp())
+    fresh = replace(light, _found=[replace(one, last_time=now.isoformat(), operation=operation)])
+    assert top_of(fresh, tmp_path)[""].startswith("To inspect None In the 90 days")
 
 
 def test_no_limits_is_not_shown_as_no_alerts(troubled, tmp_path):

@@ -34,7 +34,7 @@ async function drawMap() {
   if (!figure) return;
   byId("map-card").hidden = false;
   element.style.height = `${figure.layout.height}px`;
-  element.style.minWidth = `${Math.min(170 + 130 * index.map.machines.length, 1200)}px`;
+  element.style.minWidth = `${Math.min(150 + 115 * index.map.machines.length, 1200)}px`;
   await pause();
   await draw(element, figure);
   element.on("plotly_click", ({ points }) => {
@@ -57,6 +57,7 @@ async function startGallery(card) {
     for (const [at, plot] of [...body.querySelectorAll(".plot")].entries()) {
       await pause();
       if (!plot.isConnected) return;
+      if (plot.clientWidth < 420) figures[at].data[0].marker.showscale = false;
       await draw(plot, figures[at]);
       plot.on("plotly_click", ({ points: [{ customdata }] }) => {
         if (customdata >= 0) location.hash = addressOf(customdata);

@@ -38,6 +38,7 @@ function worstEvents(sheet) {
     make("td", isSuspect && make("span.mark.doubt", "Suspect"), signal && make("button.screen", "Signal")),
   ]);
   const list = grid(headings, cells);
+  list.classList.add("cycles");
   const rows = [...list.querySelectorAll("tbody tr")];
   const first = worst.findIndex((cycle) => cycle.at(-1));
   if (first < 0) return [card("Worst cycles", list, noSignal(sheet.is_point)), () => {}];

@@ -1,11 +1,12 @@
 """The numbers behind the map of machines against details."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from fatiguebatch.report._standing import life_left
-from fatiguebatch.report._text import MARKS, Record, label, life, rough
+from fatiguebatch.report._text import LONGEST, MARKS, Record, label, life, rough
 from fatiguebatch.report.overview.urgency import Urgency
 from fatiguebatch.report.sheets.series import Series
 
@@ -21,10 +22,10 @@ def map_series(records: Sequence[Record], urgency: Urgency) -> Series:
     if all(record["error"] for record in records):
         return {}
     undated = {(one.machine, one.detail) for one in urgency.undated}
-    cells: dict[tuple[str, str], tuple[int, int]] = {}
+    cells: dict[tuple[str, str], tuple[float, int]] = {}
     for place, (record, marks) in enumerate(zip(records, urgency.marks, strict=True)):
         is_dated = record["last_time"] and (record["machine"], record["detail"]) not in undated
-        level = _LATER if is_dated and record["damage"] is not None else _NO_DATE
+        level = _later(record) if is_dated and record["damage"] is not None else _NO_DATE
         level = _LEVELS.get(marks[0], level) if marks else level
         name = f"{record['point_set']} (worst point)" if record["point_set"] else record["detail"]
         if level > cells.get((record["machine"], name), (-1, 0))[0]:
@@ -67,6 +68,12 @@ def map_series(records: Sequence[Record], urgency: Urgency) -> Series:
         "machine_title": "Machine, most urgent first"
         + (f" (only {len(machines):,} machines and {len(details)} details fit)" * is_cut),
     }
+
+
+def _later(record: Record) -> float:
+    """Among what is not due, the shade tells 100,000 hours of life from 1,000."""
+    hours = min(max(life_left(record) or LONGEST, LONGEST / 100), LONGEST)
+    return _LATER + math.log10(LONGEST / hours) / 4
 
 
 def _text(record: Record) -> str:

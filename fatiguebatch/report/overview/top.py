@@ -9,16 +9,11 @@ from fatiguebatch.fleet.results import Results, failures_of, found_in, notices_o
 from fatiguebatch.life.inspections import Due
 from fatiguebatch.report import _standing
 from fatiguebatch.report._frame import Tile
-from fatiguebatch.report._text import Record, life, percent, rough, signed
+from fatiguebatch.report._text import Record, life, rough, signed
 from fatiguebatch.report.overview.doubts import OLD, Logging, doubts_of, grouped, logging_of
 from fatiguebatch.report.overview.urgency import QUARTER, Urgency
 
-_REASONS = {
-    "damage": "The allowable damage is reached",
-    "probability": "The probability of failure reaches its limit",
-    "crack": "The crack is to be measured",
-    "design working period": "The design working period ends",
-}
+_FEWEST_CRACKED = 0.001
 
 
 class Entry(NamedTuple):
@@ -43,16 +38,18 @@ class Task(NamedTuple):
 def overview(results: Results, urgency: Urgency, findings: Mapping[int, str]) -> dict[str, Any]:
     """What overview.html shows. `findings` is for `doubts_of`."""
     records, logging = results.records, logging_of(found_in(results))
-    tasks = _tasks(records, urgency)
+    tasks, cracked = _tasks(records, urgency), urgency.plan.expected_cracked_by_end
     alerts = [
         Entry(record, " ".join(_standing.alerts(record)))
         for record, marks in zip(records, urgency.marks, strict=True)
         if "alert" in marks
     ]
     return {
-        "summary": list(_tiles(results, urgency, logging)),
+        "summary": [_to_inspect(results, urgency, logging), *_tiles(results, urgency, logging)],
         "plan": urgency.plan,
-        "expected_cracked": rough(urgency.plan.expected_cracked_by_end),
+        "expected_cracked": rough(cracked)
+        if cracked >= _FEWEST_CRACKED
+        else f"below {_FEWEST_CRACKED}",
         "tasks": [task for task in tasks if task.marks[0] != "soon"],
         "later": [task for task in tasks if task.marks[0] == "soon"],
         "undated": list(dict.fromkeys(one.machine for one in urgency.undated)),
@@ -68,21 +65,31 @@ def overview(results: Results, urgency: Urgency, findings: Mapping[int, str]) ->
     }
 
 
-def _tiles(results: Results, urgency: Urgency, logging: Sequence[Logging]) -> Iterator[Tile]:
-    records, plan = results.records, urgency.plan
-    rated = [record for record in records if _standing.life_left(record) is not None]
+def _to_inspect(results: Results, urgency: Urgency, logging: Sequence[Logging]) -> Tile:
+    """Missing data must never read as a healthy fleet."""
+    records = results.records
     due = [(mark, one) for mark, one in urgency.dated if mark != "soon"]
     alerted = [r for r, marks in zip(records, urgency.marks, strict=True) if "alert" in marks]
-    machines = {one.machine for _, one in due} | {record["machine"] for record in alerted}
-    if machines:
+    if machines := {one.machine for _, one in due} | {record["machine"] for record in alerted}:
         mark = "alert" if alerted else due[0][0]
         first = "A limit is passed" if mark != "due" else f"The first by {due[0][1].due_date}"
-        yield Tile("To inspect", counted(len(machines), "machine"), first, mark)
-    elif urgency.undated or not rated:
-        why = "Some details have no dates" if urgency.undated else "No detail has a life"
-        yield Tile("To inspect", "Not known", why, "doubt")
-    else:
-        yield Tile("To inspect", "None", f"In the {QUARTER} days to {plan.end}")
+        return Tile("To inspect", counted(len(machines), "machine"), first, mark)
+    for is_unknown, why in (
+        (all(record["damage"] is None for record in records), "No detail has a life"),
+        (results.failed, "Some logs or details failed"),
+        (urgency.undated, "Some details have no dates"),
+        (all(row.age > OLD for row in logging), "The logs are too old to tell"),
+        (any(row.is_behind for row in logging), "Some machines have stopped logging"),
+    ):
+        if is_unknown:
+            return Tile("To inspect", "Not known", why, "doubt")
+    alone = ", if all the work is logged" * any(row.is_counted_alone for row in logging)
+    return Tile("To inspect", "None", f"In the {QUARTER} days to {urgency.plan.end}{alone}")
+
+
+def _tiles(results: Results, urgency: Urgency, logging: Sequence[Logging]) -> Iterator[Tile]:
+    records = results.records
+    rated = [record for record in records if _standing.life_left(record) is not None]
     if rated:
         name = f"{rated[0]['machine']} {rated[0]['detail']}"
         name += ", in doubt" * bool(_standing.doubts(rated[0]))
@@ -117,20 +124,19 @@ def _tasks(records: Sequence[Record], urgency: Urgency) -> list[Task]:
     for (own, *_), (one, *others) in alike.items():
         record = known.get((one.machine, one.detail))
         marks = [str(own)] + ["doubt"] * bool(record and _standing.doubts(record))
-        reason = f"{_REASONS.get(one.reason, one.reason)}. {_now(one, record)}"
-        tasks.append(Task(one, marks, len(others), reason, life(one.hours_left)))
+        tasks.append(Task(one, marks, len(others), _why(one, record), life(one.hours_left)))
     return tasks
 
 
-def _now(due: Due, record: Record | None) -> str:
+def _why(due: Due, record: Record | None) -> str:
     if record and due.reason == "damage":
-        return f"It is now {rough(due.damage)} of {record['allowable_damage']:g}."
-    if record and due.reason == "probability":
-        return f"It is now {percent(due.failure_probability)}."
+        verb = "will reach" if due.hours_left else "has reached"
+        allowed = record["allowable_damage"]
+        return f"The damage is {rough(due.damage)}, and {verb} the allowable {allowed:g}."
     if record and due.reason == "crack" and record["crack_hours"]:
         depth, left = rough(record["crack_depth"], "mm"), life(record["crack_hours"])
-        return f"It is now {depth} deep, and critical in {left}."
-    return due.note
+        return f"A crack is {depth} deep, and will be critical in {left}."
+    return f"Design working period: {due.note}" if due.detail is None else due.note
 
 
 def _by_set(entries: Sequence[Entry]) -> list[Entry]:
