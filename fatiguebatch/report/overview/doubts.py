@@ -40,7 +40,7 @@ class Logging(NamedTuple):
         """The age, the two kinds of hours and the coverage."""
         age = UNKNOWN if math.isnan(self.age) else counted(math.floor(self.age), "day")
         share = self.logged / self.operating if self.operating else None
-        coverage = "not known" if self.is_counted_alone else percent(share, 1e-6)
+        coverage = "not known" if self.is_counted_alone else percent(share, 0)
         operating = f"{self.operating:,.0f}" if self.operating >= 100 else number(self.operating)
         return [age, number(self.logged), operating, coverage]
 
@@ -66,8 +66,15 @@ def doubts_of(records: Sequence[Record], findings: Mapping[int, str]) -> list[Do
     for line, some in places.items():
         lines.setdefault(tuple(some), []).append(line + _VARIED * (line in varied))
     found = [Doubt([records[place] for place in some], own) for some, own in lines.items()]
-    # A failed log puts all its machine's details in doubt, and must not hide a sensor fault.
-    return sorted(found, key=lambda one: _standing.doubts(one.records[0]) == ["log-failed"])
+    # What names a sensor, or its correction, comes before what holds for many details alike.
+    named = set(findings.values())
+    return sorted(
+        found,
+        key=lambda one: (
+            not any(line.removesuffix(_VARIED) in named or "[[" in line for line in one.lines),
+            _standing.doubts(one.records[0]) == ["log-failed"],
+        ),
+    )
 
 
 def grouped(remarks: Sequence[Remark]) -> list[dict[str, object]]:

@@ -9,7 +9,7 @@ from fatiguebatch.fleet.results import Results, failures_of, found_in, notices_o
 from fatiguebatch.life.inspections import Due
 from fatiguebatch.report import _standing
 from fatiguebatch.report._frame import Tile
-from fatiguebatch.report._text import Record, life, rough, signed
+from fatiguebatch.report._text import Record, life, percent, rough, signed
 from fatiguebatch.report.overview.doubts import OLD, Logging, doubts_of, grouped, logging_of
 from fatiguebatch.report.overview.urgency import QUARTER, Urgency
 
@@ -114,25 +114,32 @@ def _tiles(results: Results, urgency: Urgency, logging: Sequence[Logging]) -> It
 
 
 def _tasks(records: Sequence[Record], urgency: Urgency) -> list[Task]:
-    """A set's first point stands for those that are as urgent, for the same reason."""
+    """A detail is listed once, when it first falls due. A set's first point stands for its like."""
     known = {(record["machine"], record["detail"]): record for record in records}
-    alike: dict[tuple[object, ...], list[Due]] = {}
+    alike: dict[tuple[str, str, str | None], list[Due]] = {}
+    listed: dict[tuple[str, str | None], str] = {}
     for mark, one in urgency.dated:
-        point_set = known.get((one.machine, one.detail), {}).get("point_set")
-        alike.setdefault((mark, one.machine, point_set or one.detail, one.reason), []).append(one)
+        if listed.setdefault(key := (one.machine, one.detail), mark) == mark:
+            point_set = known.get(key, {}).get("point_set")
+            alike.setdefault((mark, one.machine, point_set or one.detail), []).append(one)
     tasks = []
-    for (own, *_), (one, *others) in alike.items():
-        record = known.get((one.machine, one.detail))
-        marks = [str(own)] + ["doubt"] * bool(record and _standing.doubts(record))
-        tasks.append(Task(one, marks, len(others), _why(one, record), life(one.hours_left)))
+    for (mark, *_), some in alike.items():
+        first, more = some[0], len({one.detail for one in some}) - 1
+        record = known.get((first.machine, first.detail))
+        marks = [mark] + ["doubt"] * bool(record and _standing.doubts(record))
+        reason = " ".join(_why(one, record) for one in some if one.detail == first.detail)
+        tasks.append(Task(first, marks, more, reason, life(first.hours_left)))
     return tasks
 
 
 def _why(due: Due, record: Record | None) -> str:
+    verb = "will reach" if due.hours_left else "has reached"
     if record and due.reason == "damage":
-        verb = "will reach" if due.hours_left else "has reached"
         allowed = record["allowable_damage"]
         return f"The damage is {rough(due.damage)}, and {verb} the allowable {allowed:g}."
+    if due.reason == "probability":
+        now = percent(due.failure_probability)
+        return f"The probability of failure is {now}, and {verb} its limit."
     if record and due.reason == "crack" and record["crack_hours"]:
         depth, left = rough(record["crack_depth"], "mm"), life(record["crack_hours"])
         return f"A crack is {depth} deep, and will be critical in {left}."

@@ -58,6 +58,9 @@ def sheet(record: Record, one: Assessment) -> dict[str, Any]:
 
 def _headline(record: Record, unit: str) -> Iterator[tuple[str, str, str]]:
     """The few numbers in large type, each with a name above it and a remark below."""
+    if record["crack_hours"] is not None:
+        critical = f"critical in {life(record['crack_hours'])}"
+        yield "Inspect the crack within", life(record["inspection_hours"]), critical
     if record["pseudo_damage"] is not None:
         yield (
             "Pseudo-damage",
@@ -77,11 +80,9 @@ def _headline(record: Record, unit: str) -> Iterator[tuple[str, str, str]]:
             yield "Until the allowable damage", life(record["remaining_hours"]), _certainty(record)
     if (date := _standing.expected(record)) != UNKNOWN:
         yield "Reached by", date, f"at {rough(record['hours_per_day'])} h a day"
-    if record["crack_hours"] is not None:
-        critical = f"critical in {life(record['crack_hours'])}"
-        yield "Inspect the crack within", life(record["inspection_hours"]), critical
-    span = f"from {interval(record['min_stress'], record['max_stress'], unit)}"
-    yield "Largest range", number(record["max_range"], unit), span * bool(record["cycles"])
+    if record["samples"]:
+        span = f"from {interval(record['min_stress'], record['max_stress'], unit)}"
+        yield "Largest range", number(record["max_range"], unit), span
 
 
 def _parts(record: Record) -> str:
@@ -122,7 +123,7 @@ def _facts(record: Record, result: Result) -> Iterator[Fact]:
     yield "Logged time", number(record["hours"], "h")
     if record["operating_hours"] != record["hours"]:
         yield "Operating time", number(record["operating_hours"], "h", 4)
-        yield "Coverage", percent(record["coverage"], 1e-6)
+        yield "Coverage", percent(record["coverage"], 0)
     yield "First sample", moment(record["first_time"])
     yield "Last sample", moment(record["last_time"])
     yield "Last repair", moment(record["repaired"])
@@ -134,7 +135,7 @@ def _facts(record: Record, result: Result) -> Iterator[Fact]:
     if record["expected_date_low"]:
         yield "Reached at the earliest (95%)", _standing.expected(record, "expected_date_low")
         yield "Reached at the latest (95%)", _standing.expected(record, "expected_date_high")
-    if record["equivalent_range"] is not None:
+    if record["equivalent_range"]:
         basis = (
             f"slope {record['equivalent_slope']:g}, {number(record['equivalent_cycles'])} cycles"
         )

@@ -56,7 +56,7 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
         range=np.log10([min(_RAREST, exceeded[0]), 2 * exceeded[-1]]),
     )
     figure.update_yaxes(title="Stress range, MPa", range=[0, top])
-    return restyled(figure, label(title))
+    return restyled(figure, label(title), height=520)
 
 
 def write_fits_page(path: str, study: "SpectrumStudy", transcript: Transcript) -> None:
