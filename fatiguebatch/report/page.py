@@ -106,7 +106,7 @@ def _sheets(results: Results, urgency: Urgency) -> _Sheets:
 def _drawn(found: Sequence[Result], urgency: Urgency) -> set[int]:
     """The places of the details whose sheets have figures, and so need their ledgers read."""
     seen: Counter[tuple[str, str | None]] = Counter()
-    firsts: dict[tuple[str, tuple[str, ...]], int] = {}
+    firsts: dict[tuple[str, ...], int] = {}
     wanted = []
     for place, (one, marks) in enumerate(zip(found, urgency.marks, strict=True)):
         seen[key := (one.machine, one.point_set)] += 1
@@ -114,7 +114,7 @@ def _drawn(found: Sequence[Result], urgency: Urgency) -> set[int]:
         if not one.point_set or seen[key] <= most:
             wanted.append(place)
         if "doubt" in marks:  # Each kind of fault on a machine must have its finding shown.
-            firsts.setdefault((one.machine, one.flags), place)
+            firsts.setdefault((one.machine, *one.flags), place)
     wanted.sort(key=lambda place: not urgency.marks[place])
     return {*wanted[:_DRAWN], *list(firsts.values())[:_DRAWN]}
 

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
+from fatiguebatch.base.names import counted
 from fatiguebatch.report._frame import Tile
 from fatiguebatch.report._text import label, number, percent
 from fatiguebatch.report.figures import restyled
@@ -91,6 +92,8 @@ def _verdict(study: "SpectrumStudy") -> Iterator[Tile]:
     if study.benchmark and study.benchmark.standings:
         best = study.benchmark.standings[0]
         about = f"By {best.estimator}: {percent(best.damage_error)} error in held-out damage"
+        ties = sum(one.rank == best.rank for one in study.benchmark.standings) - 1
+        about += f". It ties with {counted(ties, 'other fit')}." * bool(ties)
         yield Tile("Ranked first", best.model, about)
     if sheets := [one.sheet for one in results if one.sheet]:
         failed = not all(sheet.passed for sheet in sheets)

@@ -197,7 +197,7 @@ def test_a_stores_fits_are_ranked_and_exported(cli_json, store, tmp_path):
     ]
     assert rows.set_index("model").at["auto", "damage_error"] == pytest.approx(np.mean(own))
     assert ranking["damage_hours"] == max(x["settling"]["damage_hours"] for x in found["results"])
-    assert "marks a tie" in (tmp_path / "ranking.html").read_text(encoding="utf-8")
+    assert "It ties with" in (tmp_path / "ranking.html").read_text(encoding="utf-8")
 
 
 def test_the_hours_to_settle_follow_the_scatter_between_logs(cli_json, tmp_path):
