@@ -43,7 +43,8 @@ def brief_sheet(record: Record, result: Result) -> dict[str, Any]:
 
 def sheet(record: Record, one: Assessment) -> dict[str, Any]:
     """All the text of a detail's sheet."""
-    words = brief_sheet(record, one.result) | {"settings": settings_of(record)}
+    words = brief_sheet(record, one.result)
+    words["settings"] = settings_of(record)
     if one.ledger is not None:
         facts = (*_facts(record, one.result), *_crack_facts(record))
         words["facts"] = [fact for fact in facts if fact[1] != UNKNOWN]
