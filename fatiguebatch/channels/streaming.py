@@ -132,7 +132,8 @@ class Stream:
             yield Block(block.row, columns, block.ticks)
 
     def _plain(self) -> Iterator[tuple[Block, dict[Input, NDArray[Any]]]]:
-        places = [self.fast.index(channel) for channel, _ in self._inputs]
+        at = {channel.column: place for place, channel in enumerate(self.fast)}
+        places = [at[channel.column] for channel, _ in self._inputs]
         for block in self._log.blocks(self.fast, self._parts):
             if len(block.columns[0]):
                 if self._watch is not None:

@@ -169,8 +169,8 @@ class Job:
     @property
     def named_machines(self) -> set[str]:
         """The machines that have overrides, events or corrections."""
-        entries = (*self._file.events, *self.corrections)
-        return {*self._file.machines, *(entry.machine for entry in entries)}
+        corrected = (correction.machine for correction in self.corrections)
+        return {*self._file.machines, *(event.machine for event in self._file.events), *corrected}
 
     def type_of(self, machine: str, from_path: str | None = None) -> str | None:
         """A machine's type: its own key's, else the first that lists it, else its path's."""

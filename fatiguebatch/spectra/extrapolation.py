@@ -92,7 +92,9 @@ def extrapolate(
     with np.errstate(all="ignore"):
         tails = fit_tails(levels)
         bound = tails.bound if tails else None
-        tail = tails and fit_spectrum(*levels, model, gate=tails.threshold, omit=0, intervals=False)
+        tail = None
+        if tails:
+            tail = fit_spectrum(*levels, model, gate=tails.threshold, omit=0, intervals=False)
         life = _Life(rows, row_means, factor, is_raised=tails is not None and factor > 1)
         largest, interval, raised, others = (
             measured,

@@ -42,7 +42,9 @@ def encode_table(table: pa.Table, footer: Mapping[str, str] | None = None) -> by
     """A Parquet file, with some text in its footer."""
     sink = pa.BufferOutputStream()
     options = {"use_dictionary": False, "write_statistics": False, "store_schema": False}
-    with pq.ParquetWriter(sink, table.schema, write_batch_size=1 << 15, **options) as writer:
+    with pq.ParquetWriter(
+        sink, table.schema, compression="zstd", write_batch_size=1 << 15, **options
+    ) as writer:
         writer.write_table(table)
         writer.add_key_value_metadata(footer or {})
     return bytes(sink.getvalue().to_pybytes())
@@ -87,7 +89,7 @@ def _column(values: list[Any]) -> pa.Array:
     return pa.ListArray.from_arrays(offsets, pa.StructArray.from_arrays(members, fields=schema))
 
 
-def _member(values: np.ndarray) -> pa.Array:  # type: ignore[type-arg]
+def _member(values: np.ndarray) -> pa.Array:
     if values.dtype.kind != "V":
         return pa.array(values)
     kind = pa.binary(values.itemsize)

@@ -34,7 +34,7 @@ class SavedDetail:
     paths: dict[int, str]
     encoded: bytes  # the open ledgers, and the closed one
     unpacked_size: int  # of those, if they are compressed; else zero
-    days: np.ndarray  # type: ignore[type-arg]
+    days: np.ndarray
     verdict: Verdict
 
     @classmethod
@@ -43,10 +43,9 @@ class SavedDetail:
         one = folded.assessment
         data = _encode((folded.ledgers, one.ledger))
         # Points come in thousands, and a closed ledger all but repeats an open one.
-        ledgers = (
-            (_zstd().compress(data, asbytes=True), len(data)) if one.result.point_set else (data, 0)
-        )
-        return cls(one.result, past, one.paths, *ledgers, folded.days, folded.verdict)
+        size = len(data) if one.result.point_set else 0
+        data = _zstd().compress(data, asbytes=True) if size else data
+        return cls(one.result, past, one.paths, data, size, folded.days, folded.verdict)
 
     def folded(self) -> Folded:
         """What a folding goes on from."""

@@ -1,5 +1,7 @@
 """Parquet files."""
 
+import os
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -14,6 +16,7 @@ from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.options import ReadOptions
 
 _BUFFER_BYTES = 1 << 18
+_FILLED: deque[tuple[str, int, int, int]] = deque(maxlen=64)  # the latest columns found so
 _WALL_CLOCK = pa.timestamp("ns")
 
 
@@ -62,9 +65,18 @@ class ParquetTable(ArrowTable):
         # The footer's statistics would tell, but Arrow aborts the process where they are damaged.
         if not self._schema[place].nullable:
             return True
-        return any(
-            not one.null_count for (one,) in islice(self._streamed([place], range(1), HEAD_ROWS), 1)
-        )
+        if self._local is None:
+            return self._has_first_values(place)
+        # Each task of a large log opens it, and a look costs a page and the dictionary.
+        status = os.stat(self._local)
+        key = self._local, status.st_size, status.st_mtime_ns, place
+        if key not in _FILLED and self._has_first_values(place):
+            _FILLED.append(key)
+        return key in _FILLED
+
+    def _has_first_values(self, place: int) -> bool:
+        first = islice(self._streamed([place], range(1), HEAD_ROWS), 1)
+        return any(not array.null_count for (array,) in first)
 
     def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
         groups = range(len(self.part_rows)) if parts is None else parts

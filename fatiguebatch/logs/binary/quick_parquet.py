@@ -26,6 +26,8 @@ def allow() -> None:
     """Let this process use Polars, on one thread: the other cores have their own workers."""
     global _is_allowed
     _is_allowed, os.environ["POLARS_MAX_THREADS"] = True, "1"
+    # Its allocator would hand each group's pages back, and take as long again to fault them in.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:-1")
 
 
 def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence[int]) -> bool:
@@ -70,7 +72,7 @@ def decoded(
 
     try:
         scan = pl.scan_parquet(path, glob=False, hive_partitioning=False, cache=False)
-        frame = scan.select(pl.nth(list(wanted))).slice(first_row, rows).collect()
+        frame = scan.select(pl.nth(list(wanted))).slice(first_row, rows).collect(engine="in-memory")
         arrays = [column.to_arrow() for column in frame.get_columns()]
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
         return None

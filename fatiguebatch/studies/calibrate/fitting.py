@@ -35,7 +35,7 @@ class Fit(NamedTuple):
 def moments(stretches: Sequence[Samples]) -> tuple[Floats, Floats]:
     """The means and the covariance of the gauge and the inputs."""
     rows = sum(one.shape[1] for one in stretches)
-    means = sum(one.sum(axis=1, dtype=float) for one in stretches) / np.float64(rows)
+    means = np.sum([one.sum(axis=1, dtype=float) for one in stretches], axis=0) / rows
     products = np.zeros((len(means), len(means)))
     for one in stretches:
         for begin in range(0, one.shape[1], _BLOCK):
