@@ -24,8 +24,8 @@ from fatiguebatch import simulate
 from fatiguebatch.fleet.results import assessments_of
 from fatiguebatch.job.file import Job
 from fatiguebatch.life.assess import assess
-from fatiguebatch.life.inspections import plan_inspections
-from fatiguebatch.life.risk import with_risk
+from fatiguebatch.life.fleet_wide.inspections import plan_inspections
+from fatiguebatch.life.steps.risk import with_risk
 
 DAYS, ROWS, START = 40, 6000, datetime(2025, 3, 3, 7, tzinfo=UTC)
 CRACK = "crack = { initial = 2.0, final = 12.0, law = 'ssab:mean'"

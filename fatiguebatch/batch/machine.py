@@ -13,7 +13,7 @@ from fatiguebatch.batch.tasks import Order
 from fatiguebatch.errors import LogError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
-from fatiguebatch.manifest.corrected import idle_corrections
+from fatiguebatch.manifest.applied_corrections import idle_corrections
 from fatiguebatch.manifest.entries import LogEntry, Manifest
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, natural_order
 from fatiguebatch.manifest.history import History

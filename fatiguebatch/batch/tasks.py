@@ -9,7 +9,7 @@ from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
 from fatiguebatch.batch.assembly import CountedLog, assemble, parts_join_up
-from fatiguebatch.batch.corrected import count_corrected, may_be_corrected
+from fatiguebatch.batch.corrected_log import count_corrected, may_be_corrected
 from fatiguebatch.batch.lane import Want
 from fatiguebatch.batch.reading import Reading, ReadTask, SignalFinder
 from fatiguebatch.errors import FatigueError

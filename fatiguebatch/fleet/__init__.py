@@ -6,12 +6,12 @@ from fatiguebatch.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fatiguebatch.fleet.auditing import audit
-    from fatiguebatch.fleet.comparing import severity
-    from fatiguebatch.fleet.inspecting import inspections
-    from fatiguebatch.fleet.nightly import plan, run
+    from fatiguebatch.fleet.driver import plan, run
+    from fatiguebatch.fleet.questions.comparing import severity
+    from fatiguebatch.fleet.questions.inspecting import inspections
+    from fatiguebatch.fleet.questions.what_if import whatif
     from fatiguebatch.fleet.results import Results
     from fatiguebatch.fleet.stored import forget, status, stored_logs
-    from fatiguebatch.fleet.what_if import whatif
 
 __all__ = [
     "Results",
@@ -31,13 +31,13 @@ __getattr__ = lazy_exports(
     {
         "Results": "results",
         "audit": "auditing",
-        "inspections": "inspecting",
-        "plan": "nightly",
-        "run": "nightly",
+        "inspections": "questions.inspecting",
+        "plan": "driver",
+        "run": "driver",
         "forget": "stored",
-        "severity": "comparing",
+        "severity": "questions.comparing",
         "status": "stored",
         "stored_logs": "stored",
-        "whatif": "what_if",
+        "whatif": "questions.what_if",
     },
 )

@@ -7,9 +7,9 @@ from xxhash import xxh3_64_hexdigest
 
 from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import StoreError
-from fatiguebatch.fleet import accounts
-from fatiguebatch.fleet.night import Night
-from fatiguebatch.fleet.nightly import run_job
+from fatiguebatch.fleet.driver import run_job
+from fatiguebatch.fleet.night import accounts
+from fatiguebatch.fleet.night.steps import Night
 from fatiguebatch.fleet.published import RESULTS, saved_job
 from fatiguebatch.fleet.stored import is_job_file, open_store
 from fatiguebatch.job.file import Job

@@ -11,11 +11,11 @@ from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import StoreError
 from fatiguebatch.job.detail import Alerts
 from fatiguebatch.job.file import Job
-from fatiguebatch.job.readings import listed_as
+from fatiguebatch.job.usage.readings import listed_as
 from fatiguebatch.life.assess import alerts_of, assess
-from fatiguebatch.life.forecast import ENOUGH_DAYS, few_logs, project
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import Rates, Result
+from fatiguebatch.life.steps.forecast import ENOUGH_DAYS, few_logs, project
 from fatiguebatch.manifest.remarks import Remark
 
 PERCENTILE = 90

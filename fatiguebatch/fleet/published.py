@@ -14,14 +14,14 @@ from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.rounds import run_alone
 from fatiguebatch.errors import StoreError
 from fatiguebatch.fleet.borrowing import NO_LOGS, with_borrowed
-from fatiguebatch.fleet.night import Night, Report
+from fatiguebatch.fleet.night.steps import Night, Report
 from fatiguebatch.fleet.results import Results, with_failures
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.detail import fingerprint
 from fatiguebatch.job.file import Job
+from fatiguebatch.life.fleet_wide.silence import with_silence
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import COLUMNS, Assessment, Result
-from fatiguebatch.life.silence import with_silence
 from fatiguebatch.manifest.remarks import STORE, Remark
 from fatiguebatch.store.columns import encode_table
 from fatiguebatch.store.last_run import Damages, LastRun

@@ -12,10 +12,10 @@ from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.notebook import results_html
 from fatiguebatch.life import tables
+from fatiguebatch.life.fleet_wide.severity import Percentile, Standing, percentiles, standings
 from fatiguebatch.life.folding import NOTHING_COUNTED
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import COLUMNS, Assessment, Lifting, Result
-from fatiguebatch.life.severity import Percentile, Standing, percentiles, standings
 from fatiguebatch.manifest.remarks import UNLISTED, Remark
 
 if TYPE_CHECKING:

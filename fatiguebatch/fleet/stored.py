@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fatiguebatch.base.names import nearest
 from fatiguebatch.batch.rounds import run_alone
 from fatiguebatch.errors import InputError, StoreError
-from fatiguebatch.fleet.night import Night
+from fatiguebatch.fleet.night.steps import Night
 from fatiguebatch.fleet.published import Summaries, publish, saved_job, stored_results
 from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.calendar import iso_time

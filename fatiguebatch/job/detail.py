@@ -11,10 +11,15 @@ from fatiguebatch.base.keys import number
 from fatiguebatch.base.names import choose
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.calibrated import Calibrated
 from fatiguebatch.job.correction import Correction
-from fatiguebatch.job.crack_questions import CrackQuestions
-from fatiguebatch.job.strengths import JOINT_KEYS, check_for_bsk, is_local_strain, suited_rule
+from fatiguebatch.job.detail_keys.calibrated import Calibrated
+from fatiguebatch.job.detail_keys.crack_questions import CrackQuestions
+from fatiguebatch.job.detail_keys.strengths import (
+    JOINT_KEYS,
+    check_for_bsk,
+    is_local_strain,
+    suited_rule,
+)
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.tally.rule import Rule

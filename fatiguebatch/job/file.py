@@ -16,19 +16,19 @@ from fatiguebatch.base.toml import as_tables, read_toml, validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calendar import seconds_at, zoned_periods
-from fatiguebatch.job.calibrated import calibrated_ranges
 from fatiguebatch.job.channels import check_overrides, formulas_of
-from fatiguebatch.job.correcting import check_corrections, with_corrections
+from fatiguebatch.job.corrected_detail import check_corrections, with_corrections
 from fatiguebatch.job.correction import read_corrections
-from fatiguebatch.job.crack_questions import crack_parts
 from fatiguebatch.job.database import DIGEST, beside_job, database_digest
 from fatiguebatch.job.detail import UNDOES, Alerts, Assessing, Detail
+from fatiguebatch.job.detail_keys.calibrated import calibrated_ranges
+from fatiguebatch.job.detail_keys.crack_questions import crack_parts
+from fatiguebatch.job.detail_keys.pseudo import as_pseudo
+from fatiguebatch.job.detail_keys.strengths import JOINT_KEYS, with_curve
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import check_pattern, is_url
-from fatiguebatch.job.points import HELD_POINTS, Maker, PointSets, is_point
-from fatiguebatch.job.pseudo import as_pseudo
-from fatiguebatch.job.strengths import JOINT_KEYS, with_curve
-from fatiguebatch.job.usages import HELD, Usages
+from fatiguebatch.job.points.sets import HELD_POINTS, Maker, PointSets, is_point
+from fatiguebatch.job.usage.by_machine import HELD, Usages
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.tally.rule import Rule

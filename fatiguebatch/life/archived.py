@@ -8,9 +8,9 @@ import numpy as np
 
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calendar import day_of
-from fatiguebatch.job.correcting import differences, divide
+from fatiguebatch.job.corrected_detail import differences, divide
 from fatiguebatch.job.detail import Detail
-from fatiguebatch.manifest.corrected import part_for, stretch_of
+from fatiguebatch.manifest.applied_corrections import part_for, stretch_of
 from fatiguebatch.manifest.entries import Count
 from fatiguebatch.manifest.history import History, Step
 from fatiguebatch.manifest.spans import Span

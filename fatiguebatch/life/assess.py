@@ -8,14 +8,14 @@ import numpy as np
 from fatiguebatch import signals
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.detail import Alerts, Detail
-from fatiguebatch.life.forecast import forecast
 from fatiguebatch.life.ledger import Ledger
-from fatiguebatch.life.lifting import with_lifts
-from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import COLUMNS, Result
-from fatiguebatch.life.risk import with_risk
-from fatiguebatch.life.spectrum_fit import with_fit
-from fatiguebatch.life.validity import with_validity
+from fatiguebatch.life.steps.forecast import forecast
+from fatiguebatch.life.steps.lifting import with_lifts
+from fatiguebatch.life.steps.operation import worked
+from fatiguebatch.life.steps.risk import with_risk
+from fatiguebatch.life.steps.spectrum_fit import with_fit
+from fatiguebatch.life.steps.validity import with_validity
 from fatiguebatch.strength.miner import equivalent_range
 from fatiguebatch.tally import histogram
 
@@ -87,7 +87,7 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
 
         result = with_crack(result, ledger, detail, hours, last_time)
     if given.design_check:
-        from fatiguebatch.life.design_check import with_design_check
+        from fatiguebatch.life.steps.design_check import with_design_check
 
         result = with_design_check(result, ledger, detail)
     if ledger.work is not None and ledger.work.days["hooked"].any():

@@ -15,7 +15,7 @@ from fatiguebatch.life.faults.days import NO_DAYS, with_rows
 from fatiguebatch.life.faults.verdict import SOUND, Verdict
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import Assessment, Result
-from fatiguebatch.manifest.corrected import stretch_of
+from fatiguebatch.manifest.applied_corrections import stretch_of
 from fatiguebatch.manifest.history import History, Step
 from fatiguebatch.tally.histogram import Records
 from fatiguebatch.tally.merge import TallyRow

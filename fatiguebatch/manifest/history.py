@@ -13,9 +13,9 @@ from fatiguebatch.job.calendar import seconds_at
 from fatiguebatch.job.detail import Detail, fingerprint
 from fatiguebatch.job.events import Event
 from fatiguebatch.logs.options import parse_zone
-from fatiguebatch.manifest.corrected import is_miscorrected, matched, on_corrected_clocks
+from fatiguebatch.manifest.applied_corrections import is_miscorrected, matched, on_corrected_clocks
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest
-from fatiguebatch.manifest.order import Arrangement, arrange
+from fatiguebatch.manifest.ordering.arrangement import Arrangement, arrange
 from fatiguebatch.manifest.spans import duration, shared_time, union
 
 Caution = tuple[str, str]  # a flag and its note

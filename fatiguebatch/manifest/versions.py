@@ -1,7 +1,7 @@
 """What is kept of a log when its file changes, or when it is counted again."""
 
 from fatiguebatch.manifest.entries import Count, LogEntry
-from fatiguebatch.manifest.overlaps import Settings, same_samples
+from fatiguebatch.manifest.ordering.overlaps import Settings, same_samples
 from fatiguebatch.manifest.spans import JITTER, is_unset
 
 

@@ -12,7 +12,7 @@ from fatiguebatch.base.toml import validate
 from fatiguebatch.design import Sheet, Step
 from fatiguebatch.design.case_file import check_tables
 from fatiguebatch.errors import FatigueError, InputError
-from fatiguebatch.fleet.sources import DetailSpectrum
+from fatiguebatch.fleet.questions.sources import DetailSpectrum
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.signals import Repair, Stress
 from fatiguebatch.studies.inputs.sources import counted_spectra, is_store, kind_of

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from fatiguebatch.manifest.listing import find_logs
+from fatiguebatch.manifest.listing.patterns import find_logs
 from tests.fleet_site import JOB, assert_counts, day, history, only
 
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from fatiguebatch import fleet
-from fatiguebatch.manifest import listing
+from fatiguebatch.manifest.listing import patterns
 from tests.fleet_site import BOTH, JOB, assert_counts, day, history, kinds, only
 
 
@@ -60,7 +60,7 @@ def test_logs_that_were_moved_away_on_purpose(site, cli_json):
 @pytest.mark.parametrize("archived", [False, True])
 @pytest.mark.parametrize("folder", ["logs/", "logs/M/"])
 def test_an_undated_log_that_grows_after_a_failed_listing(site, monkeypatch, folder, archived):
-    a, entries = history(1, 4000), listing._entries
+    a, entries = history(1, 4000), patterns._entries
     site.log("M/log.parquet", None, a=a[:3000])
     site.run()
 
@@ -70,7 +70,7 @@ def test_an_undated_log_that_grows_after_a_failed_listing(site, monkeypatch, fol
         return entries(path)
 
     with monkeypatch.context() as patch:
-        patch.setattr(listing, "_entries", forbidden)
+        patch.setattr(patterns, "_entries", forbidden)
         assert "403" in "".join(site.run(archived=archived).failures["message"])
     site.log("M/log.parquet", None, a=a)
     assert_counts(only(site.run()), a)

@@ -14,8 +14,8 @@ import pytest
 import fatiguebatch as fb
 from fatiguebatch import fleet
 from fatiguebatch.batch import spreading
-from fatiguebatch.fleet import nightly
-from fatiguebatch.fleet.night import Limit
+from fatiguebatch.fleet import driver
+from fatiguebatch.fleet.night.steps import Limit
 from fatiguebatch.store import lock
 from fatiguebatch.store.root import Store
 from tests.fleet_site import BOTH, JOB, assert_counts, day, history, only, same_numbers
@@ -120,7 +120,7 @@ def dask(*arguments, **environment):
 
 def test_a_cluster_that_loses_a_worker_gives_the_same(site, small_tasks, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(nightly, "_AMONG_FEW", Limit(counts=8))  # Only O's night runs whole.
+    monkeypatch.setattr(driver, "_AMONG_FEW", Limit(counts=8))  # Only O's night runs whole.
     for seed, machine in enumerate("MNO"):
         site.days(4, machine, seed=seed)
     site.log("M/long.parquet", day(5), a=history(5, 20_000), b=history(6, 20_000))

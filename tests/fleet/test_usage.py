@@ -7,7 +7,7 @@ from scipy import stats
 from fatiguebatch import fleet
 from fatiguebatch.errors import InputError
 from tests.fleet_site import JOB, day, only
-from tests.life.test_operation import RATE, READINGS, near, work
+from tests.life.steps.test_operation import RATE, READINGS, near, work
 
 SIZES = {"A": 10, "B": 12, "C": 15, "D": 20}
 

@@ -10,7 +10,7 @@ from fatiguebatch.base import windows_times
 from fatiguebatch.base.paths import plain_path, system_path
 from fatiguebatch.manifest import files
 from fatiguebatch.manifest.files import stamp_of
-from fatiguebatch.manifest.listing import find_logs
+from fatiguebatch.manifest.listing.patterns import find_logs
 
 
 def stamp(tag, second=0, microsecond=0, size=9):

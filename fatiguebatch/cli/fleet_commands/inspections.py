@@ -9,7 +9,7 @@ from fatiguebatch.cli.printing import results as _results
 from fatiguebatch.cli.printing.output import fields_of, json_option, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from fatiguebatch.life.inspections import InspectionPlan
+    from fatiguebatch.life.fleet_wide.inspections import InspectionPlan
 
 
 @click.command("inspections")
@@ -56,7 +56,7 @@ def command(
     """
     from fatiguebatch import fleet
     from fatiguebatch.fleet.results import frame_of
-    from fatiguebatch.life.inspections import Due
+    from fatiguebatch.life.fleet_wide.inspections import Due
 
     results = fleet.status(_results.store_named(source, store))
     plan = fleet.inspections(

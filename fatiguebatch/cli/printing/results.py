@@ -117,7 +117,7 @@ def probability_cell(value: float | None) -> float | str | None:
 
 def print_fleet(results: "Results", top: int | None) -> None:
     """Print the ranked table, what makes a number doubtful, the alerts and what falls due."""
-    from fatiguebatch.life.forecast import within_horizon
+    from fatiguebatch.life.steps.forecast import within_horizon
 
     records = results.records
     shown = worst_of_sets(records)[:top] if top else records

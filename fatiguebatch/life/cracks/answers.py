@@ -7,7 +7,7 @@ import numpy as np
 
 from fatiguebatch import fracture
 from fatiguebatch.fracture.tolerance import permissible_size
-from fatiguebatch.job.crack_questions import CrackQuestions
+from fatiguebatch.job.detail_keys.crack_questions import CrackQuestions
 from fatiguebatch.life.cracks.growth import Growth
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import Result

@@ -9,7 +9,7 @@ import numpy as np
 from fatiguebatch.fracture import Crack, CrackState, Loading, Outlook, assess_crack
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.ledger import Ledger, crack_spectrum
-from fatiguebatch.life.operation import Worked
+from fatiguebatch.life.steps.operation import Worked
 from fatiguebatch.tally.recent import spectrum_of
 
 

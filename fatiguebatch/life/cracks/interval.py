@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from fatiguebatch.errors import InputError
 from fatiguebatch.fracture import CrackState, Detection, crack_risk
-from fatiguebatch.job.crack_questions import CrackQuestions
 from fatiguebatch.job.detail import Detail
+from fatiguebatch.job.detail_keys.crack_questions import CrackQuestions
 from fatiguebatch.life.cracks.growth import Growth
 from fatiguebatch.life.ledger import Ledger
-from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import Result
+from fatiguebatch.life.steps.operation import worked
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.crack_questions import CrackQuestions
 from fatiguebatch.job.detail import Detail
+from fatiguebatch.job.detail_keys.crack_questions import CrackQuestions
 from fatiguebatch.life.cracks.answers import with_answers
 from fatiguebatch.life.cracks.growth import growth_of
 from fatiguebatch.life.cracks.interval import hours_by_safety_factor, searches_of, with_probability
-from fatiguebatch.life.forecast import date_after, days_for
 from fatiguebatch.life.ledger import Ledger
-from fatiguebatch.life.operation import Worked
 from fatiguebatch.life.result import Result
+from fatiguebatch.life.steps.forecast import date_after, days_for
+from fatiguebatch.life.steps.operation import Worked
 
 
 def with_crack(

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.correcting import corrected
+from fatiguebatch.job.corrected_detail import corrected
 from fatiguebatch.life.faults.gauge import Gauge, Step, middle, steps
 from fatiguebatch.life.faults.verdict import Verdict, date_of, moment_of, to_paste
 from fatiguebatch.life.ledger import is_day

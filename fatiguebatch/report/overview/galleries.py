@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.base.names import counted
+from fatiguebatch.life.fleet_wide.severity import Standing, percentiles, standings
 from fatiguebatch.life.ledger import is_day
 from fatiguebatch.life.result import Assessment, Result
-from fatiguebatch.life.severity import Standing, percentiles, standings
 from fatiguebatch.report._text import MARKS, UNKNOWN, label, life, number, percent, rough
 from fatiguebatch.report.sheets.series import Series, days_step
 

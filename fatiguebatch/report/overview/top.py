@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fatiguebatch.base.names import counted
 from fatiguebatch.fleet.results import Results, failures_of, found_in, notices_of
-from fatiguebatch.life.inspections import Due
+from fatiguebatch.life.fleet_wide.inspections import Due
 from fatiguebatch.report import _standing
 from fatiguebatch.report._frame import Tile
 from fatiguebatch.report._text import Record, life, percent, rough, signed

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from fatiguebatch.fleet.inspecting import inspections
+from fatiguebatch.fleet.questions.inspecting import inspections
 from fatiguebatch.fleet.results import Results
-from fatiguebatch.life.inspections import Due, InspectionPlan
+from fatiguebatch.life.fleet_wide.inspections import Due, InspectionPlan
 from fatiguebatch.report._standing import alerts, doubts
 
 QUARTER, _YEAR, _EVER = 90, 365, 50 * 366  # days

@@ -12,7 +12,7 @@ from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.fleet.one_off import Counted, channel_names, count_logs
-from fatiguebatch.fleet.sources import ANY_CURVE
+from fatiguebatch.fleet.questions.sources import ANY_CURVE
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.logs import ReadOptions, open_log
 from fatiguebatch.manifest.history import History

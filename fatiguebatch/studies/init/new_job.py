@@ -11,7 +11,7 @@ from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.logs import ReadOptions, open_log
 from fatiguebatch.logs.files import replacing
 from fatiguebatch.manifest.files import LogFile
-from fatiguebatch.manifest.listing import find_logs
+from fatiguebatch.manifest.listing.patterns import find_logs
 from fatiguebatch.signals import mpa_per_unit
 from fatiguebatch.studies.init.job_text import Choice, Draft, Source
 from fatiguebatch.studies.init.log_pattern import literal, log_suffix, pattern_for

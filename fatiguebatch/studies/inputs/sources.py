@@ -16,7 +16,7 @@ from fatiguebatch.studies.inputs.cycle_tables import Layout, Rows, is_table, rea
 from fatiguebatch.studies.keywords import keys_of, pop, refuse, several, take
 
 if TYPE_CHECKING:
-    from fatiguebatch.fleet.sources import DetailSpectrum
+    from fatiguebatch.fleet.questions.sources import DetailSpectrum
     from fatiguebatch.manifest.remarks import Remark
 
 _CONVERSION = ("unit", "scale", "modulus", "scf")
@@ -69,7 +69,7 @@ def counted_spectra(
     paths: Sequence[str], options: Mapping[str, Any], with_peaks: bool = False
 ) -> tuple[list["DetailSpectrum"], list[str]]:
     """The spectrum of each channel of logs, or detail of a store, and a line for each failure."""
-    from fatiguebatch.fleet import sources
+    from fatiguebatch.fleet.questions import sources
     from fatiguebatch.job.detail import Assessing
     from fatiguebatch.tally.rule import PeakRule, Rule
     from fatiguebatch.usage.modes import checked_mix

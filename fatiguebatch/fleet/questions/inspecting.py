@@ -10,7 +10,7 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.results import Results, cranes_of, found_in
 from fatiguebatch.fleet.stored import status
 from fatiguebatch.job.locations import Location
-from fatiguebatch.life.inspections import InspectionPlan, plan_inspections, start_of
+from fatiguebatch.life.fleet_wide.inspections import InspectionPlan, plan_inspections, start_of
 
 
 def inspections(

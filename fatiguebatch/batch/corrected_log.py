@@ -13,10 +13,10 @@ from fatiguebatch.batch.assembly import CountedLog, assemble
 from fatiguebatch.batch.lane import Want
 from fatiguebatch.batch.reading import ReadTask
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.correcting import Corrected, differences, divide, guesses, identity
+from fatiguebatch.job.corrected_detail import Corrected, differences, divide, guesses, identity
 from fatiguebatch.job.correction import ROUNDING
 from fatiguebatch.job.detail import Detail
-from fatiguebatch.manifest.corrected import moved
+from fatiguebatch.manifest.applied_corrections import moved
 from fatiguebatch.manifest.entries import Stretch
 from fatiguebatch.manifest.remarks import Problem
 from fatiguebatch.manifest.spans import Span, union

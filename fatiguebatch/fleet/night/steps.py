@@ -17,13 +17,13 @@ from fatiguebatch.batch.counting import Counting
 from fatiguebatch.batch.machine import Machine
 from fatiguebatch.batch.rounds import Plan
 from fatiguebatch.batch.tasks import Batch, Order
-from fatiguebatch.fleet import accounts
-from fatiguebatch.fleet.assessing import assess_machine
+from fatiguebatch.fleet.night import accounts
+from fatiguebatch.fleet.night.assessing import assess_machine
 from fatiguebatch.job.file import Job
 from fatiguebatch.life.result import Result
 from fatiguebatch.manifest.entries import Manifest
 from fatiguebatch.manifest.files import LogFile
-from fatiguebatch.manifest.listing import Sight
+from fatiguebatch.manifest.listing.patterns import Sight
 from fatiguebatch.manifest.losses import LOST_RECORDS, Roll
 from fatiguebatch.manifest.remarks import STORE, Remark
 from fatiguebatch.manifest.window import KNOWN, known_rows, window_on

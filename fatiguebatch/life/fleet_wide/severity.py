@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fatiguebatch.life.forecast import CONFIDENCE
 from fatiguebatch.life.result import Result
+from fatiguebatch.life.steps.forecast import CONFIDENCE
 
 PERCENTILES = (50, 90, 95)
 Group = tuple[str | None, str]  # a type and a detail

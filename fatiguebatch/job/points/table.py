@@ -9,7 +9,7 @@ from typing import Any
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.point_names import typed_names
+from fatiguebatch.job.points.names import typed_names
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import fold, split_header
 from fatiguebatch.signals.units import mpa_per_unit

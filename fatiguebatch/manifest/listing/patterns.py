@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from fatiguebatch.base.paths import is_web, plain_path, system_path
 from fatiguebatch.job.locations import WILDCARD, filesystem, is_url
 from fatiguebatch.manifest.files import LogFile, stamp_of, storable
-from fatiguebatch.manifest.lakes import BOOKKEEPING, DELTA_LOG, delta_files, partition_value
+from fatiguebatch.manifest.listing.lakes import BOOKKEEPING, DELTA_LOG, delta_files, partition_value
 
 _PARTITIONS = re.compile(r"(?<=/)(?:[^/=]+=[^/]*/)+$")
 _HIVE_MACHINE = re.compile(r"(?:^|/)machine=([^/]+)/")

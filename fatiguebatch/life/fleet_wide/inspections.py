@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from fatiguebatch.base.names import counted
 from fatiguebatch.base.notebook import Shown
-from fatiguebatch.life.forecast import date_after, days_for, hours_left
 from fatiguebatch.life.result import Result
-from fatiguebatch.life.risk import damage_after
+from fatiguebatch.life.steps.forecast import date_after, days_for, hours_left
+from fatiguebatch.life.steps.risk import damage_after
 
 _DAY = 86400.0
 _FRESH = 7 * _DAY  # Logs that end within this of today speak for today.

@@ -14,12 +14,12 @@ from fatiguebatch.batch.reading import weight_of
 from fatiguebatch.batch.rounds import Plan, Progress, Round, Runner, run_alone
 from fatiguebatch.batch.spreading import spreader
 from fatiguebatch.errors import LogError
-from fatiguebatch.fleet.night import Limit, Night, Report, TooMuchError
+from fatiguebatch.fleet.night.steps import Limit, Night, Report, TooMuchError
 from fatiguebatch.fleet.published import publish, save_job
 from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.file import Job
 from fatiguebatch.job.locations import Location
-from fatiguebatch.manifest.listing import Listing, find_logs
+from fatiguebatch.manifest.listing.patterns import Listing, find_logs
 from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.store.journal import Journal
 from fatiguebatch.store.last_run import LastRun

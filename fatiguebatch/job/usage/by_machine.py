@@ -8,7 +8,7 @@ from fatiguebatch.base.toml import validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
-from fatiguebatch.job.readings import Readings, listed_as, read_readings
+from fatiguebatch.job.usage.readings import Readings, listed_as, read_readings
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.usage.settings import SOURCES_OF_HOURS, Usage
 

@@ -12,7 +12,7 @@ from fatiguebatch.base.student import student_t
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.life.ledger import is_day
 from fatiguebatch.life.result import Rates, Result
-from fatiguebatch.life.risk import damage_after
+from fatiguebatch.life.steps.risk import damage_after
 from fatiguebatch.tally.histogram import Records
 
 CONFIDENCE = 0.95

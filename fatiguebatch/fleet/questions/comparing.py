@@ -12,8 +12,8 @@ from fatiguebatch.fleet.published import saved_job
 from fatiguebatch.fleet.results import Results, found_in, frame_of
 from fatiguebatch.fleet.stored import open_store, status
 from fatiguebatch.job.locations import Location, is_url
+from fatiguebatch.life.fleet_wide.severity import Group, Standing, standings
 from fatiguebatch.life.result import Result
-from fatiguebatch.life.severity import Group, Standing, standings
 
 if TYPE_CHECKING:
     import pandas as pd

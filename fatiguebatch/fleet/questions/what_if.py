@@ -12,10 +12,10 @@ from fatiguebatch.fleet.published import Summaries, stored_results
 from fatiguebatch.fleet.results import found_in
 from fatiguebatch.fleet.stored import open_store
 from fatiguebatch.job.locations import Location
-from fatiguebatch.life.forecast import hours_left, project
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import Rates, Result
-from fatiguebatch.life.validity import flags_under
+from fatiguebatch.life.steps.forecast import hours_left, project
+from fatiguebatch.life.steps.validity import flags_under
 from fatiguebatch.store.root import slug
 from fatiguebatch.strength.families.scatter import life_scatter
 from fatiguebatch.tally.merge import close

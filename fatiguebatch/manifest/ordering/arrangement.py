@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest
 from fatiguebatch.manifest.files import natural_order
-from fatiguebatch.manifest.overlaps import (
+from fatiguebatch.manifest.ordering.overlaps import (
     Overlaps,
     Pair,
     Settings,
@@ -16,8 +16,13 @@ from fatiguebatch.manifest.overlaps import (
     overlapping,
     same_samples,
 )
+from fatiguebatch.manifest.ordering.wrong_clocks import (
+    are_interleaved,
+    delayed,
+    second_passes,
+    shifted,
+)
 from fatiguebatch.manifest.spans import JITTER, Span
-from fatiguebatch.manifest.wrong_clocks import are_interleaved, delayed, second_passes, shifted
 
 
 class Arrangement(NamedTuple):

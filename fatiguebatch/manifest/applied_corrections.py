@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from fatiguebatch.job.correcting import Corrected, differences, divide, holding
+from fatiguebatch.job.corrected_detail import Corrected, differences, divide, holding
 from fatiguebatch.job.correction import ROUNDING, Correction
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.manifest.entries import Count, LogEntry, Manifest, Stretch

@@ -12,7 +12,7 @@ from fatiguebatch import fleet, strength
 from fatiguebatch.errors import InputError
 from fatiguebatch.studies import study_crack
 from tests.fleet_site import CURVE, JOB, day, only
-from tests.life.test_cracks import event, job
+from tests.life.cracks.test_cracks import event, job
 
 C, CYCLES, PER_HOUR = 2e-10, 1000, 18_000  # m a cycle; cycles a log, and an hour
 KEYS = {"initial": 2.0, "final": 20.0, "law": f"paris:C={C},n=3,units=m"}

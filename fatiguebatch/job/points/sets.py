@@ -13,7 +13,7 @@ from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.job.detail import Detail, Point
 from fatiguebatch.job.locations import is_url
-from fatiguebatch.job.point_table import Columns, Load, Row, points_in, read_columns
+from fatiguebatch.job.points.table import Columns, Load, Row, points_in, read_columns
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import words
 from fatiguebatch.signals import Stress, mpa_per_unit

@@ -6,7 +6,7 @@ from datetime import datetime, tzinfo
 
 from fatiguebatch.manifest.entries import Count
 from fatiguebatch.manifest.files import natural_order
-from fatiguebatch.manifest.overlaps import Pair
+from fatiguebatch.manifest.ordering.overlaps import Pair
 from fatiguebatch.manifest.spans import JITTER, Span, is_unset
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fatiguebatch.job.detail import Detail
-from fatiguebatch.life.forecast import date_after, days_for, forecast, hours_left
 from fatiguebatch.life.ledger import PERIOD, Ledger
-from fatiguebatch.life.operation import worked
 from fatiguebatch.life.result import Lifting, Result
+from fatiguebatch.life.steps.forecast import date_after, days_for, forecast, hours_left
+from fatiguebatch.life.steps.operation import worked
 from fatiguebatch.spectra.crane_classes import design_cycles, lifting_class
 from fatiguebatch.tally.merge import Tally
 from fatiguebatch.usage.work import Work

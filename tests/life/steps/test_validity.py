@@ -12,7 +12,7 @@ import fatiguebatch as fb
 from fatiguebatch import design, fleet, strength
 from fatiguebatch.design.joint_curve import JointKeys
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.strengths import JOINT_KEYS
+from fatiguebatch.job.detail_keys.strengths import JOINT_KEYS
 from fatiguebatch.signals import Stress
 from fatiguebatch.tally.plane_check import add_turning, checked_turning, understatement
 
@@ -151,7 +151,7 @@ def test_a_credit_for_compression_needs_the_residual_stress(tmp_path):
 def test_a_shear_that_was_counted_with_its_sign_is_rated_again(tmp_path, monkeypatch, has_gone):
     keys = PLANE + 'measure = "shear-scan"\nplanes = 2\ncurve = "ec3:80,stress=shear"\n'
     with monkeypatch.context() as earlier:
-        earlier.setattr("fatiguebatch.job.strengths.SIGNLESS_MEASURES", ())
+        earlier.setattr("fatiguebatch.job.detail_keys.strengths.SIGNLESS_MEASURES", ())
         wrong = job(
             tmp_path, keys + 'mean_stress = "goodman:ultimate=400"', 200 * WAVE + 100, ZERO, ZERO
         )

@@ -1,0 +1,1 @@
+"""One machine's part of a run."""

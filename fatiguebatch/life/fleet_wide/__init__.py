@@ -1,0 +1,1 @@
+"""What is worked out from the results of a whole fleet."""

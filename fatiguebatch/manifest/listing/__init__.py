@@ -1,0 +1,1 @@
+"""Finding a fleet's log files."""
