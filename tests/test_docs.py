@@ -18,9 +18,11 @@ from markdown_it import MarkdownIt
 import fatiguebatch
 from fatiguebatch.cli import _COMMANDS, main
 from fatiguebatch.design.case_file import check_tables
-from fatiguebatch.job import file as job
 from fatiguebatch.job.detail import Alerts
+from fatiguebatch.job.detail_table import DETAIL_KEYS
 from fatiguebatch.job.events import Event
+from fatiguebatch.job.file import Job
+from fatiguebatch.job.schema import JobTables, Logs, MachineTable, TypeTable
 from fatiguebatch.life.result import COLUMNS
 from fatiguebatch.logs import ReadOptions
 
@@ -77,7 +79,7 @@ def load_toml(text, source):
     """Whole job and case files must be valid. One whose first line names a file is also saved."""
     data = tomllib.loads(text)
     if "logs" in data:
-        job.Job(data, source)
+        Job(data, source)
     elif "procedure" in data:
         check_tables(data, source)
     if named := re.match(r"# (add to )?([\w/-]+\.toml)\n", text):
@@ -180,8 +182,8 @@ def test_every_result_column_is_explained():
 
 
 def test_every_job_key_is_explained():
-    tables = job._File, job.Logs, ReadOptions, job._Type, job._Machine, Event, Alerts
-    keys = {*job._DETAIL_KEYS, *(key.name for table in tables for key in fields(table))}
+    tables = JobTables, Logs, ReadOptions, TypeTable, MachineTable, Event, Alerts
+    keys = {*DETAIL_KEYS, *(key.name for table in tables for key in fields(table))}
     joint = section("design-checks.md", "A joint in a job file")
     assert keys <= code_words((DOCS / "job-file.md").read_text("utf-8") + joint)
 

@@ -1,8 +1,7 @@
 """One machine in a run: what must be read, and the entering of what was found."""
 
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -13,12 +12,10 @@ from fatiguebatch.batch.tasks import Order
 from fatiguebatch.errors import LogError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event
-from fatiguebatch.manifest.applied_corrections import idle_corrections
 from fatiguebatch.manifest.entries import LogEntry, Manifest
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, natural_order
 from fatiguebatch.manifest.history import History
 from fatiguebatch.manifest.remarks import Problem, Remark
-from fatiguebatch.manifest.spans import duration
 from fatiguebatch.manifest.versions import is_new_version, keep_probes
 from fatiguebatch.manifest.window import KNOWN, Window, sort_out
 
@@ -50,7 +47,7 @@ class Machine:
         self._context: frozenset[int] = frozenset()
         self._digests: dict[LogFile, Digest] = {}
         self._unknown: list[tuple[LogFile, Digest | None, str]] = []
-        self._said: list[Remark] = []
+        self.said: list[Remark] = []  # of files that wait, or that hold another log now
         self._histories: list[History] | None = None
 
     @property
@@ -224,50 +221,6 @@ class Machine:
     def _is_stale(self, log: LogEntry) -> bool:
         return any(history.why_recount(log) for history in self.histories)
 
-    def file_counts(self) -> Counter[str]:
-        """A listed file is read, unchanged, failed or waiting. Duplicates are among these."""
-        failed = {path for path, _ in self.problems} if self.details else set(self.files)
-        logs = self.manifest.logs.values()
-        known = {path for log in logs for path in log.files if path in self.files}
-        older = self.older["log"][self.older["stamp"] != 0]
-        copies = len(older) - len(np.unique(older))
-        return Counter(
-            read=len(self.read - failed),
-            unchanged=len(known - self.read - failed) + len(older),
-            failed=len(failed),
-            waiting=len(self.files.keys() - known - failed),
-            duplicates=sum(max(len(log.files) - 1, 0) for log in logs) + copies,
-            archived=sum(log.archived for log in logs) + len(self.older) - len(older),
-        )
-
-    def failures(self) -> Iterator[Remark]:
-        """What could not be counted."""
-        name = self.manifest.machine
-        if not self.details and self.files:
-            yield Remark(name, None, None, "failed", "No detail applies to it. Give it a type.")
-        for (path, detail), problem in sorted(self.problems.items(), key=repr):
-            yield Remark(name, path, detail, "failed", problem.message)
-        for history in self.histories:
-            if note := history.refusal:
-                yield Remark(name, None, history.detail.name, "failed", note)
-
-    def notices(self) -> Iterator[Remark]:
-        """Duplicates, overlaps, and what the readers assumed."""
-        name = self.manifest.machine
-        yield from self._said
-        corrected = (one for one in self.histories if one.detail.corrections)
-        yield from idle_corrections((one.detail, one.as_past.corrections) for one in corrected)
-        for number, log in self.manifest.logs.items():
-            for path in sorted(log.files.keys() - {log.path}):
-                yield Remark(name, path, None, "duplicate", f"A copy of {log.path}: counted once.")
-            if log.path in self.read:
-                yield from (Remark(name, log.path, None, "note", note) for note in log.notes)
-            skips = [history.arrangement.skip.get(number) for history in self.histories]
-            if log.files and any(skips):
-                seconds = max(duration(skip or ()) for skip in skips)
-                message = f"It overlaps other logs for {seconds:,.6g} s, which are counted once."
-                yield Remark(name, log.path, None, "overlap", message)
-
     def _digest(self, file: LogFile) -> Digest | None:
         if file not in self._digests:
             with suppress(LogError):  # Its task will meet the same fault, and report it.
@@ -275,4 +228,4 @@ class Machine:
         return self._digests.get(file)
 
     def _say(self, path: str, kind: str, message: str) -> None:
-        self._said.append(Remark(self.manifest.machine, path, None, kind, message))
+        self.said.append(Remark(self.manifest.machine, path, None, kind, message))

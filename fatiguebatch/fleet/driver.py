@@ -14,7 +14,8 @@ from fatiguebatch.batch.reading import weight_of
 from fatiguebatch.batch.rounds import Plan, Progress, Round, Runner, run_alone
 from fatiguebatch.batch.spreading import spreader
 from fatiguebatch.errors import LogError
-from fatiguebatch.fleet.night.steps import Limit, Night, Report, TooMuchError
+from fatiguebatch.fleet.night.steps import Night
+from fatiguebatch.fleet.night.terms import Limit, Report, TooMuchError
 from fatiguebatch.fleet.published import publish, save_job
 from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.file import Job

@@ -6,13 +6,15 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from tempfile import TemporaryDirectory
 
+from fatiguebatch.batch import outcome
 from fatiguebatch.batch.counting import Counting
 from fatiguebatch.batch.machine import Machine
 from fatiguebatch.batch.rounds import Progress, Runner
 from fatiguebatch.batch.spreading import spreader
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.fleet.results import Results, with_failures
+from fatiguebatch.fleet.failures import with_failures
+from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.locations import is_url
 from fatiguebatch.life.folding import fold
@@ -57,8 +59,8 @@ class Counted:
             return (replace(assessments[result.detail], result=result) for result in results)
 
         found = [one.result for one in assessments.values()]
-        found, failures = with_failures(found, list(self.machine.failures()))
-        return Results(found, assess, failures, [*self.repeats, *self.machine.notices()])
+        found, failures = with_failures(found, list(outcome.failures(self.machine)))
+        return Results(found, assess, failures, [*self.repeats, *outcome.notices(self.machine)])
 
     def _assess(self, history: History) -> Assessment:
         folded, detail = fold(history, history.steps, self.row, None), history.detail

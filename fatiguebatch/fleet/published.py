@@ -14,8 +14,10 @@ from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.rounds import run_alone
 from fatiguebatch.errors import StoreError
 from fatiguebatch.fleet.borrowing import NO_LOGS, with_borrowed
-from fatiguebatch.fleet.night.steps import Night, Report
-from fatiguebatch.fleet.results import Results, with_failures
+from fatiguebatch.fleet.failures import with_failures
+from fatiguebatch.fleet.night.steps import Night
+from fatiguebatch.fleet.night.terms import Report
+from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.detail import fingerprint
 from fatiguebatch.job.file import Job

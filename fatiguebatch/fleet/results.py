@@ -13,10 +13,9 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.notebook import results_html
 from fatiguebatch.life import tables
 from fatiguebatch.life.fleet_wide.severity import Percentile, Standing, percentiles, standings
-from fatiguebatch.life.folding import NOTHING_COUNTED
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import COLUMNS, Assessment, Lifting, Result
-from fatiguebatch.manifest.remarks import UNLISTED, Remark
+from fatiguebatch.manifest.remarks import Remark
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -234,29 +233,6 @@ def with_remarks(
 ) -> Results:
     """The same results, with other failures and notices."""
     return replace(results, _failures=failures, _notices=notices)
-
-
-def with_failures(
-    found: Sequence[Result], failures: Sequence[Remark]
-) -> tuple[list[Result], list[Remark]]:
-    """Results flagged where a log of theirs failed, and the failures with the refused details."""
-    hit = {
-        (failure.machine, failure.detail): failure
-        for failure in failures
-        if failure.kind != UNLISTED
-    }
-    flagged, refused = [], []
-    for result in found:
-        cause = hit.get((result.machine, result.detail)) or hit.get((result.machine, None))
-        if result.error == NOTHING_COUNTED and cause:
-            result = replace(result, error=cause.message)
-        elif result.error:
-            refused.append(Remark(result.machine, None, result.detail, "refused", result.error))
-        elif cause:
-            note = "A log failed or was lost, so its damage may not be in this result."
-            result = result.flagged("log-failed", note)
-        flagged.append(result)
-    return flagged, [*failures, *refused]
 
 
 def _urgency(result: Result) -> tuple[Any, ...]:

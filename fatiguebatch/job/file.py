@@ -4,102 +4,40 @@ import json
 import os
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields
 from datetime import date
 from fnmatch import fnmatchcase
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from fatiguebatch.base.names import choose, nearest
+from fatiguebatch.base.names import nearest
 from fatiguebatch.base.toml import as_tables, read_toml, validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.calendar import seconds_at, zoned_periods
+from fatiguebatch.job.calendar import seconds_at
 from fatiguebatch.job.channels import check_overrides, formulas_of
 from fatiguebatch.job.corrected_detail import check_corrections, with_corrections
 from fatiguebatch.job.correction import read_corrections
 from fatiguebatch.job.database import DIGEST, beside_job, database_digest
-from fatiguebatch.job.detail import UNDOES, Alerts, Assessing, Detail
-from fatiguebatch.job.detail_keys.calibrated import calibrated_ranges
-from fatiguebatch.job.detail_keys.crack_questions import crack_parts
-from fatiguebatch.job.detail_keys.pseudo import as_pseudo
-from fatiguebatch.job.detail_keys.strengths import JOINT_KEYS, with_curve
+from fatiguebatch.job.detail import Detail
+from fatiguebatch.job.detail_table import DETAIL_KEYS, DetailReader, override
 from fatiguebatch.job.events import Event
-from fatiguebatch.job.locations import check_pattern, is_url
+from fatiguebatch.job.locations import is_url
 from fatiguebatch.job.points.sets import HELD_POINTS, Maker, PointSets, is_point
+from fatiguebatch.job.schema import (
+    JobTables,
+    Keys,
+    Logs,
+    MachineTable,
+    Table,
+    TypeTable,
+    check_keys,
+    key_error,
+    pick,
+)
 from fatiguebatch.job.usage.by_machine import HELD, Usages
 from fatiguebatch.logs import ReadOptions
-from fatiguebatch.signals import Repair, Stress
-from fatiguebatch.tally.rule import Rule
-
-CLOCKS = ("auto", "shared", "restarts")
-
-Table = dict[str, Any]
-_Key = tuple[str, ...]
-
-# A detail's keys are the fields of these, and two tables.
-_PARTS: dict[str, Any] = {"stress": Stress, "rule": Rule, "repair": Repair, "assessing": Assessing}
-_DETAIL_KEYS = [key.name for part in _PARTS.values() for key in fields(part)]
-_DETAIL_KEYS += ["alerts", "calibrated", "crack", "skip", *JOINT_KEYS]
-
-
-@dataclass(frozen=True)
-class Logs:
-    """The keys of ``[logs]`` that say where the logs are. The others say how to read them."""
-
-    files: str | tuple[str, ...]
-    machine: str | None = None  # for paths that name none
-    clock: str = "auto"
-    settle: float = 0.0  # seconds for which a file must have been left alone
-
-    def __post_init__(self) -> None:
-        if not self.patterns or not all(pattern.strip() for pattern in self.patterns):
-            raise InputError("`files` is empty.")
-        for pattern in self.patterns:
-            check_pattern(pattern)
-        object.__setattr__(self, "clock", choose("clock", self.clock, CLOCKS))
-
-    @property
-    def patterns(self) -> tuple[str, ...]:
-        """The one pattern, or the several."""
-        return (self.files,) if isinstance(self.files, str) else self.files
-
-
-@dataclass(frozen=True)
-class _Type:
-    machines: tuple[str, ...] = ()
-    channels: Table = field(default_factory=dict)
-    usage: Table = field(default_factory=dict)
-    details: dict[str, Table] = field(default_factory=dict)
-    points: dict[str, Table] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class _Machine:
-    type: str | None = None
-    prior_damage: float | None = None
-    prior_hours: float | None = None
-    channels: Table = field(default_factory=dict)
-    usage: Table = field(default_factory=dict)
-    details: dict[str, Table] = field(default_factory=dict)
-    points: dict[str, Table] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class _File:
-    logs: Table
-    store: str = "store"
-    defaults: Table = field(default_factory=dict)
-    channels: Table = field(default_factory=dict)
-    usage: Table = field(default_factory=dict)
-    details: dict[str, Table] = field(default_factory=dict)
-    points: dict[str, Table] = field(default_factory=dict)
-    types: dict[str, _Type] = field(default_factory=dict)
-    machines: dict[str, _Machine] = field(default_factory=dict)
-    events: tuple[Event, ...] = ()
-    corrections: tuple[Table, ...] = ()
-    alerts: Alerts = field(default_factory=Alerts)
 
 
 class Job:
@@ -111,19 +49,22 @@ class Job:
         self.path = os.path.abspath(path)
         self.folder = os.path.dirname(self.path)
         self._file = validate(
-            _File, {k: v for k, v in data.items() if k not in (DIGEST, HELD, HELD_POINTS)}, path
+            JobTables, {k: v for k, v in data.items() if k not in (DIGEST, HELD, HELD_POINTS)}, path
         )
         given = beside_job(self._file.logs, self.folder)
-        self._known_keys(given, [k.name for k in (*fields(Logs), *fields(ReadOptions))], ("logs",))
-        self.logs = validate(Logs, _pick(given, Logs), path, ("logs",))
-        self.reading = validate(ReadOptions, _pick(given, ReadOptions), path, ("logs",))
+        check_keys(
+            given, [k.name for k in (*fields(Logs), *fields(ReadOptions))], self._source, ("logs",)
+        )
+        self.logs = validate(Logs, pick(given, Logs), path, ("logs",))
+        self.reading = validate(ReadOptions, pick(given, ReadOptions), path, ("logs",))
         self.corrections = read_corrections(self._file.corrections, path, self.reading.timezone)
         self._database = data.get(DIGEST) or database_digest(self.reading.dbc, path)
         if self._database:
             self.data = data = data | {DIGEST: self._database}
         self._details: dict[str, Detail] = {}
+        self._reader = DetailReader(path, self._file, self.reading, self._database)
         self.usages = Usages(path, self.folder, self.reading, data.get(HELD, {}))
-        maker = Maker(self._detail, _override, _DETAIL_KEYS)
+        maker = Maker(self._detail, override, DETAIL_KEYS)
         self._points = PointSets(path, self.folder, data.get(HELD_POINTS, {}), maker)
         self._check()
         if self.usages.readings:  # Workers and the store have no other way to the tables.
@@ -158,7 +99,7 @@ class Job:
     @staticmethod
     def store_of(path: str) -> str:
         """A job file's store, found without the tables that the job names."""
-        store = validate(_File, read_toml(path), path).store
+        store = validate(JobTables, read_toml(path), path).store
         return _located(store, os.path.dirname(os.path.abspath(path)))
 
     @property
@@ -179,24 +120,24 @@ class Job:
             for name, kind in self._file.types.items()
             if any(machine == one or fnmatchcase(machine, one) for one in kind.machines)
         )
-        return self._file.machines.get(machine, _Machine()).type or next(listing, from_path)
+        return self._file.machines.get(machine, MachineTable()).type or next(listing, from_path)
 
     def formulas(self, machine: str | None, kind: str | None) -> Formulas:
         """A machine's ``[channels]``."""
         layers = [(level, one.channels) for level, one in self._levels(machine, kind)]
         return formulas_of(layers, self._source)
 
-    def _levels(self, machine: str | None, kind: str | None) -> list[tuple[_Key, Any]]:
+    def _levels(self, machine: str | None, kind: str | None) -> list[tuple[Keys, Any]]:
         """The fleet's tables, the type's and the machine's, each with its keys."""
         return [
             ((), self._file),
-            (("types", str(kind)), self._file.types.get(kind or "", _Type())),
-            (("machines", str(machine)), self._file.machines.get(machine or "", _Machine())),
+            (("types", str(kind)), self._file.types.get(kind or "", TypeTable())),
+            (("machines", str(machine)), self._file.machines.get(machine or "", MachineTable())),
         ]
 
     def details(self, machine: str | None, kind: str | None) -> list[Detail]:
         """A machine's details: the fleet's, then its type's, then its own, each over the last."""
-        own = self._file.machines.get(machine or "", _Machine())
+        own = self._file.machines.get(machine or "", MachineTable())
         levels = self._levels(machine, kind)
         layers = [(level, one.details) for level, one in levels]
         formulas = self.formulas(machine, kind)
@@ -206,12 +147,12 @@ class Job:
             if is_point(name, levels):
                 continue
             table = dict(self._file.defaults)
-            where: _Key = ("defaults",)
+            where: Keys = ("defaults",)
             for level, tables in layers:
                 if level[:1] == ("machines",):
                     table |= {key: value for key, value in prior.items() if value is not None}
                 if name in tables:
-                    table, where = _override(table, tables[name]), (*level, "details", name)
+                    table, where = override(table, tables[name]), (*level, "details", name)
             if not validate(bool, table.pop("skip", False), self._source, (*where, "skip")):
                 details.append(self._detail(name, table, where).using(formulas))
         prior = {key: value for key, value in prior.items() if value is not None}
@@ -236,64 +177,38 @@ class Job:
         """When an event befell."""
         return seconds_at(event.date, self.reading.timezone)
 
-    def _detail(self, name: str, table: Table, where: _Key) -> Detail:
+    def _detail(self, name: str, table: Table, where: Keys) -> Detail:
         key = repr((name, table))  # Most machines share their details, and so the checking.
         if key not in self._details:
-            source = self._source
-            try:
-                load = as_pseudo(table, self._file.defaults)
-            except InputError as error:
-                raise self._error((*where, "curve"), str(error)) from None
-            table = load or with_curve(table, source, where)
-            if "exclude" in table:
-                table = table | {"exclude": zoned_periods(table["exclude"], self.reading.timezone)}
-            parts = {
-                part: validate(model, _pick(table, model), source, where)
-                for part, model in _PARTS.items()
-            }
-            limits = validate(Alerts, table.get("alerts", {}), source, (*where, "alerts"))
-            given = {key: value for key, value in vars(limits).items() if value is not None}
-            parts["alerts"] = replace(self._file.alerts, **given)
-            if "calibrated" in table:
-                at = (*where, "calibrated")
-                spans = validate(dict[str, tuple[float, float]], table["calibrated"], source, at)
-                try:
-                    parts["calibrated"] = calibrated_ranges(spans, parts["stress"].inputs)
-                except InputError as error:
-                    raise self._error(at, str(error)) from None
-            if "crack" in table:
-                known = parts["assessing"].yield_strength
-                parts |= crack_parts(table["crack"], known, source, (*where, "crack"))
-            try:
-                self._details[key] = Detail(
-                    name, reading=self.reading, database=self._database, is_stress=not load, **parts
-                )
-            except InputError as error:
-                raise self._error(where, str(error)) from None
+            self._details[key] = self._reader.detail(name, table, where)
         return self._details[key]
 
     def _check(self) -> None:
         file = self._file
-        self._known_keys(file.defaults, _DETAIL_KEYS, ("defaults",))
-        levels: list[tuple[_Key, Any]] = [((), file)]
+        check_keys(file.defaults, DETAIL_KEYS, self._source, ("defaults",))
+        levels: list[tuple[Keys, Any]] = [((), file)]
         levels += [(("types", name), kind) for name, kind in file.types.items()]
         levels += [(("machines", name), own) for name, own in file.machines.items()]
         layers = [(at, one.details) for at, one in levels]
         shared = [name for at, tables in layers if at[:1] != ("machines",) for name in tables]
         if not any(one.details or one.points for _, one in levels):
-            raise self._error((), "there is no detail. Add a table such as [details.boom_foot].")
+            raise key_error(
+                self._source, (), "there is no detail. Add a table such as [details.boom_foot]."
+            )
         for level, tables in layers:
             for name, table in tables.items():
                 where = (*level, "details", name)
-                self._known_keys(table, _DETAIL_KEYS, where)
+                check_keys(table, DETAIL_KEYS, self._source, where)
                 if is_point(name, levels):
                     continue
                 if name not in shared and not {"channel", "channels"} & {*table, *file.defaults}:
-                    raise self._error(where, f"there is no such detail. {nearest(name, shared)}")
+                    raise key_error(
+                        self._source, where, f"there is no such detail. {nearest(name, shared)}"
+                    )
         for name, own in file.machines.items():
             if own.type is not None and own.type not in file.types:
                 hint = nearest(own.type, file.types)
-                raise self._error(("machines", name, "type"), f"no such type. {hint}")
+                raise key_error(self._source, ("machines", name, "type"), f"no such type. {hint}")
         for kind in (None, *file.types):
             self.details(None, kind)
         for machine in self.named_machines:
@@ -304,7 +219,7 @@ class Job:
     def _check_machine(self, machine: str) -> None:
         kinds = [self.type_of(machine)]
         if kinds == [None] and any("{type}" in pattern for pattern in self.logs.patterns):
-            tables = self._file.machines.get(machine, _Machine())
+            tables = self._file.machines.get(machine, MachineTable())
             own = {*tables.details, *tables.points, *(n.partition("/")[0] for n in tables.details)}
             kinds = [
                 n for n, kind in self._file.types.items() if own & {*kind.details, *kind.points}
@@ -317,15 +232,7 @@ class Job:
                 if event.machine == machine:
                     event.check_against(details)
             except InputError as error:
-                raise self._error((f"events[{number}]",), str(error)) from None
-
-    def _known_keys(self, table: Table, valid: list[str], where: _Key) -> None:
-        for key in table:
-            if key not in valid:
-                raise self._error((*where, key), f"unknown key. {nearest(key, valid)}")
-
-    def _error(self, where: _Key, problem: str) -> InputError:
-        return InputError(": ".join(filter(None, (self._source, ".".join(where), problem))))
+                raise key_error(self._source, (f"events[{number}]",), str(error)) from None
 
 
 @lru_cache(maxsize=4)
@@ -339,16 +246,3 @@ def _located(store: str, folder: str) -> str:
 
 def _dated(value: Any) -> str:
     return value.isoformat() if isinstance(value, date) else str(value)
-
-
-def _pick(table: Mapping[str, Any], model: Any) -> Table:
-    return {key.name: table[key.name] for key in fields(model) if key.name in table}
-
-
-def _override(table: Table, more: Table) -> Table:
-    undone = {key for given in more for key in UNDOES.get(given, ())}
-    merged = {key: value for key, value in table.items() if key not in undone}
-    for key, value in more.items():
-        both = isinstance(value, dict) and isinstance(merged.get(key), dict)
-        merged[key] = merged[key] | value if both else value
-    return merged

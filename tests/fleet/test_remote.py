@@ -15,7 +15,7 @@ import fatiguebatch as fb
 from fatiguebatch import fleet
 from fatiguebatch.batch import spreading
 from fatiguebatch.fleet import driver
-from fatiguebatch.fleet.night.steps import Limit
+from fatiguebatch.fleet.night.terms import Limit
 from fatiguebatch.store import lock
 from fatiguebatch.store.root import Store
 from tests.fleet_site import BOTH, JOB, assert_counts, day, history, only, same_numbers

@@ -4,23 +4,19 @@ It is the unit of work. A small night runs whole on one worker. A large one is p
 driver, and its tasks are spread. Either way the tasks are the same, and so are the results.
 """
 
-import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
-import numpy as np
-
+from fatiguebatch.batch import outcome
 from fatiguebatch.batch.counting import Counting
 from fatiguebatch.batch.machine import Machine
 from fatiguebatch.batch.rounds import Plan
 from fatiguebatch.batch.tasks import Batch, Order
 from fatiguebatch.fleet.night import accounts
 from fatiguebatch.fleet.night.assessing import assess_machine
+from fatiguebatch.fleet.night.terms import Limit, Report, TooMuchError
 from fatiguebatch.job.file import Job
-from fatiguebatch.life.result import Result
 from fatiguebatch.manifest.entries import Manifest
 from fatiguebatch.manifest.files import LogFile
 from fatiguebatch.manifest.listing.patterns import Sight
@@ -39,31 +35,6 @@ from fatiguebatch.store.summary import (
     write_summary,
 )
 from fatiguebatch.tally.histogram import Records, concatenate
-
-
-class TooMuchError(Exception):
-    """A night is more than one worker should take on."""
-
-
-class Limit(NamedTuple):
-    """The most that a night may read."""
-
-    size: float = math.inf  # bytes
-    counts: float = math.inf  # of one log for one detail
-    details: float = math.inf
-
-
-@dataclass(frozen=True, eq=False)
-class Report:
-    """What came of a night."""
-
-    machine: str | None  # None if nothing tells its name
-    results: Sequence[Result] = ()
-    failures: Sequence[Remark] = ()
-    notices: Sequence[Remark] = ()
-    files: Counter[str] = field(default_factory=Counter)
-    logs: Records = field(default_factory=lambda: np.empty(0, KNOWN))
-    roll: Roll | None = None
 
 
 @dataclass(eq=False)
@@ -169,10 +140,10 @@ class Night:
             self.is_thorough = True
             report = yield from self._steps(self.open(), machine)
             return replace(
-                report, notices=list(dict.fromkeys([*machine.notices(), *report.notices]))
+                report, notices=list(dict.fromkeys([*outcome.notices(machine), *report.notices]))
             )
         failures = [
-            *machine.failures(),
+            *outcome.failures(machine),
             *accounts.missing(machine, journal, self.files is not None),
         ]
         logs = concatenate([machine.older, known_rows(manifest.logs.values())], KNOWN)
@@ -185,8 +156,8 @@ class Night:
             manifest.machine,
             [one.result for one in details.values()],
             failures,
-            [*machine.notices(), *repairs],
-            machine.file_counts(),
+            [*outcome.notices(machine), *repairs],
+            outcome.file_counts(machine),
             logs,
             self.summary.roll.short(0.0),
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.base.notebook import Shown
+from fatiguebatch.batch import outcome
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import FatigueError, InputError, LogError
@@ -106,7 +107,7 @@ def count_cycles(
         ordered = list(dict.fromkeys([*(step.log.path for step in sound[0].pieces), *paths]))
         dated = all(step.counted.clock == "absolute" for one in sound for step in one.pieces)
         results = [_count(one, counted, request, ordered, dated, export) for one in sound]
-    notes = [f"{one.path}: {one.message}" for one in machine.notices() if one.kind == "note"]
+    notes = [f"{one.path}: {one.message}" for one in outcome.notices(machine) if one.kind == "note"]
     return CountStudy(request, ordered, results, failures, notes)
 
 
@@ -162,7 +163,9 @@ def _count(
     findings = [(path, one.kind, one.message) for path, row in rows for one in row.findings]
     problems = counted.machine.problems.items()
     findings += [(path, "gap", one.message) for (path, own), one in problems if own == name]
-    trimmed = next((one.path for one in counted.machine.notices() if one.kind == "overlap"), None)
+    trimmed = next(
+        (one.path for one in outcome.notices(counted.machine) if one.kind == "overlap"), None
+    )
     findings += [(trimmed or logs[0], *caution) for caution in history.as_past.cautions]
     samples = sum(row.tally.samples for _, row in rows)
     return ChannelCount(
