@@ -18,8 +18,8 @@ from fatiguebatch.logs.times.mended import NeedsWholeError, read_mended
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, stamp_of
 from fatiguebatch.manifest.remarks import Problem, problem_of
 from fatiguebatch.signals import Conversion, Health, Stress, TimeMonitor, Timing
+from fatiguebatch.usage.activity import Activity, read_activity
 from fatiguebatch.usage.marking import Marker
-from fatiguebatch.usage.trace import Trace, read_trace
 
 _PART_WEIGHT = 250
 
@@ -176,20 +176,22 @@ class SignalFinder:
         self._log = log
         self._found: dict[tuple[tuple[str | int, ...], Formulas], _Inputs] = {}
         self._signals: dict[Any, Signal] = {}
-        self._trace: Trace | None = None
+        self._activity: Activity | None = None
 
     def notes(self) -> list[str]:
         """The reader's notes, but for the one that text is left unread, where it gave the modes."""
-        has_modes = self._trace is not None and self._trace.states is not None
+        has_modes = self._activity is not None and self._activity.states is not None
         return [one for one in self._log.notes if not (has_modes and one.startswith("Not numeric"))]
 
     def marker(self, detail: Detail, channel: Channel, clock: Clock) -> Marker | None:
         """What the machine's ``[usage]`` finds in the log, for a lane on a channel's rows."""
         if not (detail.usage and detail.usage.channels):
             return None
-        self._trace = self._trace or read_trace(self._log, detail.usage, detail.usage_formulas)
+        self._activity = self._activity or read_activity(
+            self._log, detail.usage, detail.usage_formulas
+        )
         shift = clock.origin - self._log.clock(channel).origin
-        return Marker(self._trace, self._log.time_base(channel), shift)
+        return Marker(self._activity, self._log.time_base(channel), shift)
 
     def find(self, detail: Detail) -> _Inputs:
         """A detail's signals, their units, and the time bases of the channels behind them."""

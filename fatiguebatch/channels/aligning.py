@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs.model import Block, Channel, Log
 
-Floats = NDArray[np.float64]
 Watch = Callable[[Sequence[Channel], Block], None]
 
 _RATE_ROWS = 256  # the first rows, which give a channel's usual step

@@ -9,10 +9,14 @@ from fatiguebatch.logs.options import parse_zone
 _EPOCH = date(1970, 1, 1)
 
 
+def moment_at(seconds: float) -> datetime:
+    """The moment so many seconds after 1970, in UTC. Beyond the calendar, an OverflowError."""
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
+
+
 def day_of(seconds: float, zone: str) -> int:
     """The day's number since 1970, by the calendar of a time zone."""
-    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
-    return (moment.astimezone(parse_zone(zone)).date() - _EPOCH).days
+    return (moment_at(seconds).astimezone(parse_zone(zone)).date() - _EPOCH).days
 
 
 def seconds_at(when: date | datetime, zone: str) -> float:
@@ -30,7 +34,7 @@ def day_start(day: int, zone: str) -> float:
 def iso_time(seconds: float) -> str | None:
     """ISO 8601 in UTC; None for a time that is unknown or beyond the calendar."""
     try:
-        return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).isoformat()
+        return moment_at(seconds).isoformat()
     except (ValueError, OverflowError):
         return None
 

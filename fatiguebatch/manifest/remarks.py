@@ -18,6 +18,14 @@ class Remark(NamedTuple):
     kind: str
     message: str
 
+    @property
+    def subject(self) -> str:
+        """The names of what it is about, but for a detail that its message names."""
+        where = self.path or self.machine or ""
+        if self.detail and repr(self.detail) not in self.message:
+            where = f"{where}, {self.detail}" if where else self.detail
+        return where
+
 
 class Problem(NamedTuple):
     """Why a log, or a detail in it, was not counted."""

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from fatiguebatch.channels.extended_log import with_formulas
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.channels.locating import RowTimes, located
 from fatiguebatch.errors import InputError
+from fatiguebatch.job.calendar import moment_at
 from fatiguebatch.job.detail import Assessing
 from fatiguebatch.logs import Channel, Clock, Log, ReadOptions, open_log
 from fatiguebatch.logs.times.mended import read_mended
@@ -131,6 +132,6 @@ def _moment(clock: Clock, seconds: float) -> datetime | None:
     if clock.kind != "absolute":
         return None
     try:
-        return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
+        return moment_at(seconds)
     except OverflowError:  # A damaged time can lie beyond the calendar.
         return None

@@ -1,4 +1,4 @@
-"""A log's trace, set against the rows of a lane and shared out among its pieces."""
+"""A log's activity, set against the rows of a lane and shared out among its pieces."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,24 +11,24 @@ from fatiguebatch.base.numbers import Floats
 from fatiguebatch.tally.histogram import Records
 from fatiguebatch.tally.merge import READING, Tally
 from fatiguebatch.tally.states import UNKNOWN, Codes
+from fatiguebatch.usage.activity import Activity, Series
 from fatiguebatch.usage.meter import is_sound
-from fatiguebatch.usage.trace import Series, Trace
 
 _NEAR = 1.0  # seconds by which an event on another time base may lie outside a piece
 
 
 class Marker:
-    """A trace for the rows of one time base, whose clock is `shift` seconds ahead of the log's."""
+    """A log's activity for the rows of one time base, whose clock is `shift` seconds ahead."""
 
-    def __init__(self, trace: Trace, base: int, shift: float = 0.0) -> None:
-        self._trace, self._base, self._shift = trace, base, shift
-        self._is_free = np.ones(len(trace.lifts.rows) if trace.lifts else 0, bool)
+    def __init__(self, activity: Activity, base: int, shift: float = 0.0) -> None:
+        self._activity, self._base, self._shift = activity, base, shift
+        self._is_free = np.ones(len(activity.lifts.rows) if activity.lifts else 0, bool)
 
     def states(
         self, rows: range, seconds: Callable[[NDArray[np.int64]], Floats]
     ) -> tuple[Codes, Floats] | None:
         """The mode of each of some rows, and its weight in time. None without modes."""
-        if (series := self._trace.states) is None:
+        if (series := self._activity.states) is None:
             return None
         numbers = np.arange(rows.start, rows.stop)
         times = seconds(numbers)
@@ -44,19 +44,21 @@ class Marker:
 
     def marked(self, tallies: list[Tally], rows: range, start: float, end: float) -> list[Tally]:
         """A piece's tallies with its readings, its lifts and the names of its modes."""
-        trace = self._trace
-        more: dict[str, Any] = {"usage_problems": "\n".join(trace.problems)}
-        if trace.meter is not None:
-            own = self._among(trace.meter, rows, start, end)
-            more["meter"] = _readings(trace.meter.times[own] + self._shift, trace.meter.values[own])
-        if trace.lifts is not None:
-            own = self._among(trace.lifts, rows, start, end) & self._is_free
+        activity = self._activity
+        more: dict[str, Any] = {"usage_problems": "\n".join(activity.problems)}
+        if activity.meter is not None:
+            own = self._among(activity.meter, rows, start, end)
+            more["meter"] = _readings(
+                activity.meter.times[own] + self._shift, activity.meter.values[own]
+            )
+        if activity.lifts is not None:
+            own = self._among(activity.lifts, rows, start, end) & self._is_free
             self._is_free &= ~own
-            more["lifts"], more["has_hook"] = trace.lifts.values[own], True
+            more["lifts"], more["has_hook"] = activity.lifts.values[own], True
             for side in ("start", "end"):
                 more["lifts"][side] += self._shift
         for states in (tally.states for tally in tallies if len(tally.states)):
-            states["name"] = [trace.names.get(code, "") for code in states["code"].tolist()]
+            states["name"] = [activity.names.get(code, "") for code in states["code"].tolist()]
         return [replace(tally, **more) for tally in tallies]
 
     def _among(self, series: Series, rows: range, start: float, end: float) -> NDArray[np.bool_]:

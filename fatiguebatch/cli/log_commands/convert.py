@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fatiguebatch.base.names import counted
 from fatiguebatch.cli.options.reading import channel_option, reading_options
 from fatiguebatch.cli.printing.output import PARTIAL, json_option, print_json, say, warn
 
@@ -43,8 +44,6 @@ def command(logs: tuple[str, ...], as_json: bool, **options: Any) -> None:
 
 
 def _print(one: "Written") -> None:
-    count = len(one.channels)
-    channels = f"{count:,} channel{'' if count == 1 else 's'}"
-    say(f"Wrote {one.output}: {one.rows:,} rows of {channels}.")
+    say(f"Wrote {one.output}: {one.rows:,} rows of {counted(len(one.channels), 'channel')}.")
     for note in one.notes:
         warn(f"Note: {one.log}: {note}")

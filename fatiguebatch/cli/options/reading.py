@@ -5,8 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from fatiguebatch.logs.options import DATE_ORDERS, TIME_UNITS, ReadOptions
-from fatiguebatch.studies.keywords import take
+from fatiguebatch.logs.options import DATE_ORDERS, TIME_UNITS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -64,8 +63,3 @@ def channel_option(command: F) -> F:
 def reading_options(command: F) -> F:
     """Add the options to a command, which takes them as ``**kwargs``."""
     return add_options(_OPTIONS, command)
-
-
-def pop_read_options(kwargs: dict[str, Any]) -> ReadOptions:
-    """Take the options of `reading_options` out of a command's keyword arguments."""
-    return take(ReadOptions, kwargs)

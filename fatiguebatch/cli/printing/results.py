@@ -15,7 +15,6 @@ from fatiguebatch.errors import InputError
 
 if TYPE_CHECKING:
     from fatiguebatch.fleet import Results
-    from fatiguebatch.manifest.remarks import Remark
 
 _MOST_LINES = 40  # of one kind; --json has them all
 _FAILED_WIDTH = 1000  # characters: failed logs are named, not just counted
@@ -62,14 +61,6 @@ def _interval_cell(row: dict[str, Any]) -> str | None:
     return low if low is None or isinstance(low, str) else f"{cell(low)} to {cell(high)}"
 
 
-def _subject(remark: "Remark") -> str:
-    """The names of what a failure or a notice is about."""
-    where = remark.path or remark.machine or ""
-    if remark.detail and repr(remark.detail) not in remark.message:
-        where = f"{where}, {remark.detail}" if where else remark.detail
-    return where
-
-
 def as_json(results: "Results") -> dict[str, Any]:
     """The JSON object of a set of results."""
     return {"results": results.records, "files": results.files} | remarks_as_json(results)
@@ -105,8 +96,8 @@ def print_remarks(results: "Results") -> None:
     """Print the notices and the failures on standard error."""
     from fatiguebatch.fleet.results import failures_of, notices_of
 
-    print_lines("Note", once((_subject(one), one.message) for one in notices_of(results)))
-    failures = ((_subject(one), one.message) for one in merged(failures_of(results)))
+    print_lines("Note", once((one.subject, one.message) for one in notices_of(results)))
+    failures = ((one.subject, one.message) for one in merged(failures_of(results)))
     print_lines("Failed", once(failures, _FAILED_WIDTH))
 
 

@@ -14,13 +14,12 @@ from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.job.detail import Detail, Point
 from fatiguebatch.job.locations import is_url
 from fatiguebatch.job.points.table import Columns, Load, Row, points_in, read_columns
+from fatiguebatch.job.schema import Keys, Table, key_error
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import words
 from fatiguebatch.signals import Stress, mpa_per_unit
 
-Table = dict[str, Any]
-Key = tuple[str, ...]
-Levels = Sequence[tuple[Key, Any]]  # the tables of the fleet, of a type and of a machine
+Levels = Sequence[tuple[Keys, Any]]  # the tables of the fleet, of a type and of a machine
 
 HELD_POINTS = "held_points"  # the key under which a job carries its tables along
 _READING = ("sheet", "encoding", "decimal", "delimiter")
@@ -53,7 +52,7 @@ class _Source:
 class Maker:
     """What the job lends: it makes a checked detail of a table, and lays one over another."""
 
-    detail: Callable[[str, Table, Key], Detail]
+    detail: Callable[[str, Table, Keys], Detail]
     override: Callable[[Table, Table], Table]
     keys: Sequence[str]
 
@@ -74,8 +73,8 @@ class PointSets:
         for name in dict.fromkeys(name for _, one in levels for name in one.points):
             table = {key: value for key, value in defaults.items() if key not in _NO_DEFAULTS}
             self._names.add(name)
-            where: Key = ()
-            own: dict[str, tuple[Table, Key]] = {}
+            where: Keys = ()
+            own: dict[str, tuple[Table, Keys]] = {}
             for level, one in levels:
                 table |= prior if level[:1] == ("machines",) else {}
                 if name in one.points:
@@ -101,7 +100,7 @@ class PointSets:
             key: table[key] for key in ("measure", "planes") if key in table and key not in more
         }
 
-    def _check_keys(self, table: Table, where: Key, more: Sequence[str]) -> None:
+    def _check_keys(self, table: Table, where: Keys, more: Sequence[str]) -> None:
         valid = [*(key for key in self._maker.keys if key not in (*_OF_GAUGES, "channels")), *more]
         for key in table:
             if key not in valid:
@@ -109,10 +108,12 @@ class PointSets:
                 why = (
                     "the table of points says how they are loaded." if is_gauge else "unknown key. "
                 )
-                raise self._error((*where, key), why + nearest(key, valid) * (not is_gauge))
+                raise key_error(
+                    self._source, (*where, key), why + nearest(key, valid) * (not is_gauge)
+                )
 
     def _set(
-        self, name: str, table: Table, where: Key, own: dict[str, Any], formulas: Formulas
+        self, name: str, table: Table, where: Keys, own: dict[str, Any], formulas: Formulas
     ) -> Iterator[Detail]:
         if table.get("skip") is True:
             return
@@ -121,7 +122,9 @@ class PointSets:
         loads = [replace(load, channel=_as_spelt(load.channel, formulas)) for load in loads]
         names = [f"{name}/{row.name}" for row in rows]
         for detail in own.keys() - set(names):
-            raise self._error(own[detail][1], f"there is no such point. {nearest(detail, names)}")
+            raise key_error(
+                self._source, own[detail][1], f"there is no such point. {nearest(detail, names)}"
+            )
         models: dict[Any, tuple[Detail, list[float]]] = {}
         for detail, row in zip(names, rows, strict=True):
             more, at = own.get(detail, ({}, where))
@@ -135,11 +138,11 @@ class PointSets:
             model, factors = models[kind]
             yield _point(model, detail, row, loads, factors).using(formulas)
 
-    def _source_of(self, table: Table, where: Key) -> _Source:
+    def _source_of(self, table: Table, where: Keys) -> _Source:
         given = {key.name: table[key.name] for key in fields(_Source) if key.name in table}
         return validate(_Source, given, self._source, where)
 
-    def _read(self, source: _Source, where: Key) -> tuple[list[Load], list[Row]]:
+    def _read(self, source: _Source, where: Keys) -> tuple[list[Load], list[Row]]:
         options = {key: getattr(source, key) for key in _READING}
         key, path = json.dumps([source.file, *options.values()]), source.file
         path = path if is_url(path) else os.path.join(self._folder, os.path.expanduser(path))
@@ -147,14 +150,14 @@ class PointSets:
             if key not in self.held:
                 self.held[key] = read_columns(path, ReadOptions(**options))
         except (FatigueError, OSError, csv.Error) as error:
-            raise self._error((*where, "file"), str(error)) from None
+            raise key_error(self._source, (*where, "file"), str(error)) from None
         try:
             return points_in(self.held[key], source.channels)
         except InputError as error:
-            raise self._error(where, f"{source.file}: {error}") from None
+            raise key_error(self._source, where, f"{source.file}: {error}") from None
 
     def _model(
-        self, name: str, table: Table, where: Key, loads: Sequence[Load], has_components: bool
+        self, name: str, table: Table, where: Keys, loads: Sequence[Load], has_components: bool
     ) -> tuple[Detail, list[float]]:
         """What some points share, and the MPa for which each load's numbers stand."""
         from fatiguebatch.signals.superposition import UnitLoads
@@ -172,14 +175,13 @@ class PointSets:
         try:
             factor = 1.0 if "scale" in table else mpa_per_unit(given.unit or "MPa", given.modulus)
         except InputError as error:
-            raise self._error((*where, "unit"), f"{error} It is that of the table.") from None
+            raise key_error(
+                self._source, (*where, "unit"), f"{error} It is that of the table."
+            ) from None
         stand_in: Table = {"channel": None, "channels": ("load",), "unit": None}
         stress = UnitLoads(**vars(given) | stand_in)
         point = Point(name, None, None, None)
         return replace(model, stress=stress, point=point), [one.factor or factor for one in loads]
-
-    def _error(self, where: Key, problem: str) -> InputError:
-        return InputError(f"{self._source}: {'.'.join(where)}: {problem}")
 
 
 def _as_spelt(header: str, formulas: Formulas) -> str:

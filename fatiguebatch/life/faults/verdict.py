@@ -3,8 +3,10 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
+
+from fatiguebatch.job.calendar import moment_at
 
 _EPOCH = date(1970, 1, 1)
 
@@ -40,7 +42,7 @@ def date_of(day: int) -> date:
 
 def moment_of(seconds: float) -> datetime:
     """The whole second at or before a time."""
-    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds // 1)
+    return moment_at(seconds // 1)
 
 
 def to_paste(keys: dict[str, Any]) -> str:

@@ -10,9 +10,9 @@ from fatiguebatch.base.notebook import Shown
 from fatiguebatch.life.result import Result
 from fatiguebatch.life.steps.forecast import date_after, days_for, hours_left
 from fatiguebatch.life.steps.risk import damage_after
+from fatiguebatch.usage.meter import DAY
 
-_DAY = 86400.0
-_FRESH = 7 * _DAY  # Logs that end within this of today speak for today.
+_FRESH = 7 * DAY  # Logs that end within this of today speak for today.
 _STATUSES = ("overdue", "due", "undated")
 
 
@@ -60,7 +60,7 @@ class _Limit(NamedTuple):
 def start_of(found: Sequence[Result], now: float) -> float:
     """Today; or, where all that is known of the fleet is old, the time to which it is known."""
     known = (one.operation.until for one in found if one.operation)
-    latest = max((time for time in known if time <= now + _DAY), default=now)
+    latest = max((time for time in known if time <= now + DAY), default=now)
     return now if now - latest <= _FRESH else latest
 
 
@@ -91,7 +91,7 @@ def plan_inspections(
     if now - start > _FRESH:
         notes.append(
             f"The {counted(round(days), 'day')} run from {first}, "
-            f"{(now - start) // _DAY:,.0f} days ago. If the machines have worked on as before, "
+            f"{(now - start) // DAY:,.0f} days ago. If the machines have worked on as before, "
             f"{format(later, ',') if later else 'no'} more fall due by {last_from_today}. "
             "Add the new logs, or use --from today."
         )
@@ -102,7 +102,7 @@ def plan_inspections(
             f"Not listed, but flagged, so perhaps due sooner: {counted(len(flagged), 'detail')} "
             f"({flags}). See `status`."
         )
-    cracked, cracked_by_end, details = _expected(rated, start + days * _DAY, notes)
+    cracked, cracked_by_end, details = _expected(rated, start + days * DAY, notes)
     return InspectionPlan(
         first, last, days, _ordered(due), details, cracked, cracked_by_end, tuple(notes)
     )
@@ -194,7 +194,7 @@ def _expected(rated: Sequence[Result], end: float, notes: list[str]) -> tuple[fl
     for one in rated:
         if one.scatter is None or one.operation is None or math.isnan(one.failure_probability):
             continue
-        days = (end - one.operation.until) / _DAY
+        days = (end - one.operation.until) / DAY
         damage = damage_after(max(days, 0.0), one.damage, one.damage_rate, one.hours_per_day)
         now += one.failure_probability
         then += one.scatter.probability(one.damage if math.isnan(damage) else damage)

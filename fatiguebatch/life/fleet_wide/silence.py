@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 
 from fatiguebatch.life.result import Result
+from fatiguebatch.usage.meter import DAY
 
-_DAY = 86400.0
 _FLAGGED_FROM = 30.0  # days: longer than a holiday or an overhaul
-_NEAR_NOW = 7 * _DAY
+_NEAR_NOW = 7 * DAY
 
 
 def with_silence(found: Sequence[Result], now: float) -> list[Result]:
@@ -19,13 +19,13 @@ def with_silence(found: Sequence[Result], now: float) -> list[Result]:
         last[machine] = max(time, last.get(machine, time))
     if (latest := _latest(sorted(last.values()), now)) is None:
         return list(found)
-    days = {machine: max(latest - time, 0.0) / _DAY for machine, time in last.items()}
+    days = {machine: max(latest - time, 0.0) / DAY for machine, time in last.items()}
     return [_judged(one, days[one.machine]) if one.machine in days else one for one in found]
 
 
 def _latest(times: list[float], now: float) -> float | None:
     """One machine's clock may be far ahead, so a second machine, or today, must bear it out."""
-    times = [time for time in times if time <= now + _DAY]
+    times = [time for time in times if time <= now + DAY]
     if len(times) > 2 and times[-1] < now - _NEAR_NOW and times[-1] - times[-2] > _NEAR_NOW:
         times.pop()
     return times[-1] if times else None

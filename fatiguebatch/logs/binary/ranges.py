@@ -68,9 +68,14 @@ def open_bytes(source: Source) -> tuple[IO[bytes], int]:
     return file, file.seek(0, 2)
 
 
+def cut_short(path: str) -> LogError:
+    """The error for a file that does not hold what its header promises."""
+    return LogError(f"{path} is damaged, cut short or still being written.")
+
+
 def bytes_at(file: IO[bytes], at: int, size: int, path: str) -> bytes:
     """Exactly `size` bytes from the place `at`."""
     if at < 0 or size < 0 or at + size > file.seek(0, 2):
-        raise LogError(f"{path} is damaged, cut short or still being written.")
+        raise cut_short(path)
     file.seek(at)
     return file.read(size)

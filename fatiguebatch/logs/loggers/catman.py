@@ -16,6 +16,7 @@ from fatiguebatch.logs._table import Column, Notes, Table, Values, check_width, 
 from fatiguebatch.logs.binary.ranges import (
     RangeTable,
     bytes_at,
+    cut_short,
     open_bytes,
     time_column,
     valid_step,
@@ -110,7 +111,7 @@ def open_tables(source: Source, options: ReadOptions) -> list[Table]:
     # The room that other channels take is less sure, and a mistake would shift all that follow.
     has_others = any(one.dtype.kind == "V" for some in alike.values() for one in some)
     if at > size or (has_others and at != size):
-        raise LogError(f"{path} is damaged, cut short or still being written.")
+        raise cut_short(path)
     if not alike:
         raise LogError(f"{path} has no samples.")
     return [_table(file, path, channels, notes) for channels in alike.values()]

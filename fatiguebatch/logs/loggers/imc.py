@@ -14,6 +14,7 @@ from fatiguebatch.logs._table import Column, Notes, Table, Values, check_width, 
 from fatiguebatch.logs.binary.ranges import (
     RangeTable,
     bytes_at,
+    cut_short,
     open_bytes,
     time_column,
     valid_step,
@@ -126,7 +127,7 @@ class _File:
         buffer, width = self.buffers[part.buffer][0], int(part.kind[1])
         room = len(self.blocks.get(buffer.block, ())) - buffer.offset
         if buffer.filled > buffer.size or min(buffer.size, buffer.first + buffer.filled) > room:
-            raise LogError(f"{self.path} is damaged, cut short or still being written.")
+            raise cut_short(self.path)
         runs, rest = divmod(max(buffer.filled - part.offset, 0), part.run * width + part.gap)
         return runs * part.run + min(rest // width, part.run)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._table import Notes, Table, Values, check_width, named_column
-from fatiguebatch.logs.binary.ranges import RangeTable, bytes_at, open_bytes, valid_step
+from fatiguebatch.logs.binary.ranges import RangeTable, bytes_at, cut_short, open_bytes, valid_step
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.headers import bare_unit
 from fatiguebatch.logs.options import ReadOptions
@@ -76,7 +76,7 @@ def open_tables(source: Source, options: ReadOptions) -> list[Table]:
     rows = header.count("SAMPLES", stored) if "SAMPLES" in header else stored
     spare = size - header.size - -(-stored // points) * points * width * dtype.itemsize
     if spare < 0:
-        raise LogError(f"{path} is damaged, cut short or still being written.")
+        raise cut_short(path)
     notes = Notes()
     if spare:
         notes.add(f"{spare:,} bytes follow the frames that the header counts, and are not read.")

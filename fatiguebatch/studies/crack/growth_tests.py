@@ -9,11 +9,12 @@ import numpy as np
 
 from fatiguebatch.base.names import choose
 from fatiguebatch.base.notebook import Shown
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.fracture import ParisFit, crack_geometry, fit_paris
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import split_header
-from fatiguebatch.studies.inputs.columns import Column, Columns, Floats, bare_name
+from fatiguebatch.studies.inputs.columns import Column, Columns, bare_name
 from fatiguebatch.studies.keywords import in_keywords, refuse, take
 
 _HEADERS = {

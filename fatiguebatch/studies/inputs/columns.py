@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs import ReadOptions, read_table
 from fatiguebatch.logs.headers import split_header, words
 
-Floats = NDArray[np.float64]
 Column = str | int | None  # a name or a 1-based number, if the user gives one
 
 

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import is_time_name, split_header, words
 from fatiguebatch.logs.opening import opened_tables
 from fatiguebatch.signals import Stress
-from fatiguebatch.studies.inputs.columns import Column, Columns, Floats, bare_name
+from fatiguebatch.studies.inputs.columns import Column, Columns, bare_name
 
 _RANGE = re.compile(r"(?:stress |strain )?(?:range|amplitude)s?|(?:delta ?|δ ?)(?:sigma|stress|σ)")
 _COUNT = re.compile(r"(?:cycle )?counts?|(?:(?:number|no) of |n )?cycles|n ?i?|occurrences")

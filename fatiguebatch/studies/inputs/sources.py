@@ -17,7 +17,6 @@ from fatiguebatch.studies.keywords import keys_of, pop, refuse, several, take
 
 if TYPE_CHECKING:
     from fatiguebatch.fleet.questions.sources import DetailSpectrum
-    from fatiguebatch.manifest.remarks import Remark
 
 _CONVERSION = ("unit", "scale", "modulus", "scf")
 
@@ -92,7 +91,9 @@ def counted_spectra(
         rule = (PeakRule if with_peaks else Rule)(sources.ANY_CURVE, gate=gate)
         chosen = details_for(paths, options, rule, Assessing(spectrum="none"))
         spectra, failures = sources.from_logs(paths, chosen, clock)
-    return spectra, [_line(failure) for failure in failures]
+    return spectra, [
+        f"{one.subject}: {one.message}" if one.subject else one.message for one in failures
+    ]
 
 
 def tabled_cycles(
@@ -120,11 +121,3 @@ def _in_force(options: Mapping[str, Any]) -> dict[str, Any]:
     """Without the gate, which suits every source, and without options that ask for nothing."""
     idle = (), False, "auto"
     return {key: value for key, value in options.items() if key != "gate" and value not in idle}
-
-
-def _line(remark: "Remark") -> str:
-    """A failure or a notice, with the names of what it is about."""
-    where = remark.path or remark.machine
-    if remark.detail and repr(remark.detail) not in remark.message:
-        where = f"{where}, {remark.detail}" if where else remark.detail
-    return f"{where}: {remark.message}" if where else remark.message

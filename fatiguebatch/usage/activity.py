@@ -38,7 +38,7 @@ class Series(NamedTuple):
 
 
 @dataclass(eq=False)
-class Trace:
+class Activity:
     """A log's hour meter, the changes of its mode, and its lifts. None is not known."""
 
     meter: Series | None = None
@@ -48,23 +48,23 @@ class Trace:
     problems: list[str] = field(default_factory=list)
 
 
-def read_trace(log: Log, usage: Usage, formulas: Formulas) -> Trace:
-    """A channel that cannot be read is a problem of the trace, and never costs a log its damage."""
-    trace = Trace()
+def read_activity(log: Log, usage: Usage, formulas: Formulas) -> Activity:
+    """A channel that cannot be read is noted as a problem, and never costs a log its damage."""
+    activity = Activity()
     for key, name in usage.channels.items():
         try:
             if key == "hour_meter":
-                trace.meter = _meter(log, formulas, name)
+                activity.meter = _meter(log, formulas, name)
             elif key == "state":
-                trace.states = _states(log, formulas, name, trace.names)
+                activity.states = _states(log, formulas, name, activity.names)
             elif usage.rated_load is None:
                 raise InputError("give this machine a `rated_load`, in the unit of that channel.")
             else:
-                trace.lifts = _lifts(log, formulas, name, usage.rated_load, usage.least_lift)
+                activity.lifts = _lifts(log, formulas, name, usage.rated_load, usage.least_lift)
         except FatigueError as error:
             message = str(error).replace(log.path, "a log")
-            trace.problems.append(f"{key}: {' '.join(message.split())}")
-    return trace
+            activity.problems.append(f"{key}: {' '.join(message.split())}")
+    return activity
 
 
 def _meter(log: Log, formulas: Formulas, name: str) -> Series:
