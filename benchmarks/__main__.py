@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 NAMES = """
-    counting job engine nightly shapes points
+    counting job engine shapes points
     text_reading health_cost fit_speed crack_growth risk report_size
 """
 

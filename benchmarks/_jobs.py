@@ -95,7 +95,7 @@ def start_up(root: Path) -> tuple[float, float]:
     """The seconds that our job, and a process that only decodes, take on a tiny fleet."""
     compileall.compile_dir(Path(simulate.__file__).parents[1], quiet=1)  # as pip does on install
     tiny = make_fleet(root / "tiny", 2, 1, days=2, samples=5000)
-    return run_job(tiny, repeats=6).seconds, run_peer("decode-files", tiny, 5).seconds
+    return run_job(tiny, repeats=4).seconds, run_peer("decode-files", tiny, 3).seconds
 
 
 def run_peer(way: str, folder: Path, repeats: int = 1, logs: int | None = None) -> Usage:

@@ -11,32 +11,32 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pyarrow.parquet as pq
-
-MPA_PER_MICROSTRAIN = 0.21
 
 
 def decode(path: Path, use_threads: bool) -> None:
     """Decode every column, a row group at a time, and do nothing with it."""
+    import pyarrow.parquet as pq
+
     file = pq.ParquetFile(path)
     for group in range(file.num_row_groups):
         file.read_row_group(group, use_threads=use_threads)
 
 
-def damages(way: str, path: Path) -> list[float]:
-    """Each channel's damage on the Eurocode curve, and nothing else: no checks, no histograms."""
-    import fatpack
-    import pandas as pd
+def decode_with_polars(path: Path) -> None:
+    import polars as pl
 
-    from benchmarks._peers import fatpack_cycles, pylife_cycles
+    pl.read_parquet(path)
 
-    count = pylife_cycles if way == "pylife" else fatpack_cycles
-    curve, found = fatpack.TriLinearEnduranceCurve(71), []
-    for _, strain in pd.read_parquet(path).drop(columns="time").items():
-        starts, ends, residue = count(strain.to_numpy(np.float64) * MPA_PER_MICROSTRAIN)
-        closed, halves = np.abs(starts - ends), np.abs(np.diff(residue))
-        found.append(curve.find_miner_sum(closed) + 0.5 * curve.find_miner_sum(halves))
-    return found
+
+def cubes(peer: str, path: Path) -> list[float]:
+    """Each channel's Σ count · range³, and nothing else: no times, checks or histograms."""
+    import polars as pl
+
+    from benchmarks._peers import PEERS
+
+    (count,) = (one.cubes for one in PEERS if one.name == peer)
+    strains = pl.scan_parquet(path).drop("time").collect()
+    return [count(strain.to_numpy().astype(np.float64)) for strain in strains]
 
 
 def main() -> None:
@@ -45,15 +45,16 @@ def main() -> None:
     if way in ("decode-columns", "decode-alone"):
         for path in paths:
             decode(path, use_threads=way == "decode-columns")
-    elif way == "pylife-alone":
-        for path in paths:
-            damages("pylife", path)
     elif way == "decode-files":
         with ThreadPoolExecutor(os.cpu_count()) as threads:
             list(threads.map(partial(decode, use_threads=False), paths))
     else:
+        os.environ["POLARS_MAX_THREADS"] = "1"  # A process for each core is its quickest way.
+        os.environ["_RJEM_MALLOC_CONF"] = "dirty_decay_ms:-1"
         with ProcessPoolExecutor() as processes:
-            list(processes.map(partial(damages, way), paths))
+            list(
+                processes.map(decode_with_polars if way == "polars" else partial(cubes, way), paths)
+            )
 
 
 if __name__ == "__main__":

@@ -143,7 +143,7 @@ def print_driver(root: Path, machines: int = 100, days: int = 10, samples: int =
         )
         rows = [night(f"The first {days} days")]
         add_day(folder, machines, days, samples)
-        rows.append(night("One more day"))
+        rows += [night("One more day"), night("Nothing new")]
     headings = ["Driver, processor s", "Scheduler", "Workers", "The driver's share"]
     print_table([f"{machines} machines, 8 × {samples:,} a day", *headings], rows)
 

@@ -4,18 +4,28 @@ It writes about 2 GB of synthetic logs, with pyarrow's defaults. Times are net o
 """
 
 import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 
+import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from benchmarks import _jobs, _scripts
 from benchmarks._measure import hardware, print_table
 from fatiguebatch import fleet, simulate
+from fatiguebatch.logs import convert_log, open_log
 
 MACHINES, CHANNELS, ROWS = 10, 8, 5_000_000
 SAMPLES = MACHINES * CHANNELS * ROWS
-FATPACK_LOGS = 2  # It takes minutes for each, so its time is scaled up from these.
+COUNTERS = "pyLife", "rust-fatigue, flats dropped"  # the fastest that are correct
 LONG = 10**9
 
 
@@ -31,65 +41,102 @@ def long_channel(folder: Path, samples: int) -> Path:
     return folder
 
 
+def converted(many: Path, folder: Path) -> Path:
+    """The same fleet, as `convert` writes it."""
+    if not (folder / "fleet.toml").exists():
+        for path in many.glob("originals/logs/*/*"):
+            (folder / path.relative_to(many)).parent.mkdir(parents=True)
+            with open_log(path) as log:
+                convert_log(log, folder / path.relative_to(many))
+        _jobs.link_logs(folder, MACHINES)
+        _jobs.write_job(folder, CHANNELS)
+    return folder
+
+
 def check_against_pylife(folder: Path) -> None:
+    """Our equivalent range is on slope 3, and comes from the histogram."""
     ours = fleet.status(folder / "store").select(["M-0000"]).results.sort_values("detail")
-    theirs = _scripts.damages("pylife", _jobs.logs_of(folder)[0])
-    if not all(
-        math.isclose(a, b, rel_tol=1e-9) for a, b in zip(ours["damage"], theirs, strict=True)
-    ):
-        raise SystemExit("Our damage differs from that of pandas + pyLife.")
+    theirs = _scripts.cubes("pyLife", _jobs.logs_of(folder)[0])
+    cubes = 2e6 * (ours["equivalent_range"] / 0.21) ** 3
+    if not all(math.isclose(a, b, rel_tol=1e-6) for a, b in zip(cubes, theirs, strict=True)):
+        raise SystemExit("Our count differs from that of Polars + pyLife.")
 
 
 def print_job(root: Path, many: Path, start: float, decode_start: float) -> None:
-    ours = _jobs.run_job(many, repeats=5).seconds - start
+    """The ways take turns, so that a slow minute slows them all."""
+    quick, tiny = converted(many, root / "converted"), root / "tiny"
+    polars_start = _jobs.run_peer("polars", tiny, 2).seconds
+    ways = {
+        "`run --no-report`": lambda: _jobs.run_job(many).seconds - start,
+        "The same, after `convert`": lambda: _jobs.run_job(quick).seconds - start,
+        "pyarrow, decoding only": lambda: _jobs.decode_seconds(many, 1) - decode_start,
+        "Polars, decoding only": lambda: _jobs.run_peer("polars", many).seconds - polars_start,
+    }
+    turns = [[way() for way in ways.values()] for _ in range(3)]
+    times = dict(zip(ways, map(min, zip(*turns, strict=True)), strict=True))
     check_against_pylife(many)
-    times = {"pyarrow, decoding only": _jobs.decode_seconds(many, 5) - decode_start}
-    times["`run --no-report`"] = ours
-    for way, name, logs in (
-        ("pylife", "pyLife, in two processes", MACHINES),
-        ("pylife-alone", "pyLife, in one", MACHINES),
-        ("fatpack", "fatpack, in two processes", FATPACK_LOGS),
-    ):
-        net = _jobs.run_peer(way, many, logs=logs).seconds
-        net -= _jobs.run_peer(way, root / "tiny", 2).seconds
-        times[f"pandas + {name}"] = net * MACHINES / logs
+    for name in COUNTERS:
+        whole, own_start = _jobs.run_peer(name, many), _jobs.run_peer(name, tiny, 2)
+        times[f"Polars + {name}"] = whole.seconds - own_start.seconds
+    ours = times["`run --no-report`"]
     print_table(
-        [f"{SAMPLES:,} samples", "Seconds", "Million samples a second", "Time over ours"],
+        [f"{SAMPLES:,} samples", "Seconds", "Million samples a second", "Our time over it"],
         (
-            [name, f"{taken:.2f}", f"{SAMPLES / taken / 1e6:.1f}", f"{taken / ours:.2f}"]
+            [name, f"{taken:.2f}", f"{SAMPLES / taken / 1e6:.1f}", f"{ours / taken:.2f}"]
             for name, taken in times.items()
         ),
     )
-    print(f"Ours over decoding only: {ours / times['pyarrow, decoding only']:.2f}\n")
 
 
-def print_workers(root: Path, many: Path, start: float, decode_start: float) -> None:
-    long, tenth = long_channel(root / "long", LONG), long_channel(root / "tenth", LONG // 10)
+def total_megabytes(folder: Path) -> float:
+    """The peak memory of the driver and two workers together, with shared pages counted once."""
+    shutil.rmtree(folder / "store", ignore_errors=True)
+    arguments = "-m", "fatiguebatch", "run", folder / "fleet.toml", "--no-report", "--workers", "2"
+    peak = 0
+    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as run:
+        while run.poll() is None:
+            with suppress(psutil.Error):
+                driver = psutil.Process(run.pid)
+                every = driver, *driver.children(recursive=True)
+                peak = max(peak, sum(process.memory_full_info().pss for process in every))
+            time.sleep(0.1)
+    return peak / 1e6
+
+
+def print_workers(root: Path, start: float) -> None:
     rows = []
-    for name, folder in (("Many channels", many), (f"One channel of {LONG:,}", long)):
+    for samples in (LONG // 10, LONG):
+        folder = long_channel(root / f"long-{samples}", samples)
         one, two = (_jobs.run_job(folder, "--workers", n, repeats=2) for n in (1, 2))
         seconds = one.seconds - start, two.seconds - start
-        rows.append([name, *(f"{s:.2f}" for s in seconds), f"{seconds[0] / seconds[1]:.2f}"])
-    alone, both = (
-        _jobs.run_peer(way, many, 3).seconds - decode_start
-        for way in ("decode-alone", "decode-files")
-    )
-    rows.append(["Decoding only", f"{alone:.2f}", f"{both:.2f}", f"{alone / both:.2f}"])
-    print_table(["Seconds", "One worker", "Two workers", "Ratio"], rows)
-    small = _jobs.run_job(tenth, "--workers", 2, repeats=2).megabytes
+        figures = (f"{x:.2f}" for x in (*seconds, seconds[0] / seconds[1]))
+        rows.append(
+            [f"{samples:,}", *figures, f"{two.megabytes:.0f}", f"{total_megabytes(folder):.0f}"]
+        )
+    headings = ["One worker, s", "Two, s", "Ratio", "Largest process, MB", "All three, MB"]
+    print_table(["Samples of one channel", *headings], rows)
+
+
+def print_first_demo() -> None:
+    with tempfile.TemporaryDirectory() as scratch, patch.dict(os.environ, NUMBA_CACHE_DIR=scratch):
+        first, second = (
+            _jobs.measure("-m", "fatiguebatch", "demo", Path(scratch, name)).seconds
+            for name in "ab"
+        )
+    figures = (f"{x:.1f}" for x in (first, second, first / second))
     print_table(
-        ["Peak memory, MB", f"{LONG // 10:,} samples", f"{LONG:,} samples", "Ratio"],
-        [["One channel", f"{small:.0f}", f"{two.megabytes:.0f}", f"{two.megabytes / small:.2f}"]],
+        ["`demo`", "First, which compiles, s", "Second, s", "Ratio"],
+        [["Into a new folder", *figures]],
     )
 
 
 def print_start_up(root: Path, start: float) -> None:
     log = _jobs.logs_of(root / "tiny")[0]
     damage = "-m", "fatiguebatch", "damage", log, "--curve", _jobs.CURVE
-    imports = _jobs.measure("-c", "import numba, pyarrow.parquet", repeats=9).seconds
+    imports = _jobs.measure("-c", "import numba, pyarrow.parquet", repeats=4).seconds
     times = {
         "Importing numba and pyarrow.parquet": imports,
-        "`damage` on a small log": _jobs.measure(*damage, repeats=9).seconds,
+        "`damage` on a small log": _jobs.measure(*damage, repeats=4).seconds,
         "`run --no-report` on a tiny fleet": start,
     }
     print_table(
@@ -104,8 +151,9 @@ def main() -> None:
         many = _jobs.make_fleet(root / "many", MACHINES, CHANNELS, samples=ROWS)
         start, decode_start = _jobs.start_up(root)
         print_job(root, many, start, decode_start)
-        print_workers(root, many, start, decode_start)
+        print_workers(root, start)
         print_start_up(root, start)
+        print_first_demo()
 
 
 if __name__ == "__main__":

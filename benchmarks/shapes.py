@@ -1,10 +1,8 @@
-"""Logs of awkward shapes, and the first run's compilation: python -m benchmarks.shapes
+"""Logs of awkward shapes: python -m benchmarks.shapes
 
 Times are net of start-up.
 """
 
-import os
-import tempfile
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -38,25 +36,10 @@ def print_shapes(root: Path) -> None:
     print_table(["Channels × rows", "Seconds", "Over decoding only", "Peak MB"], rows)
 
 
-def print_compilation(root: Path) -> None:
-    log = _jobs.logs_of(root / "tiny")[0]
-    commands = {
-        "`fb.damage`": ("-c", "import fatiguebatch as fb; fb.damage([0, 90, 0], 'bsk:71')"),
-        "`damage`": ("-m", "fatiguebatch", "damage", log, "--curve", _jobs.CURVE),
-    }
-    rows = []
-    for name, command in commands.items():
-        with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
-            cold, warm = _jobs.measure(*command), _jobs.measure(*command)
-        rows.append([name, f"{cold.seconds - warm.seconds:.1f}"])
-    print_table(["First run", "Seconds of compiling"], rows)
-
-
 def main() -> None:
     with _jobs.data_folder(__doc__) as root:
         print(f"{hardware()}\n")
         print_shapes(root)
-        print_compilation(root)
 
 
 if __name__ == "__main__":

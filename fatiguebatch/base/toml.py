@@ -169,6 +169,7 @@ def _alternatives(annotation: Any) -> list[Any]:
     return [annotation]
 
 
+@cache
 def _fields(kind: Any) -> dict[str, Any] | None:
     """A model's keys, with the type of each."""
     if hasattr(kind, "model_fields"):

@@ -104,7 +104,7 @@ class Tracer:
                 kind = np.float32 if np.can_cast(history.dtype, np.float32) else np.float64
                 block = np.ascontiguousarray(history, kind).view()
                 block.flags.writeable = False  # Numba compiles apart for arrays that are not.
-            kept = self._places[at] - 1, self._rows, self._samples, self._tails
+            kept: Any = self._places[at] - 1, self._rows, self._samples, self._tails
             _follow(block, first, *conversion, worst, *residue, *kept)
 
     def finish(self, log: int) -> list[Records]:
