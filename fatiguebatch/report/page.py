@@ -27,7 +27,8 @@ from fatiguebatch.store.folder import Folder
 _SCRIPTS = ("data.js", "figures.js", "table.js", "worst.js", "sheet.js", "main.js")
 _PACK_SIZE = 32  # sheets: enough to compress well, and few enough to unpack at a click
 _WORST_POINTS, _URGENT_POINTS = 20, 100  # of a machine's set that have figures on their sheets
-_DRAWN = 1000  # details that have them
+# Such a sheet takes the time of five details without one, so a larger fleet is given fewer.
+_MOST_DRAWN, _FEWEST_DRAWN, _COST = 1500, 500, 5
 
 
 def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> str:
@@ -116,7 +117,8 @@ def _drawn(found: Sequence[Result], urgency: Urgency) -> set[int]:
         if "doubt" in marks:  # Each kind of fault on a machine must have its finding shown.
             firsts.setdefault((one.machine, *one.flags), place)
     wanted.sort(key=lambda place: not urgency.marks[place])
-    return {*wanted[:_DRAWN], *list(firsts.values())[:_DRAWN]}
+    drawn = max(_MOST_DRAWN - len(found) // _COST, _FEWEST_DRAWN)
+    return {*wanted[:drawn], *list(firsts.values())[:drawn]}
 
 
 def _render(results: Results) -> bytes:
