@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -191,7 +192,13 @@ def _spend(
 
 
 def _list(job: Job, store: Store) -> Listing:
-    listing = find_logs(job.logs.patterns, job.folder, job.sole_machine, store.folder.root)
+    @cache
+    def is_known(name: str) -> bool:
+        """The first release kept the escapes of ``machine=EX%20101``, in its stores and jobs."""
+        return job.spells(name) or (store.exists and slug(name) in store.shelves())
+
+    root = store.folder.root
+    listing = find_logs(job.logs.patterns, job.folder, job.sole_machine, root, is_known)
     if not listing.files and not (store.exists and (store.shelves() or LastRun.read(store).rolls)):
         reasons = "".join(f" {path}: {why}." for path, why in listing.unreadable)
         patterns = " or ".join(map(repr, job.logs.patterns))

@@ -113,6 +113,12 @@ class Job:
         corrected = (correction.machine for correction in self.corrections)
         return {*self._file.machines, *(event.machine for event in self._file.events), *corrected}
 
+    def spells(self, escaped: str) -> bool:
+        """Whether the job names a machine or a type with the escapes that its path has."""
+        listed = (one for kind in self._file.types.values() for one in kind.machines if "%" in one)
+        is_listed = any(fnmatchcase(escaped, one) for one in listed)
+        return is_listed or escaped in {*self.named_machines, *self._file.types}
+
     def type_of(self, machine: str, from_path: str | None = None) -> str | None:
         """A machine's type: its own key's, else the first that lists it, else its path's."""
         listing = (

@@ -77,3 +77,12 @@ def test_logs_on_a_web_server(site, pattern):
             assert_counts(only(site.run(job)), a)
         finally:
             server.shutdown()
+
+
+def test_a_machine_that_the_job_or_the_store_knows_with_escapes_keeps_them(site):
+    plain = JOB.replace("{machine}", "*")
+    site.log("machine=EX%20101/0.parquet", day(0), a=history(0))
+    result = only(site.run(plain + '[machines."EX%20101"]\nprior_damage = 0.2\n'))
+    assert (result["machine"], result["prior_damage"]) == ("EX%20101", 0.2)
+    site.log("machine=EX%20101/1.parquet", day(1), a=history(1))
+    assert_counts(only(site.run(plain)), history(0), history(1))

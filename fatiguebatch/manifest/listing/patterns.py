@@ -3,7 +3,7 @@
 import os
 import posixpath
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -77,11 +77,23 @@ class _Entry(NamedTuple):
     source: Any  # an os.DirEntry, or fsspec's description
 
 
-def find_logs(patterns: Sequence[str], folder: str, machine: str, store: str) -> Listing:
+def find_logs(
+    patterns: Sequence[str],
+    folder: str,
+    machine: str,
+    store: str,
+    is_known: Callable[[str], bool] = lambda _: False,
+) -> Listing:
     """List the files that match. `machine` names the one whose paths name none.
 
     Hidden files, such as uploads in progress, and the store's own files never match a wildcard.
+    The name of a machine or type that `is_known` as its path spells it keeps its escapes.
     """
+
+    def name_in(text: str, path: str) -> str:
+        plain = partition_value(text, path)
+        return text if plain == text or is_known(text) else plain
+
     listing = Listing()
     seen, folder, store = set(), plain_path(folder), plain_path(store)
     for pattern in patterns:
@@ -105,10 +117,10 @@ def find_logs(patterns: Sequence[str], folder: str, machine: str, store: str) ->
             owner = storable(words.get("machine", ""))
             if not owner:
                 owner = hive.group(1) if (hive := _HIVE_MACHINE.search(path)) else machine
-            owner = partition_value(owner, path)
+            owner = name_in(owner, path)
             listing.files.setdefault(owner, []).append(LogFile(path, location, stamp))
             if "type" in words:
-                listing.types[owner] = partition_value(storable(words["type"]), path)
+                listing.types[owner] = name_in(storable(words["type"]), path)
     return listing
 
 
