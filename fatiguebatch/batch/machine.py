@@ -16,7 +16,7 @@ from fatiguebatch.manifest.entries import LogEntry, Manifest
 from fatiguebatch.manifest.files import Digest, LogFile, digest_of, natural_order
 from fatiguebatch.manifest.history import History
 from fatiguebatch.manifest.remarks import Problem, Remark
-from fatiguebatch.manifest.versions import is_new_version, keep_probes
+from fatiguebatch.manifest.versions import is_new_version, keep_probes, verdicts_on
 from fatiguebatch.manifest.window import KNOWN, Window, sort_out
 
 _REPLACED = "It has changed, and no later date shows a sequel: it counts in place of the old."
@@ -38,6 +38,7 @@ class Machine:
         self._events, self._clock, self._as_given = events or {}, clock, as_given
         self.files: dict[str, LogFile] = {}  # but for those of the older logs
         self.read: set[str] = set()
+        self.overwritten: set[str] = set()  # paths whose earlier samples were dropped tonight
         self.problems: dict[tuple[str, str | None], Problem] = {}  # by path and detail
         self.window: Window | None = None
         self.older = np.empty(0, KNOWN)  # the logs outside the window
@@ -94,6 +95,7 @@ class Machine:
     def take_over(self, other: "Machine") -> None:
         """Go on from what the same machine has done tonight, with a window."""
         self.read, self.problems, self._digests = other.read, other.problems, other._digests
+        self.overwritten = other.overwritten
 
     def survey(
         self,
@@ -196,13 +198,14 @@ class Machine:
                 if [*log.files] != [log.path]:
                     log.path = min(log.files, key=natural_order)
             elif log.path in holders:
-                replaces = is_new_version(
-                    holders[log.path], log, self._clock, self.manifest.settings
-                )
+                new, settings = holders[log.path], self.manifest.settings
+                replaces = is_new_version(new, log, self._clock, settings)
                 if replaces or (replaces is None and not log.archived):
                     del logs[number]
                     if replaces is None:
                         self._say(log.path, "replaced", _REPLACED)
+                        if False in verdicts_on(new, log, settings):
+                            self.overwritten.add(log.path)
                 elif not log.archived:
                     log.archived = True
                     self._say(log.path, "name-reused", _REUSED)

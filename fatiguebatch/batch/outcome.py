@@ -7,8 +7,14 @@ import numpy as np
 
 from fatiguebatch.batch.machine import Machine
 from fatiguebatch.manifest.applied_corrections import idle_corrections
-from fatiguebatch.manifest.remarks import Remark
+from fatiguebatch.manifest.remarks import OVERWRITTEN, Remark
 from fatiguebatch.manifest.spans import duration
+
+_OVERWRITTEN = (
+    "It was overwritten with other samples, and the load that it held is no longer counted. If "
+    "that was a correction, the next run passes. If a logger reuses the name, give each "
+    "recording its own."
+)
 
 
 def file_counts(machine: Machine) -> Counter[str]:
@@ -35,6 +41,8 @@ def failures(machine: Machine) -> Iterator[Remark]:
         yield Remark(name, None, None, "failed", "No detail applies to it. Give it a type.")
     for (path, detail), problem in sorted(machine.problems.items(), key=repr):
         yield Remark(name, path, detail, "failed", problem.message)
+    for path in sorted(machine.overwritten):
+        yield Remark(name, path, None, OVERWRITTEN, _OVERWRITTEN)
     for history in machine.histories:
         if note := history.refusal:
             yield Remark(name, None, history.detail.name, "failed", note)

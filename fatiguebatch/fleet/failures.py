@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fatiguebatch.life.folding import NOTHING_COUNTED
 from fatiguebatch.life.result import Result
-from fatiguebatch.manifest.remarks import UNLISTED, Remark
+from fatiguebatch.manifest.remarks import OVERWRITTEN, UNLISTED, Remark
 
 
 def with_failures(
@@ -15,7 +15,7 @@ def with_failures(
     hit = {
         (failure.machine, failure.detail): failure
         for failure in failures
-        if failure.kind != UNLISTED
+        if failure.kind not in (UNLISTED, OVERWRITTEN)
     }
     flagged, refused = [], []
     for result in found:

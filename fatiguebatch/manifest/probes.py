@@ -3,6 +3,7 @@
 They are taken at the multiples of a power of two seconds, so that logs of any length share some.
 A short overlap may hold none of those. So there are more at both ends of a log, and at both ends of
 the time that it leaves to another, which is where that other begins or ends.
+A log without times is probed at fixed rows, whose numbers from 1 stand for the times.
 """
 
 import math
@@ -21,6 +22,7 @@ Probe = tuple[float, float]  # a time and a stress
 
 _MOST = 12
 _NEAR_ENDS = (2.0**-4, 0.5, 4.0)  # seconds, whose multiples next to an end are probed
+_ROWS = 3 ** np.arange(20, dtype=np.int64) - 1
 _TOLERANCE = 0.002  # of the largest stress: more than the rounding of a text export
 
 
@@ -41,7 +43,8 @@ def places(
 ) -> tuple[Floats, NDArray[np.intp]]:
     """The times to probe in some rows, which run from `start` to `end`, and each one's row."""
     if clock.kind == "none":
-        return np.empty(0), np.empty(0, np.intp)
+        own = _ROWS[(ticks[0] <= _ROWS) & (ticks[-1] >= _ROWS)]
+        return own + 1.0, (own - ticks[0]).astype(np.intp)
     step = _spacing(end - start)
     grid = [at * step for at in range(math.ceil(start / step), math.floor(end / step) + 1)]
     times = np.array(sorted(_near_ends(start, end).union(grid)))

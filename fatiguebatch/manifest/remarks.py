@@ -7,6 +7,7 @@ from fatiguebatch.manifest.files import storable
 
 # Kinds of failure: a log that went uncounted; logs out of sight; a fault in the store's record.
 LOST, UNLISTED, STORE = "lost", "unlisted", "store"
+OVERWRITTEN = "overwritten"  # a log whose earlier samples were dropped, perhaps rightly
 
 
 class Remark(NamedTuple):

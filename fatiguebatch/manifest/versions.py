@@ -12,14 +12,19 @@ def keep_probes(before: Count | None, count: Count) -> None:
         count.probes = sorted((dict(before.probes) | dict(count.probes)).items())
 
 
+def verdicts_on(new: LogEntry, old: LogEntry, settings: Settings) -> set[bool | None]:
+    """Whether two logs hold the same samples, as each detail that counted both has it."""
+    both = [name for name in new.counts if name in old.counts]
+    return {same_samples(new.counts[name], old.counts[name], settings) for name in both}
+
+
 def is_new_version(new: LogEntry, old: LogEntry, clock: str, settings: Settings) -> bool | None:
     """Whether a log takes the old one's place, and is not its sequel; None if nothing tells."""
     now, then = (next(iter(log.counts.values()), None) for log in (new, old))
     if now is None or then is None or now.clock != then.clock or now.clock == "none":
         return None
     (start, end), (old_start, old_end) = now.written_extent, then.written_extent
-    both = [name for name in new.counts if name in old.counts]
-    verdicts = {same_samples(new.counts[name], old.counts[name], settings) for name in both}
+    verdicts = verdicts_on(new, old, settings)
     # Where every recording begins at the same time, only the samples tell.
     if now.clock == "absolute" and is_unset(old_start) and (False in verdicts or not any(verdicts)):
         return False

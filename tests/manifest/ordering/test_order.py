@@ -138,3 +138,22 @@ def test_a_name_that_is_not_utf_8(site, cli_json):
     site.path(os.fsdecode(b"M/b\xe4d.parquet")).write_text("PAR1")
     site.path("M").rename(site.path(os.fsdecode(b"gr\xe4v")))
     assert_counts(cli_json("run", site.job, status=3)["results"][0], WHOLE)
+
+
+@pytest.mark.parametrize("start", [None, day(0)])
+def test_a_log_overwritten_with_other_samples_fails_that_run(site, start):
+    for n in range(3):
+        site.log("M/today.parquet", start, a=history(n))
+        assert kinds(site.run().failures) == ({"overwritten": 1} if n else {})
+    results = site.run()
+    assert results.failures.empty
+    assert_counts(only(results), history(2))
+
+
+@pytest.mark.parametrize("start", [None, day(0)])
+def test_a_log_that_grows_or_loses_a_spike_does_not_fail(site, start):
+    spiked = history(0)
+    spiked[80] += 300
+    for a in (spiked[:900], spiked, history(0)):
+        site.log("M/today.parquet", start, a=a)
+        assert site.run().failures.empty
