@@ -1,6 +1,7 @@
 """Some logs assessed as one history, with no job file and no store."""
 
 import os
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -17,6 +18,8 @@ from fatiguebatch.fleet.failures import with_failures
 from fatiguebatch.fleet.results import Results
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.locations import is_url
+from fatiguebatch.life.faults.dates import stray_dates
+from fatiguebatch.life.faults.verdict import Verdict
 from fatiguebatch.life.folding import fold
 from fatiguebatch.life.result import Assessment, Result
 from fatiguebatch.logs import ReadOptions, find_channel, open_log
@@ -64,6 +67,10 @@ class Counted:
 
     def _assess(self, history: History) -> Assessment:
         folded, detail = fold(history, history.steps, self.row, None), history.detail
+        if len(folded.days) > 1:
+            verdict = Verdict.of(stray_dates(folded.days, "", detail, time.time()))
+            if verdict.faulty:
+                folded = fold(history, [], self.row, replace(folded, verdict=verdict))
         paths = {number: log.path for number, log in self.machine.manifest.logs.items()}
         one = replace(folded.assessment, paths=paths)
         if not (self.counting.trails and folded.ledgers):

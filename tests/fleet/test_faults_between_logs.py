@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
+import fatiguebatch as fb
 from fatiguebatch import simulate
 from tests.fleet_site import BOTH, JOB, Site, assert_counts, damage_of, day, history, only
 
@@ -158,3 +159,12 @@ def test_night_by_night_gives_what_one_run_gives(site, tmp_path):
     assert nightly["flags"] == once["flags"] == ["quiet-gauge", "zero-jump"]
     assert nightly["notes"] == once["notes"]
     assert nightly["remaining_hours"] == pytest.approx(once["remaining_hours"])
+
+
+def test_logs_after_a_battery_change_are_flagged_without_a_job(site):
+    starts = [day(0), day(1), datetime(2000, 1, 1, tzinfo=UTC)]
+    paths = [site.log(f"{n}.parquet", start, a=history(n)) for n, start in enumerate(starts)]
+    assert only(fb.assess(paths[:2], curve="iiw:90", unit="MPa"))["flags"] == []
+    result = only(fb.assess(paths, curve="iiw:90", unit="MPa"))
+    assert (result["flags"], result["samples"]) == (["stray-date"], 6000)
+    assert "corrections" not in result["notes"][0]

@@ -18,7 +18,10 @@ _FUTURE = 7  # if they are yet to come.
 
 
 def stray_dates(days: Records, machine: str, detail: Detail, now: float) -> Iterator[Verdict]:
-    """A verdict for each run of days that lies apart from the rest."""
+    """A verdict for each run of days that lies apart from the rest.
+
+    Logs of no `machine` have no job file, so no repairs and no corrections.
+    """
     if np.ptp(days["period"]) <= _FUTURE:
         return
     days = days[is_day(days)]
@@ -61,6 +64,10 @@ def _verdict(run: Records, right: Records, room: int, machine: str, zone: str) -
         f"({date_of(right['period'][0])} to {date_of(right['period'][-1])}): a wrong clock? "
         "They are left out of the damage rate. "
     )
+    faulty, last_time = tuple(run["period"].tolist()), float(right["end"][-1]) if is_late else None
+    if not machine:
+        note += "Their cycles are counted, but perhaps out of order."
+        return Verdict((("stray-date", note),), faulty, last_time)
     if is_late:
         note += "They count as after every repair, so the damage may be too high. "
     else:
@@ -76,8 +83,7 @@ def _verdict(run: Records, right: Records, room: int, machine: str, zone: str) -
         note += "If the dates are right, say so with clock_shift = 0. "
         note += f"If they began on {date_of(day)}, which is a guess, "
         note += to_paste({"machine": machine, **keys})
-    last_time = float(right["end"][-1]) if is_late else None
-    return Verdict((("stray-date", note),), tuple(run["period"].tolist()), last_time)
+    return Verdict((("stray-date", note),), faulty, last_time)
 
 
 def _likely_day(right: Records, length: int) -> int:
