@@ -25,7 +25,7 @@ _RESAMPLED = {
     "logs": "The intervals resample whole logs.",
     "cycles": "The intervals assume independent cycles. Several logs give more reliable ones.",
 }
-_IN_MPA = ("max_range", "scale", "median")
+_WITH_UNIT = ("max_range", "scale", "median")
 
 
 def study_json(study: SpectrumStudy) -> dict[str, Any]:
@@ -58,6 +58,7 @@ def _detail_json(one: Findings) -> dict[str, Any]:
         "hours": measured.hours,
         "cycles": float(measured.spectrum.counts.sum()),
         "max_range": measured.largest,
+        "unit": measured.unit,
         "curve": one.curve,
         "damage": one.damage,
         "flags": measured.flags,
@@ -85,13 +86,14 @@ def print_study(study: SpectrumStudy) -> None:
         for one in study.results
         if one.severity
     ]
+    severity = f"Severity {' or '.join(sorted({one.measured.unit for one in study.results}))}"
     if len(rows) > 1:
         say(f"\n{'-' * 80}\n\nRanked by severity: the range that does the damage in 2e6 cycles")
-        print_table(["Detail", "Severity MPa", "Classes", "Cautions"], rows)
+        print_table(["Detail", severity, "Classes", "Cautions"], rows)
     if len(study.machines) > 1:
         say()
         rows = [[one.machine, one.detail, one.severity] for one in study.machines]
-        print_table(["Machine", "Most severe detail", "Severity MPa"], rows)
+        print_table(["Machine", "Most severe detail", severity], rows)
     if study.benchmark and len(study.results) > 1:
         say(f"\n{'-' * 80}\n")
         print_benchmark(study.benchmark)
@@ -102,12 +104,12 @@ def _print_detail(one: Findings, mean_stress: str | None, is_alone: bool) -> Non
     span = f" in {cell(measured.hours)} h" if measured.hours else ""
     say(
         f"{measured.name}: {cell(float(measured.spectrum.counts.sum()))} cycles "
-        f"{_SOURCES[measured.source]}{span}, the largest {cell(measured.largest)} MPa"
+        f"{_SOURCES[measured.source]}{span}, the largest {cell(measured.largest)} {measured.unit}"
     )
     if measured.flags:
         say(f"Caution: the measurement is flagged {', '.join(measured.flags)}.")
     if one.fit:
-        _print_fit(one.fit, one.curve)
+        _print_fit(one.fit, one.curve, measured.unit)
     if one.comparison and is_alone:
         print_comparison(one.comparison)
     if one.settling:
@@ -117,7 +119,8 @@ def _print_detail(one: Findings, mean_stress: str | None, is_alone: bool) -> Non
     for caution in one.cautions:
         say(f"Caution: {caution}")
     if one.programme:
-        _print_programme(one.programme, "the design life" if one.life else "the measurement")
+        tested = "the design life" if one.life else "the measurement"
+        _print_programme(one.programme, tested, measured.unit)
     if one.handbook:
         _print_handbook(one.handbook)
     if one.sheet:
@@ -125,15 +128,15 @@ def _print_detail(one: Findings, mean_stress: str | None, is_alone: bool) -> Non
         print_sheet(one.sheet, f"the spectrum of {measured.name}")
 
 
-def _print_fit(fit: Fit, curve: str | None) -> None:
-    above = f" from {cell(fit.gate)} MPa up" if fit.gate else ""
+def _print_fit(fit: Fit, curve: str | None, unit: str) -> None:
+    above = f" from {cell(fit.gate)} {unit} up" if fit.gate else ""
     on = curve or "a slope of 3"
     say(f"\nModel {fit.model}, estimator {fit.estimator}, for {cell(fit.cycles)} cycles{above}")
     print_table(
         ["Parameter", "Value", "95% from", "to"],
         (
             [
-                name + " MPa" * any(word in name for word in _IN_MPA),
+                name + f" {unit}" * any(word in name for word in _WITH_UNIT),
                 value,
                 *fit.intervals.get(name, (None, None)),
             ]
@@ -169,15 +172,16 @@ def _print_severity(one: Findings) -> None:
         if one.measured.largest and not one.failures:
             say("\nFor crane classes, give --hours or --repeats.")
         return
-    say(f"\nCrane classes for {_life_name(one)}, relative to {cell(duty.max_range)} MPa")
-    working = f"Working cycles from {cell(duty.gate)} MPa up" if duty.gate else "Working cycles"
+    unit = one.measured.unit
+    say(f"\nCrane classes for {_life_name(one)}, relative to {cell(duty.max_range)} {unit}")
+    working = f"Working cycles from {cell(duty.gate)} {unit} up" if duty.gate else "Working cycles"
     print_table(
         ["Quantity", "Value", "Class", "Code"],
         [
             ["Spectrum factor", duty.spectrum_factor, duty.q_class, "ISO 4301-1"],
             [working, duty.cycles, duty.u_class, "ISO 4301-1"],
             ["Stress history parameter", duty.history_parameter, duty.s_class, "EN 13001-3-1"],
-            ["Severity: equivalent MPa at 2e6 cycles", duty.equivalent_range, "", ""],
+            [f"Severity: equivalent {unit} at 2e6 cycles", duty.equivalent_range, "", ""],
         ],
     )
 
@@ -185,10 +189,11 @@ def _print_severity(one: Findings) -> None:
 def _print_life(one: Findings, mean_stress: str | None) -> None:
     if (life := one.life) is None:
         return
+    unit = one.measured.unit
     say(f"\nExtrapolated to {_life_name(one)}: {cell(float(life.counts.sum()))} cycles")
-    say(f"Expected largest range: {cell(life.largest)} MPa{_interval(*life.largest_interval)}")
+    say(f"Expected largest range: {cell(life.largest)} {unit}{_interval(*life.largest_interval)}")
     if life.bound:
-        say(f"The measured tail is bounded, at about {cell(life.bound)} MPa.")
+        say(f"The measured tail is bounded, at about {cell(life.bound)} {unit}.")
     if one.curve:
         corrected = f", corrected by {mean_stress}" if mean_stress else ""
         say(f"Damage{corrected}: {cell(life.damage)}{_interval(*life.damage_interval)}")
@@ -198,19 +203,19 @@ def _interval(low: float, high: float) -> str:
     return f" (95% from {cell(low)} to {cell(high)})" if low < high else ""
 
 
-def _print_programme(programme: Programme, tested: str) -> None:
+def _print_programme(programme: Programme, tested: str, unit: str) -> None:
     say(f"\nBlock programme for {tested}")
     columns = {
-        "Range MPa": programme.ranges,
-        "Mean MPa": programme.means,
+        f"Range {unit}": programme.ranges,
+        f"Mean {unit}": programme.means,
         "Cycles": programme.counts,
     }
     known = {heading: each.tolist() for heading, each in columns.items() if each is not None}
     print_table(list(known), list(zip(*known.values(), strict=True)))
     say(
         f"It does {programme.damage_ratio:.1%} of the damage in {programme.cycle_ratio:.1%} of the "
-        f"cycles. Those below {cell(programme.gate)} MPa ({programme.omitted:.2%} of the damage) "
-        "are left out."
+        f"cycles. Those below {cell(programme.gate)} {unit} ({programme.omitted:.2%} of the "
+        "damage) are left out."
     )
 
 

@@ -20,12 +20,12 @@ if TYPE_CHECKING:
 _SHOWN_AT_FIRST = 4  # fits; a click on the legend shows the others
 _POINTS = 400
 _RAREST = 0.1  # cycles
-_HOVER = "%{y:.4g} MPa is reached %{x:,.4~r} times"
 
 
-def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure:
+def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit], unit: str = "MPa") -> go.Figure:
     """Range against the number of cycles that reach it. Give the best fits first."""
     figure = go.Figure()
+    hover = "%{y:.4g} " + label(unit) + " is reached %{x:,.4~r} times"
     ranges, exceeded = _exceedance(counted)
     figure.add_scatter(
         x=exceeded,
@@ -33,7 +33,7 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
         name="Counted",
         mode="lines",
         line={"color": "#222", "width": 3, "shape": "vh"},
-        hovertemplate=_HOVER,
+        hovertemplate=hover,
     )
     top = 1.3 * ranges[0]
     for rank, fit in enumerate(fits):
@@ -47,7 +47,7 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
             mode="lines",
             line={"dash": "dot" if poor else "solid"},
             visible=True if rank < _SHOWN_AT_FIRST else "legendonly",
-            hovertemplate=_HOVER,
+            hovertemplate=hover,
         )
     figure.update_xaxes(
         type="log",
@@ -56,7 +56,8 @@ def fits_figure(title: str, counted: Spectrum, fits: Sequence[Fit]) -> go.Figure
         dtick=1,
         range=np.log10([min(_RAREST, exceeded[0]), 2 * exceeded[-1]]),
     )
-    figure.update_yaxes(title="Stress range, MPa", range=[0, top])
+    axis = "Stress range, MPa" if unit == "MPa" else f"Range, {label(unit)}"
+    figure.update_yaxes(title=axis, range=[0, top])
     return restyled(figure, label(title), height=520)
 
 
@@ -66,7 +67,8 @@ def write_fits_page(path: str, study: "SpectrumStudy", transcript: Transcript) -
     for one in study.results:
         fits = [each.fit for each in one.comparison] if one.comparison else [one.fit]
         if (measured := one.measured).largest:
-            figures.append(fits_figure(measured.name, measured.spectrum, list(filter(None, fits))))
+            made = list(filter(None, fits))
+            figures.append(fits_figure(measured.name, measured.spectrum, made, measured.unit))
     cautions = [
         (one.measured.name * (len(study.results) > 1), caution)
         for one in study.results
@@ -88,7 +90,9 @@ def _verdict(study: "SpectrumStudy") -> Iterator[Tile]:
         yield Tile("Fitted", f"{len(fits):,} of {len(results):,}", about, "doubt" * is_short)
     if len(results) == 1 and (whole := results[0].life):
         about = "Extrapolated to the design life"
-        yield Tile("Largest range to expect", number(whole.largest, "MPa"), about)
+        yield Tile(
+            "Largest range to expect", number(whole.largest, results[0].measured.unit), about
+        )
     if study.benchmark and study.benchmark.standings:
         best = study.benchmark.standings[0]
         about = f"By {best.estimator}: {percent(best.damage_error)} error in held-out damage"

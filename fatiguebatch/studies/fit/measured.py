@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fatiguebatch.base.numbers import Floats
 from fatiguebatch.errors import InputError, LogError
+from fatiguebatch.signals import Stress
 from fatiguebatch.spectra import Duty, Spectrum, mix_duties
 from fatiguebatch.studies.inputs.sources import counted_spectra, gate_of, kind_of, tabled_cycles
 
@@ -40,6 +41,7 @@ class Measured:
     flags: tuple[str, ...] = ()
     log_hours: Floats | None = None
     matrix: Matrix | None = None
+    unit: str = "MPa"  # or the log's own, for a load that was counted as it is
 
     @property
     def name(self) -> str:
@@ -95,9 +97,21 @@ def _load(paths: Sequence[str], hours: float | None, options: Mapping[str, Any])
                 flags=one.flags,
                 log_hours=log_hours,
                 matrix=Matrix(*one.with_means()) if one.has_means else None,
+                unit=_unit_of(one.result.unit, options),
             )
         )
     return found, failures
+
+
+def _unit_of(written: str | None, options: Mapping[str, Any]) -> str:
+    """A scale of 1 leaves a load, such as a hook's tonnes, in its own unit."""
+    is_converted = any(options.get(key) for key in ("unit", "scf", "offset", "weights", "rosette"))
+    if written and options.get("scale") == 1 and not is_converted:
+        try:
+            Stress(channel="load").bind([written])
+        except (InputError, LogError):
+            return written
+    return "MPa"
 
 
 def _from_tables(
@@ -151,6 +165,8 @@ def _mix(group: list[Measured], shares: Sequence[float]) -> Measured:
     curves = {one.curve for one in group} - {None}
     if len(curves) > 1:
         raise InputError(f"The duties of {group[0].detail!r} are stored with different curves.")
+    if len(units := sorted({one.unit for one in group})) > 1:
+        raise InputError(f"The duties of {group[0].detail!r} are in {' and '.join(units)}.")
     matrix = None
     if len(matrices := [one.matrix for one in group if one.matrix]) == len(group):
         duties = zip(matrices, pairs, strict=True)
@@ -166,4 +182,5 @@ def _mix(group: list[Measured], shares: Sequence[float]) -> Measured:
         curve=next(iter(curves), None),
         flags=tuple(sorted({flag for one in group for flag in one.flags})),
         matrix=matrix,
+        unit=group[0].unit,
     )

@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fatiguebatch.base.notebook import Shown
@@ -85,6 +85,8 @@ def study_spectra(*sources: str | os.PathLike[str], **options: Any) -> SpectrumS
         raise FatigueError("\n".join(failures) or f"{paths[0]} holds no spectrum.")
     if request.handbook and not design and not any(one.curve for one in measured):
         raise InputError("The handbook's evaluation needs a --curve such as bsk:71, or a --case.")
+    if request.curve or design or request.mean_stress:  # They take the load for a stress.
+        measured = [replace(one, unit="MPa") for one in measured]
 
     tasks = [_Examining(one, request, design) for one in measured]
     done: dict[int, Findings] = {}
