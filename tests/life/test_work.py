@@ -195,3 +195,14 @@ def test_lifts_are_counted_once_across_logs_and_give_the_design_period(site):
     results = site.run(job + repair + "[alerts]\ndesign_period_used = 0.004")
     assert results.alerted
     assert fleet.status(site.store).lifts["lifts"][0] == 200
+
+
+def test_a_meter_that_only_the_last_day_has_cannot_fill_the_earlier_ones(site):
+    site.days(3)
+    site.run()
+    for path in site.path("M").iterdir():
+        path.unlink()
+    job = JOB + 'prior_damage = 0.2\n[usage]\nhour_meter = "h"\n'
+    for n, flags in ((3, ["few-readings"]), (4, [])):
+        site.log(f"M/{n}.parquet", day(n), a=history(n), h=8 * n + np.arange(2000) / 36000)
+        assert only(site.run(job))["flags"] == flags

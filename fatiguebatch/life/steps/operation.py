@@ -132,7 +132,11 @@ def _metered(meter: Meter, ledger: Ledger, detail: Detail, last_time: float) -> 
         uninspected = since - seen
     if not per_day >= 0:
         note = "The hour meter's readings span less than a day, so there are no dates. Add one."
-        cautions += [("few-readings", note)] if is_dated and work is None else []
+        if is_dated and meter.times[0] >= days[0] + DAY:
+            note += " Hours between the earlier logs are unknown, so the damage may be too low."
+            cautions.append(("few-readings", note))
+        elif is_dated and work is None:
+            cautions.append(("few-readings", note))
     operation = Operation(
         running,
         prior,
