@@ -101,14 +101,18 @@ class Machine:
         self,
         files: Sequence[LogFile],
         settle: float = 0.0,
-        hides: Callable[[str], bool] | None = None,
+        hides: Callable[[str, float], bool] | None = None,
     ) -> None:
         """Match the files with the known logs. Only a file that may be one of those is hashed."""
         self.files = {file.path: file for file in files}
         logs = self.manifest.logs
         known = {(path, stamp): log for log in logs.values() for path, stamp in log.files.items()}
         sizes, paths = {log.size for log in logs.values()}, {log.path for log in logs.values()}
-        watched = [log for log in logs.values() if hides and not log.archived and hides(log.path)]
+        watched = [
+            log
+            for log in logs.values()
+            if hides and not log.archived and hides(log.path, _written(log))
+        ]
         hidden = [(log, log.files) for log in watched if log.path not in self.files]
         for log in logs.values():
             log.files = {}
@@ -232,3 +236,7 @@ class Machine:
 
     def _say(self, path: str, kind: str, message: str) -> None:
         self.said.append(Remark(self.manifest.machine, path, None, kind, message))
+
+
+def _written(log: LogEntry) -> float:
+    return stamp.modified if (stamp := log.files.get(log.path)) else 0.0

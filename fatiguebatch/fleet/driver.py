@@ -215,7 +215,7 @@ def _nights(
     for key in dict.fromkeys([*names, *shelves, *last.rolls]):
         shelf, name = shelves.get(key) or Shelf(store.folder.root, key), names.get(key)
         files = listing.files.get(name or "", ())
-        own = replace(sight, bare=None) if files else sight
+        own = replace(sight, bare=None, emptied={}) if files else sight
         kind, roll = listing.types.get(name or ""), last.rolls.get(key)
         nights.append(Night(job, shelf, name, kind, files, sight=own, roll=roll))
     return nights

@@ -1,5 +1,6 @@
 """Missing data never reads as a healthy machine."""
 
+import os
 import shutil
 
 import pytest
@@ -170,3 +171,19 @@ def test_damage_that_falls_is_reported_unless_the_job_explains_it(site):
     site.path("M/0.parquet").unlink()
     fleet.forget(site.job, ["0.parquet"])
     assert not kinds(site.run().notices)["damage-fell"]
+
+
+def test_a_machines_bare_mount_point_archives_nothing(site):
+    histories = site.days(2)
+    site.days(1, machine="N", seed=1)
+    site.run()
+    site.path("M").rename(site.folder / "disk")
+    site.path("M").mkdir()
+    os.utime(site.path("M"), (1e9, 1e9))
+    for _ in range(2):
+        results = site.run()
+        assert (kinds(results.failures), results.files["archived"]) == ({"unlisted": 1}, 0)
+        assert_counts(only(results, machine="M"), *histories)
+    results = site.run(archived=True)
+    assert results.failures.empty
+    assert results.files["archived"] == 2

@@ -3,7 +3,9 @@
 import os
 import posixpath
 import re
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -14,6 +16,7 @@ from fatiguebatch.manifest.files import LogFile, stamp_of, storable
 from fatiguebatch.manifest.listing.lakes import BOOKKEEPING, DELTA_LOG, delta_files, partition_value
 
 _PARTITIONS = re.compile(r"(?<=/)(?:[^/=]+=[^/]*/)+$")
+_GRAIN = 2.0  # seconds, of the coarsest file system's times
 _HIVE_MACHINE = re.compile(r"(?:^|/)machine=([^/]+)/")
 
 
@@ -23,13 +26,21 @@ class Sight:
 
     blind: tuple[str, ...] = ()  # the starts of paths
     bare: frozenset[str] | None = None  # folders with no logs; None if a machine's may have gone
+    emptied: dict[str, float] = field(default_factory=dict)  # when empty local folders last changed
 
-    def hides(self, path: str, machine: str, has_files: bool) -> bool:
-        """Whether the place of a machine's log is out of sight."""
+    def hides(self, path: str, written: float, machine: str, has_files: bool) -> bool:
+        """Whether the place of a machine's log is out of sight.
+
+        Taking a log away touches its folder. So an empty folder that has not changed since before
+        the log was `written` is another one: a mount point with nothing on it.
+        """
         if path.startswith(self.blind):
             return True
         if has_files or self.bare is None:
             return False
+        older = (folder for folder, then in self.emptied.items() if then + _GRAIN < written)
+        if written < time.time() and path.startswith(tuple(older)):
+            return True
         folders = path.split("/")[:-1]
         own = [at for at, one in enumerate(folders, 1) if machine in _names_in(one)]
         return bool(own) and "/".join(folders[: own[0]]) + "/" not in self.bare
@@ -48,6 +59,7 @@ class Listing:
     types: dict[str, str] = field(default_factory=dict)
     unreadable: list[tuple[str, str]] = field(default_factory=list)
     walked: set[str] = field(default_factory=set)  # the folders that were listed
+    emptied: dict[str, float] = field(default_factory=dict)  # as in `Sight`, by location
     roots: dict[str, str] = field(default_factory=dict)  # of the patterns: as shown, by location
     tables: dict[str, set[str]] = field(default_factory=dict)  # each Delta table's present files
 
@@ -64,7 +76,9 @@ class Listing:
             for root in self.roots.values()
             if not any(path.startswith(root) and path != root for path in paths)
         ]
-        return Sight((*failed, *empty), frozenset(walked - {p[: p.rfind("/") + 1] for p in files}))
+        bare = frozenset(walked - {path[: path.rfind("/") + 1] for path in files})
+        emptied = {self._shown(folder): then for folder, then in self.emptied.items()}
+        return Sight((*failed, *empty), bare, emptied)
 
     def _shown(self, location: str) -> str:
         root = max((one for one in self.roots if location.startswith(one)), key=len, default="")
@@ -161,6 +175,9 @@ def _walk(
     except Exception as error:  # Each file system has errors of its own.
         listing.unreadable.append((here, str(error)))
         return
+    if not entries and not is_url(here):
+        with suppress(OSError):
+            listing.emptied[here] = os.stat(system_path(here)).st_mtime
     if any(entry.name == DELTA_LOG for entry in entries) and not _see_table(here, here, listing):
         return
     entries = [
