@@ -65,7 +65,7 @@ def test_a_log_with_a_channel_called_range_is_a_log(fit):
         ("range [MPa],cumulative cycles\n100,2\n50,40\n", 2, "--count-column"),
         ("range [MPa],count\n100,2\n50,-4\n", 1, "row 2 has -4 for 'count'"),
         ("range [MPa],count\n100,\n50,4\n40,4\n", 1, "row 1 has no number for 'count'"),
-        ("range [MPa],count\nabout 260,0.1\n100,2.5\n50,4\n40,4\n", 1, "row 1"),
+        ("range [MPa],count\nabout 260,0.1\n100,2.5\n50,4\n40,4\n", 1, "'about 260,0.1'"),
         ("range [MPa],count\n100,2\n90,1,5\n50,4\n40,4\n30,9\n", 1, "'90,1,5'"),
     ],
 )
