@@ -25,7 +25,7 @@ from fatiguebatch.life.fleet_wide.silence import with_silence
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.life.result import COLUMNS, Assessment, Result
 from fatiguebatch.manifest.remarks import STORE, Remark
-from fatiguebatch.store.columns import encode_table
+from fatiguebatch.store.columns import encode_table, plain_column
 from fatiguebatch.store.last_run import Damages, LastRun
 from fatiguebatch.store.root import Store, slug
 from fatiguebatch.store.shelf import Shelf
@@ -33,13 +33,6 @@ from fatiguebatch.store.summary import Summary, read_summary, record_of
 
 RESULTS = "results.parquet"
 _FALL = 1e-3  # of the damage; less may come of a late log that splits a large cycle
-_TYPES = {
-    str: pa.string(),
-    int: pa.int64(),
-    float: pa.float64(),
-    list: pa.list_(pa.string()),
-    dict: pa.string(),  # as JSON
-}
 
 
 def save_job(store: Store, job: Job) -> None:
@@ -90,8 +83,10 @@ def publish(
     columns = {}
     for name, kind in COLUMNS.items():
         values = [row[name] for row in results.records]
-        values = [value and json.dumps(value) for value in values] if kind is dict else values
-        columns[name] = pa.array(values, _TYPES[kind])
+        values = (
+            [None if one is None else json.dumps(one) for one in values] if kind is dict else values
+        )
+        columns[name] = plain_column(values, str if kind is dict else kind)
     data = encode_table(pa.table(columns))
     store.write(RESULTS, data)
     replace(record, results_checksum=xxh3_64_hexdigest(data)).write(store)

@@ -14,7 +14,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import MAX_COLUMNS, Values, named_column
 from fatiguebatch.logs._wide_log import TableLog, TimedTable
 from fatiguebatch.logs.headers import bare_unit, with_distinct_names, words
@@ -92,7 +92,7 @@ def _takes_turns(timed: TimedTable, place: int) -> bool:
     if timed.timing is None:
         return False
     ticks = timed.timing.first_ticks()
-    labels = _arrays.strings(timed.table.head(place))
+    labels = arrow_arrays.strings(timed.table.head(place))
     rows = set(zip(ticks.tolist(), labels, strict=False))
     repeats = 1.5 * max(len(set(ticks)), len(set(labels))) <= len(labels)
     return repeats and len(rows) == len(labels) >= 8
@@ -105,7 +105,10 @@ def _split(labels: Values) -> dict[str, NDArray[np.intp]]:
         names = [f"{number:.15g}" if number == number else "" for number in distinct]
     else:
         encoded = labels.dictionary_encode(null_encoding="encode")
-        names, codes = _arrays.strings(encoded.dictionary), _arrays.numbers(encoded.indices)
+        names, codes = (
+            arrow_arrays.strings(encoded.dictionary),
+            arrow_arrays.numbers(encoded.indices),
+        )
     # Labels that look the same are one. Small codes sort in linear time.
     names = [unicodedata.normalize("NFC", name) for name in names]
     merged = {name: code for code, name in enumerate(dict.fromkeys(names))}
@@ -168,8 +171,8 @@ class LongLog(TableLog):
                     survey.times.update(ticks[rows].tobytes())
                     survey.repeats += int(np.count_nonzero(np.diff(ticks[rows]) <= 0))
                 if layout.unit is not None:
-                    units = columns[1].take(_arrays.from_numbers(rows)).unique()
-                    survey.units.update(filter(None, map(bare_unit, _arrays.strings(units))))
+                    units = columns[1].take(arrow_arrays.from_numbers(rows)).unique()
+                    survey.units.update(filter(None, map(bare_unit, arrow_arrays.strings(units))))
         return surveys
 
     def _channel(self, number: int, label: str) -> Channel:

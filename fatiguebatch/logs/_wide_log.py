@@ -11,7 +11,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import Table, Values
 from fatiguebatch.logs.files import reading
 from fatiguebatch.logs.headers import with_distinct_names
@@ -122,7 +122,9 @@ def _without_padding(
         empty &= np.isnan(values[place]) if isinstance(values[place], np.ndarray) else False
     rows = np.flatnonzero(~empty)
     return {
-        place: one[rows] if isinstance(one, np.ndarray) else one.take(_arrays.from_numbers(rows))
+        place: one[rows]
+        if isinstance(one, np.ndarray)
+        else one.take(arrow_arrays.from_numbers(rows))
         for place, one in values.items()
     }
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs.binary.arrow import CLOCK_KEY
 from fatiguebatch.logs.files import replacing
 from fatiguebatch.logs.headers import fold
@@ -90,7 +90,7 @@ def _batches(log: Log, channels: Sequence[Channel], as_floats: bool) -> Iterator
         clock = log.clock(channels[0])
         columns = [values.astype(np.float64) if as_floats else values for values in block.columns]
         arrays = [
-            _words(values, log.labels) if channel in texts else _arrays.from_numbers(values)
+            _words(values, log.labels) if channel in texts else arrow_arrays.from_numbers(values)
             for channel, values in zip(channels, columns, strict=True)
         ]
         fields = [  # A gap is NaN, and columns that cannot be null decode twice as fast.
@@ -112,8 +112,8 @@ def _batches(log: Log, channels: Sequence[Channel], as_floats: bool) -> Iterator
 
 def _words(codes: NDArray[Any], labels: dict[int, str]) -> pa.Array:
     distinct, which = np.unique(np.nan_to_num(codes), return_inverse=True)
-    words = _arrays.from_strings([labels.get(int(code), "") for code in distinct])
-    return words.take(_arrays.from_numbers(which))
+    words = arrow_arrays.from_strings([labels.get(int(code), "") for code in distinct])
+    return words.take(arrow_arrays.from_numbers(which))
 
 
 def _unit(unit: str | None) -> dict[str, str] | None:
@@ -124,9 +124,9 @@ def _times(block: Block, clock: Clock) -> pa.Array:
     ticks = block.ticks
     assert ticks is not None
     if clock.kind == "relative":
-        return _arrays.from_numbers(clock.seconds(ticks))
+        return arrow_arrays.from_numbers(clock.seconds(ticks))
     if ticks.dtype.kind == "i" and not clock.origin:
         nanoseconds = ticks * round(clock.tick * 1e9)
     else:  # Seconds since 1970 in a float are good to a microsecond, and no further.
         nanoseconds = np.rint(clock.seconds(ticks) * 1e6).astype(np.int64) * 1000
-    return _arrays.from_numbers(nanoseconds, pa.timestamp("ns", "UTC"))
+    return arrow_arrays.from_numbers(nanoseconds, pa.timestamp("ns", "UTC"))

@@ -16,7 +16,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from fatiguebatch.errors import InputError, LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import Table
 from fatiguebatch.logs.files import path_text, replacing
 from fatiguebatch.logs.opening import opened_tables
@@ -61,7 +61,7 @@ def read_table(
 
 def _plain(values: Any) -> NDArray[Any]:
     if not isinstance(values, np.ndarray):
-        return np.array(_arrays.strings(values), dtype=str)
+        return np.array(arrow_arrays.strings(values), dtype=str)
     return values.astype(np.float64) if values.dtype.kind in "iuf" else values
 
 
@@ -92,7 +92,7 @@ def write_table(path: str | os.PathLike[str], columns: Mapping[str, Any]) -> Non
 
 def _arrow(values: Any) -> pa.Array:
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf":
-        return _arrays.from_numbers(values)
+        return arrow_arrays.from_numbers(values)
     if getattr(getattr(values, "dtype", None), "kind", "O") == "O":
         values = [_storable(value) for value in values]
     return pa.array(values, from_pandas=True)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from xxhash import xxh32_intdigest
 
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs.lookup import match
 from fatiguebatch.logs.model import Block, Channel, Clock, Log
 
@@ -79,8 +79,10 @@ def code_of(text: str, labels: Labels) -> int:
 def text_codes(cells: Any, labels: Labels) -> NDArray[np.float64]:
     """The codes of an Arrow array of strings."""
     encoded = cells.dictionary_encode(null_encoding="encode")
-    codes = np.array([code_of(one, labels) for one in _arrays.strings(encoded.dictionary)], float)
-    return codes[_arrays.numbers(encoded.indices)]
+    codes = np.array(
+        [code_of(one, labels) for one in arrow_arrays.strings(encoded.dictionary)], float
+    )
+    return codes[arrow_arrays.numbers(encoded.indices)]
 
 
 def number_codes(values: NDArray[Any], labels: Labels) -> NDArray[np.float64]:

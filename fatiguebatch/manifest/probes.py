@@ -44,7 +44,7 @@ def places(
     """The times to probe in some rows, which run from `start` to `end`, and each one's row."""
     if clock.kind == "none":
         own = _ROWS[(ticks[0] <= _ROWS) & (ticks[-1] >= _ROWS)]
-        return own + 1.0, (own - ticks[0]).astype(np.intp)
+        return own.astype(np.float64) + 1, (own - ticks[0]).astype(np.intp)
     step = _spacing(end - start)
     grid = [at * step for at in range(math.ceil(start / step), math.floor(end / step) + 1)]
     times = np.array(sorted(_near_ends(start, end).union(grid)))

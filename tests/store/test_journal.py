@@ -1,13 +1,15 @@
 """A night adds to the store, merges its small files, and reads nothing of the years before."""
 
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 
 from fatiguebatch import fleet
 from fatiguebatch.store.journal import Journal
-from tests.fleet_site import JOB, assert_counts, day, history, only
+from tests.fleet_site import BOTH, JOB, assert_counts, day, history, only
 
 
 def nights(site, first, last):
@@ -76,3 +78,11 @@ def test_a_lost_segment_is_made_good_from_the_packs(site, lost):
     assert [path.unlink() for path in site.store.glob(lost)]
     assert_counts(only(site.run()), *days(4))
     assert len(pd.read_parquet(site.store / "tallies")) == 4
+
+
+def test_a_night_needs_no_pandas(site):
+    site.days(2)
+    site.run(BOTH)
+    site.log("M/late.parquet", day(-1), a=history(5), b=history(6))
+    script = "import sys, fatiguebatch as fb; fb.run(sys.argv[1]); print('pandas' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script, site.job], text=True) == "False\n"

@@ -11,7 +11,7 @@ from uuid import UUID
 import pyarrow as pa
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import (
     HEAD_ROWS,
     Column,
@@ -54,7 +54,7 @@ class ArrowTable(Table):
         self.columns = columns = list(_columns(*stated))
         for place, column in enumerate(columns):
             if column.kind == "text":  # Times and numbers are often stored as text.
-                cells = _arrays.strings(self.head(place))
+                cells = arrow_arrays.strings(self.head(place))
                 columns[place] = column = replace(column, kind=column_kind(cells, column.header))
                 if column.kind == "number":
                     del self._heads[place]
@@ -90,8 +90,8 @@ class ArrowTable(Table):
         if place in self._readers:
             return self._readers[place].read(array.cast(pa.string()))
         if column.kind == "number":
-            return _arrays.numbers(array)
-        return _arrays.times(array) if column.time_type else array.cast(pa.string())
+            return arrow_arrays.numbers(array)
+        return arrow_arrays.times(array) if column.time_type else array.cast(pa.string())
 
 
 def _is_binary(kind: pa.DataType) -> bool:
@@ -113,7 +113,7 @@ def _labels(array: pa.Array) -> pa.Array:
     stored = getattr(array, "storage", array).cast(pa.large_binary())
     encoded = stored.dictionary_encode(null_encoding="encode")
     words = [label(value) for value in encoded.dictionary.to_pylist()]
-    return _arrays.from_strings(words).take(encoded.indices)
+    return arrow_arrays.from_strings(words).take(encoded.indices)
 
 
 @lru_cache(maxsize=16)
@@ -137,7 +137,7 @@ def _column(field: pa.Field, **facts: object) -> Column:
     if types.is_null(kind):  # A sensor that gave nothing is still a channel.
         return named_column(field.name, "number", unit, **facts)
     if types.is_temporal(kind) and not types.is_interval(kind):
-        facts.update(time_type=_arrays.time_type(kind), zoned=bool(getattr(kind, "tz", None)))
+        facts.update(time_type=arrow_arrays.time_type(kind), zoned=bool(getattr(kind, "tz", None)))
         return named_column(field.name, "time", unit, **facts)
     is_text = types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind)
     is_text = is_text or types.is_boolean(kind) or _is_binary(kind)

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs._arrays import countable
 from fatiguebatch.logs._table import Column, Notes, Table, Values, array_column, check_width
+from fatiguebatch.logs.arrow_arrays import countable
 from fatiguebatch.logs.binary.ranges import RangeTable, valid_step
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.headers import SECONDS, bare_unit, fold, is_time_name

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import Notes, SlicedTable, Table, Values, array_column, check_width
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.options import ReadOptions
@@ -37,7 +37,7 @@ def open_tables(source: Source, options: ReadOptions) -> list[Table]:
             values = whole[names[place]]
         else:
             values = whole[place] if transposed else whole.reshape(rows, width)[:, place]
-        return _arrays.countable(np.array(values[start:stop]))
+        return arrow_arrays.countable(np.array(values[start:stop]))
 
     if names:
         columns = [array_column(name, array.dtype[name]) for name in names]

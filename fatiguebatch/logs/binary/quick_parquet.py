@@ -15,7 +15,7 @@ from pyarrow.parquet import FileMetaData
 # Cells of a file from which Polars repays its import, and from which it repays a call.
 WORTH_IMPORTING, WORTH_CALLING = 4 << 20, 1 << 18
 MOST_CELLS = 18 << 20  # Polars decodes a group whole, so a larger one is streamed by Arrow.
-LEAST_CELLS = 1 << 21  # Groups are taken together up to this, since each call reads the footer.
+LEAST_CELLS = 1 << 19  # Groups are taken together up to this, since each call reads the footer.
 
 _NEXT_INTEGER = 0x15  # In Thrift's compact form: the next field, which is a 32-bit integer.
 

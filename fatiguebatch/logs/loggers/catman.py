@@ -11,8 +11,8 @@ from typing import IO, Any
 import numpy as np
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs._arrays import countable
 from fatiguebatch.logs._table import Column, Notes, Table, Values, check_width, named_column
+from fatiguebatch.logs.arrow_arrays import countable
 from fatiguebatch.logs.binary.ranges import (
     RangeTable,
     bytes_at,

@@ -8,7 +8,6 @@ import asammdf
 import numpy as np
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs._arrays import countable, from_numbers, from_strings
 from fatiguebatch.logs._table import (
     Column,
     Notes,
@@ -18,6 +17,7 @@ from fatiguebatch.logs._table import (
     check_width,
     named_column,
 )
+from fatiguebatch.logs.arrow_arrays import countable, from_numbers, from_strings
 from fatiguebatch.logs.binary.ranges import NEVER_CLOSED, RangeTable, open_bytes, time_column
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.headers import bare_unit

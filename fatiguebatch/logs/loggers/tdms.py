@@ -9,8 +9,8 @@ import numpy as np
 from nptdms.scaling import get_scaling
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs._arrays import countable
 from fatiguebatch.logs._table import Column, Notes, Table, Values, array_column, check_width
+from fatiguebatch.logs.arrow_arrays import countable
 from fatiguebatch.logs.binary.ranges import (
     NEVER_CLOSED,
     RangeTable,

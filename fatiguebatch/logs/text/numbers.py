@@ -10,7 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import Table
 from fatiguebatch.logs.options import option
 from fatiguebatch.logs.states import word_as_nan
@@ -46,7 +46,7 @@ class NumberReader:
 
         if not self.certain:
             self._learn(cells)
-        _, data = _arrays.string_bytes(cells)
+        _, data = arrow_arrays.string_bytes(cells)
         plain = pc.ascii_trim_whitespace(cells)
         if self.decimal == ",":
             if (data == ord(".")).any():  # Arrow would take a point for the decimal mark.
@@ -56,18 +56,18 @@ class NumberReader:
 
     def _learn(self, cells: pa.Array) -> None:
         """A column that began with whole numbers shows its decimal mark later."""
-        if (_arrays.string_bytes(cells)[1] == ord(_OTHER[self.decimal])).any():
-            marks = (_shown_mark(plain_number(cell) or "") for cell in _arrays.strings(cells))
+        if (arrow_arrays.string_bytes(cells)[1] == ord(_OTHER[self.decimal])).any():
+            marks = (_shown_mark(plain_number(cell) or "") for cell in arrow_arrays.strings(cells))
             if mark := next(filter(None, marks), None):
                 self.decimal, self.certain = mark, True
 
     def _cast(self, plain: pa.Array, cells: pa.Array) -> NDArray[np.float64]:
         """Leave to Arrow all but the short stretches in which it finds fault."""
         try:
-            return _arrays.numbers(plain.cast(pa.float64()))
+            return arrow_arrays.numbers(plain.cast(pa.float64()))
         except pa.ArrowInvalid:
             if len(cells) <= _FEW_CELLS:
-                return np.array([self._number(cell) for cell in _arrays.strings(cells)])
+                return np.array([self._number(cell) for cell in arrow_arrays.strings(cells)])
         size = max(_FEW_CELLS, len(cells) // 16)
         starts = range(0, len(cells), size)
         return np.concatenate(

@@ -14,7 +14,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import Column, Notes, Table, Values, named_column
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.headers import bare_unit
@@ -119,7 +119,7 @@ class TextTable(Table):
             )
 
     def head(self, place: int) -> Values:
-        return self._from_cells(place, _arrays.from_strings(self._samples[place]))
+        return self._from_cells(place, arrow_arrays.from_strings(self._samples[place]))
 
     def batches(self, wanted: Sequence[int], parts: range | None = None) -> Iterator[list[Values]]:
         for chunk in self._data_chunks():
@@ -148,7 +148,7 @@ class TextTable(Table):
         else:
             rows = self._mender.rows(chunk)
             yield [
-                self._from_cells(place, _arrays.from_strings([row[place] for row in rows]))
+                self._from_cells(place, arrow_arrays.from_strings([row[place] for row in rows]))
                 for place in wanted
             ]
 
@@ -187,7 +187,7 @@ class TextTable(Table):
         arrays = {place: table[str(place)].combine_chunks() for place in places}
         key = arrays[self._key]
         if pa.types.is_string(key.type) and self._samples[self._key][0][:1].isdigit():
-            return None if _arrays.any_begins_with_letter(key) else arrays  # Words for a date.
+            return None if arrow_arrays.any_begins_with_letter(key) else arrays  # Words for a date.
         return arrays
 
     def _arrow_type(self, place: int, decimal: str) -> pa.DataType:
@@ -200,7 +200,11 @@ class TextTable(Table):
     def _from_arrow(self, place: int, array: pa.Array) -> Values:
         if pa.types.is_string(array.type):
             return self._from_cells(place, array)
-        return _arrays.times(array) if self.columns[place].time_type else _arrays.numbers(array)
+        return (
+            arrow_arrays.times(array)
+            if self.columns[place].time_type
+            else arrow_arrays.numbers(array)
+        )
 
     def _from_cells(self, place: int, cells: pa.Array) -> Values:
         return self._readers[place].read(cells) if place in self._readers else cells
@@ -222,7 +226,7 @@ def _has_empty_row(table: dict[int, pa.Array]) -> bool:
     """Whether a row lacks all that was read. It may be a line of delimiters, and not a gap."""
     empty: np.ndarray | bool = True
     for array in table.values():
-        empty = empty & _arrays.empty_cells(array)
+        empty = empty & arrow_arrays.empty_cells(array)
         if not np.any(empty):
             return False
     return True

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.errors import LogError
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import Column, Table, Values
 from fatiguebatch.logs.headers import SECONDS, fold, words
 from fatiguebatch.logs.model import Clock
@@ -87,7 +87,7 @@ class Timing:
     def _check_gaps(self, values: Sequence[Values], known: NDArray[np.bool_]) -> None:
         self.table.notes.add("Rows without a readable time keep the time of the row before.")
         if not isinstance(values[0], np.ndarray):
-            cells = _arrays.strings(values[0])
+            cells = arrow_arrays.strings(values[0])
             unread = [cells[row] for row in np.flatnonzero(~known) if cells[row]]
             if len(unread) > max(20, len(cells) // 10):
                 raise LogError(
@@ -112,7 +112,9 @@ def read_timing(table: Table, places: tuple[int, ...], options: ReadOptions) -> 
     elif column.kind == "time":
         timing = _calendar_timing(table, places, options)
     else:
-        example = _arrays.strings(table.head(places[0]))[0][:40] if column.kind == "text" else ""
+        example = (
+            arrow_arrays.strings(table.head(places[0]))[0][:40] if column.kind == "text" else ""
+        )
         raise UnusableTime(
             f"The times in {column.name!r}, such as {example!r}, are in no known form. Give "
             f"{option('sample_rate')} or another {option('time_column')}."
@@ -164,7 +166,7 @@ def parse_start(text: str, options: ReadOptions) -> float | None:
     order = options.date_order or find_date_order([text])
     if order is None:
         return None
-    ticks, zoned = parse_times(_arrays.from_strings([text]), order)
+    ticks, zoned = parse_times(arrow_arrays.from_strings([text]), order)
     if ticks[0] < _DAY * NANOSECONDS:
         return None
     if not zoned[0]:
@@ -250,7 +252,7 @@ def _calendar_timing(table: Table, places: tuple[int, ...], options: ReadOptions
     has_date, has_clock = time_parts(table, places[0])
     order = options.date_order or "ymd"
     if not column.time_type and not options.date_order:
-        cells = _arrays.strings(table.head(places[0]))
+        cells = arrow_arrays.strings(table.head(places[0]))
         found = find_date_order(cells)
         if found is None:
             raise UnusableTime(

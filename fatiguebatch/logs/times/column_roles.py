@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fatiguebatch.logs import _arrays
+from fatiguebatch.logs import arrow_arrays
 from fatiguebatch.logs._table import Table
 from fatiguebatch.logs.headers import SECONDS, fold, is_counter_name, is_time_name, words
 from fatiguebatch.logs.options import ReadOptions, option
@@ -22,7 +22,7 @@ def time_parts(table: Table, place: int) -> tuple[bool, bool]:
     """Whether a column of times has dates, and whether it has times of day."""
     if kind := table.columns[place].time_type:
         return kind.startswith("M"), kind != "M8[D]"
-    matches = list(filter(None, map(match_time, _arrays.strings(table.head(place)))))
+    matches = list(filter(None, map(match_time, arrow_arrays.strings(table.head(place)))))
     return any(match["a"] for match in matches), any(match["hour"] for match in matches)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from fatiguebatch.logs._arrays import from_strings, string_bytes
+from fatiguebatch.logs.arrow_arrays import from_strings, string_bytes
 
 NO_TIME = np.iinfo(np.int64).min  # NaT
 NANOSECONDS = 10**9
