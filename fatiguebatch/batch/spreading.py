@@ -1,5 +1,6 @@
 """Spreading tasks with Dask: over threads, over processes, or over a cluster."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -8,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -138,6 +140,8 @@ def _serve(driver: int) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     quick_parquet.allow()
+    gc.freeze()  # Numba's million objects live to the end, so looking for garbage is mostly waste.
+    gc.set_threshold(200_000)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
 
@@ -182,7 +186,9 @@ class _Cluster(Spreader):
                 packed = [
                     pickle.dumps(task) for task in some.values()
                 ]  # Dask need not look inside.
-                futures = client.map(_on_worker, packed, version=__version__, pure=False)
+                with warnings.catch_warnings():  # The summaries are meant to travel.
+                    warnings.filterwarnings("ignore", "Sending large graph")
+                    futures = client.map(_on_worker, packed, version=__version__, pure=False)
                 running |= zip(futures, some, strict=True)
                 for future in futures:
                     future.add_done_callback(finished.put)
