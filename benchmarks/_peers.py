@@ -114,7 +114,7 @@ def _fatpack(history: History) -> float:
     return _cubes(*fatpack_cycles(history))
 
 
-PEERS = (
+PEERS = [
     Peer("pyLife", "pylife", "pylife", _pylife),
     Peer("typhoon-rainflow", "typhoon-rainflow", "typhoon", _typhoon, dtype="float32"),
     Peer("rust-fatigue", "rust-fatigue", "rustfatigue", _rust_fatigue),
@@ -122,4 +122,4 @@ PEERS = (
     Peer("rfcnt", "rfcnt", "rfcnt", _rfcnt),
     Peer("OpenRainflow", "openrainflow", "openrainflow", _openrainflow),
     Peer("fatpack", "fatpack", "fatpack", _fatpack),
-)
+]

@@ -121,7 +121,11 @@ def print_oscillations(samples: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=float, default=1e7)
-    samples = int(parser.parse_args().samples)
+    parser.add_argument("--fastest", action="store_true", help="leave the slow peers out")
+    given = parser.parse_args()
+    samples = int(given.samples)
+    if given.fastest:
+        PEERS[:] = [peer for peer in PEERS if peer.module not in ("fatpack", "rfcnt", "typhoon")]
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print(f"{samples:,} float64 samples, one thread. {hardware()}\n")

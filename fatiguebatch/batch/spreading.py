@@ -183,9 +183,7 @@ class _Cluster(Spreader):
         while True:
             # Submitting only a little ahead keeps unclaimed results from piling up on the workers.
             if len(running) <= ahead // 2 and (some := dict(islice(waiting, ahead - len(running)))):
-                packed = [
-                    pickle.dumps(task) for task in some.values()
-                ]  # Dask need not look inside.
+                packed = list(map(pickle.dumps, some.values()))  # Dask need not look inside.
                 with warnings.catch_warnings():  # The summaries are meant to travel.
                     warnings.filterwarnings("ignore", "Sending large graph")
                     futures = client.map(_on_worker, packed, version=__version__, pure=False)
