@@ -25,7 +25,7 @@ class _FirstCompilation(event.Listener):
         if not self.told and started.data["dispatcher"].__module__.startswith("fatiguebatch"):
             self.told = True
             logging.getLogger("fatiguebatch").info(
-                "Compiling for this processor. The result is kept, so later runs start at once."
+                "Compiling for this processor. The result is kept for this kind of work."
             )
 
     def on_end(self, ended: event.Event) -> None:

@@ -31,7 +31,7 @@ from fatiguebatch.store.summary import summary_name
 
 # What one worker takes on. With few machines for each worker, their nights must be shared out.
 # With many, the limit is the most work that a kill may cost a worker.
-_AMONG_FEW, _AMONG_MANY = Limit(16 << 20, 256, 32), Limit(512 << 20, 4096, 512)
+_AMONG_FEW, _AMONG_MANY = Limit(16 << 20, 256, 32), Limit(2 << 30, 4096, 512)
 _MANY = 4  # machines for each worker
 _FILE_COUNTS = ("read", "unchanged", "failed", "waiting", "duplicates", "archived")
 
