@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.numbers import Floats
+from fatiguebatch.base.student import student_t
 from fatiguebatch.spectra.fitting import jackknife
 
 
@@ -31,4 +32,4 @@ def damage_reach(
     part_of = np.arange(len(used)) * parts // len(used)
     done, sizes = (np.bincount(part_of, each[used]) for each in (done, sizes))
     totals = (done.sum() - done) / (sizes.sum() - sizes) * sizes.sum()
-    return max(reach, float(jackknife.STUDENT[parts - 2] * math.sqrt(parts - 1) * totals.std()))
+    return max(reach, float(student_t(parts - 1, 0.95) * math.sqrt(parts - 1) * totals.std()))

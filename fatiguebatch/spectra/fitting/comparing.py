@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguebatch.base.numbers import Floats, positive
+from fatiguebatch.base.student import student_t
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra._levels import Spectrum, checked, gated, occurring, sum_by
@@ -108,7 +109,7 @@ def mean_and_reach(values: ArrayLike) -> tuple[float, float]:
     column = np.asarray(values, float)
     if (size := len(column)) < 2:
         return float(column.mean()), math.nan
-    student = jackknife.STUDENT[min(size, jackknife.MOST_PARTS) - 2]
+    student = student_t(min(size, jackknife.MOST_PARTS) - 1, 0.95)
     return float(column.mean()), float(student * column.std(ddof=1) / math.sqrt(size))
 
 

@@ -11,9 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.base.numbers import Floats
+from fatiguebatch.base.student import student_t
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra.fitting.found import Found
 from fatiguebatch.spectra.models import FRACTIONS
+
+MOST_PARTS = 20
 
 
 def log_numbers(logs: ArrayLike, rows: int) -> NDArray[Any]:
@@ -54,15 +57,6 @@ def without_each(parts: Floats) -> Floats:
     return (1 - np.eye(len(parts))) @ parts
 
 
-MOST_PARTS = 20
-
-# The 97.5% point of Student's t for 1 to 19 degrees of freedom.
-STUDENT = (
-    *(12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228),
-    *(2.201, 2.179, 2.160, 2.145, 2.131, 2.120, 2.110, 2.101, 2.093),
-)
-
-
 def intervals_of(found: Found, parts: Floats) -> dict[str, tuple[float, float]]:
     """Each parameter's interval, or none at all where some refit fails."""
     problem, point = found.problem, found.point
@@ -72,7 +66,7 @@ def intervals_of(found: Found, parts: Floats) -> dict[str, tuple[float, float]]:
         return {}
     if not np.isfinite(samples).all():
         return {}
-    factor = STUDENT[len(parts) - 2] * np.sqrt(len(parts) - 1)
+    factor = student_t(len(parts) - 1, 0.95) * np.sqrt(len(parts) - 1)
     intervals = {}
     for name, value, sample in zip(
         problem.model.names, problem.values(point), samples, strict=True

@@ -12,7 +12,6 @@ from scipy import integrate, optimize, stats
 
 import fatiguebatch as fb
 from fatiguebatch import spectra
-from fatiguebatch.spectra.fitting.jackknife import STUDENT
 
 ESTIMATORS = ["likelihood", "least-squares", "damage"]
 LAWS = {
@@ -174,10 +173,6 @@ def test_intervals_resample_whole_logs():
     expected = 2 * stats.t.ppf(0.975, 7) * stats.sem(scales)
     assert np.ptp(by_log.intervals["scale"]) == pytest.approx(expected, rel=0.15)
     assert np.ptp(by_cycle.intervals["scale"]) < expected / 5
-
-
-def test_the_table_of_students_t():
-    np.testing.assert_allclose(STUDENT, stats.t.ppf(0.975, range(1, 20)), atol=5e-4)
 
 
 def test_comparison_puts_the_true_model_first():
