@@ -1,13 +1,14 @@
 """A detail: an assessed point, with its channels, conversion, curve and limits."""
 
 import json
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import xxhash
 
-from fatiguebatch.base.keys import number
+from fatiguebatch.base.keys import number, positive
 from fatiguebatch.base.names import choose
 from fatiguebatch.channels.formulas import NO_FORMULAS, Formulas
 from fatiguebatch.errors import InputError
@@ -30,6 +31,18 @@ if TYPE_CHECKING:
 
 _PLAUSIBLE_STRAIN = 0.05  # at a notch
 SPECTRA = ("auto", "kappa", "weibull", "rayleigh", "lognormal", "mixture", "none")
+
+# What the numbers of `Assessing` may be.
+_BOUNDS = {
+    "prior_damage": (0, math.inf),
+    "prior_hours": (0, math.inf),
+    "curve_scatter": (0.01, 2),
+    "curve_deviations": (0, 10),
+}
+_POSITIVE = (
+    *("plausible_stress", "recent_days", "design_hours", "equivalent_slope", "equivalent_cycles"),
+    *("rated_range", "yield_strength", "allowable_damage", "horizon_days", "design_yield"),
+)
 
 # An override that gives the first of these keys also undoes the others.
 UNDOES = {
@@ -59,9 +72,11 @@ class Alerts:
     design_utilisation: float | None = None
 
     def __post_init__(self) -> None:
-        _not_negative(**vars(self))
         for key, value in vars(self).items():
-            if "probability" in key and value is not None and not 0 < value < 1:
+            if value is None:
+                continue
+            number(key, value, lowest=0)
+            if "probability" in key and not 0 < value < 1:
                 raise InputError(f"{key} must lie between 0 and 1, not {value}: 1% is 0.01.")
 
 
@@ -88,23 +103,12 @@ class Assessing:
     design_yield: float | None = None  # MPa, for that verdict
 
     def __post_init__(self) -> None:
-        _not_negative(prior_damage=self.prior_damage, prior_hours=self.prior_hours)
         object.__setattr__(self, "spectrum", choose("spectrum", self.spectrum, SPECTRA))
-        positive: tuple[str, ...] = (
-            "plausible_stress",
-            "recent_days",
-            "design_hours",
-            "equivalent_slope",
-        )
-        if self.curve_scatter is not None:
-            number("curve_scatter", self.curve_scatter, 0.01, 2)
-        if self.curve_deviations is not None:
-            number("curve_deviations", self.curve_deviations, 0, 10)
-        positive += "allowable_damage", "horizon_days", "design_yield"
-        for key in (*positive, "equivalent_cycles", "rated_range", "yield_strength"):
-            value = getattr(self, key)
-            if value is not None and not 0 < value < float("inf"):
-                raise InputError(f"{key} must be above zero, not {value}.")
+        for key, value in vars(self).items():
+            if value is not None and key in _BOUNDS:
+                number(key, value, *_BOUNDS[key])
+            elif value is not None and key in _POSITIVE:
+                positive(key, value)
 
 
 @dataclass(frozen=True)
@@ -141,6 +145,7 @@ class Detail:
     corrections: tuple[Correction, ...] = ()
     clock_shift: float = 0.0  # seconds, of a detail as some corrections have made it
     crack_questions: CrackQuestions | None = None
+    database: str = ""  # the digest of `reading.dbc`: its contents count, and not its place
 
     def __post_init__(self) -> None:
         if self.assessing.design_check:
@@ -151,8 +156,6 @@ class Detail:
         if is_local_strain(self.rule, self.stress) and is_default:
             limit = _PLAUSIBLE_STRAIN * self.stress.modulus
             object.__setattr__(self, "assessing", replace(self.assessing, plausible_stress=limit))
-
-    database: str = ""  # the digest of `reading.dbc`: its contents count, and not its place
 
     def answers_to(self, name: str | None) -> bool:
         """Whether it is meant by a name: its own, its set's, or none, which means every detail."""
@@ -242,9 +245,3 @@ def plain(settings: Any) -> dict[str, Any]:
 def fingerprint(data: Any) -> str:
     """A short hash of JSON data."""
     return xxhash.xxh3_64_hexdigest(json.dumps(data, sort_keys=True).encode())
-
-
-def _not_negative(**values: float | None) -> None:
-    for key, value in values.items():
-        if value is not None and not 0 <= value < float("inf"):
-            raise InputError(f"{key} must be zero or more, not {value}.")

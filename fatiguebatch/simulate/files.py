@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import positive
 from fatiguebatch.errors import InputError
 from fatiguebatch.simulate import gauges
 from fatiguebatch.simulate._duty import DUTIES
@@ -67,7 +68,7 @@ def write_fleet(
     gauges.check_whole("number of days", days, 1)
     gauges.check_whole("number of samples", samples, 0)
     gauges.check_whole("seed", seed, 0)
-    gauges.check_positive("sample rate", sample_rate)
+    positive("sample rate", sample_rate)
     apart = timedelta(days=max(1, math.ceil(samples / sample_rate / 86_400)))
     paths = []
     for machine in machines if isinstance(machines, Sequence) else _numbered(machines):

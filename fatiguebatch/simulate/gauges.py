@@ -1,13 +1,13 @@
 """What strain gauges on the boom record: a mix of its loads, with noise, in steps."""
 
-import math
 from collections.abc import Iterator
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.base.names import choose
+from fatiguebatch.base.numbers import positive
 from fatiguebatch.errors import InputError
 from fatiguebatch.simulate._boom import loads
 from fatiguebatch.simulate._duty import DUTIES
@@ -81,8 +81,8 @@ def blocks(
     check_whole("number of samples", samples, 0)
     check_whole("number of channels", count, 0 if transducers else 1)
     check_whole("seed", seed, 0)
-    check_positive("sample rate", sample_rate)
-    check_positive("severity", severity)
+    positive("sample rate", sample_rate)
+    positive("severity", severity)
     work, *noises, noise = np.random.default_rng(seed).spawn(2 + count)
     return (
         (
@@ -112,9 +112,3 @@ def check_whole(what: str, value: object, least: int) -> None:
     """Refuse all but a whole number from `least` up."""
     if not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"The {what} must be a whole number of {least} or more, not {value!r}.")
-
-
-def check_positive(what: str, value: object) -> None:
-    """Refuse all but a finite number above zero."""
-    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"The {what} must be a finite number above zero, not {value!r}.")

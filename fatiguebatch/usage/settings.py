@@ -1,8 +1,8 @@
 """The job file's ``[usage]``: what tells a machine's hours, its work modes and its lifts."""
 
-import math
 from dataclasses import dataclass
 
+from fatiguebatch.base.keys import number, positive
 from fatiguebatch.errors import InputError
 
 SOURCES_OF_HOURS = ("hour_meter", "readings", "coverage")
@@ -31,14 +31,13 @@ class Usage:
         for key, value in vars(self).items():
             if isinstance(value, str) and not value.strip():
                 raise InputError(f"`{key}` is empty.")
-            if isinstance(value, float) and not 0 < value < math.inf:
-                raise InputError(f"{key} must be above zero, not {value:g}.")
+            if isinstance(value, float):
+                positive(key, value)
         if self.design_class is not None:
             from fatiguebatch.spectra.crane_classes import design_cycles
 
             design_cycles(self.design_class)
-        if self.duty_factor < 1:
-            raise InputError(f"duty_factor must be 1 or more, not {self.duty_factor:g}.")
+        number("duty_factor", self.duty_factor, lowest=1)
 
     @property
     def channels(self) -> dict[str, str]:

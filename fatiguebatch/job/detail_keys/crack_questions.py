@@ -32,8 +32,7 @@ class CrackQuestions:
             raise InputError(f"failure_probability takes 1e-9 to below 1, not {given:g}.")
         if self.monte_carlo is not None:
             number("monte_carlo", self.monte_carlo, 100, 1e6)
-        if self.seed < 0:
-            raise InputError(f"seed must be zero or more, not {self.seed}.")
+        number("seed", self.seed, lowest=0)
         if self.required_hours is not None:
             positive("required_hours", self.required_hours)
         if self.initiation is not None and strength.strain_life(self.initiation).strain == "local":
