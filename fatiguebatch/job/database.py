@@ -1,12 +1,11 @@
 """The CAN database that a job names."""
 
-import os
 from typing import Any
 
 import xxhash
 
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.locations import is_url
+from fatiguebatch.job.locations import located
 from fatiguebatch.logs.files import read_small
 
 DIGEST = "dbc, as read"  # where a job's data keep it, for workers and for the store
@@ -15,9 +14,7 @@ DIGEST = "dbc, as read"  # where a job's data keep it, for workers and for the s
 def beside_job(logs: dict[str, Any], folder: str) -> dict[str, Any]:
     """The keys of ``[logs]``, with the database's path taken from the job's folder."""
     path = logs.get("dbc")
-    if not (path and isinstance(path, str)) or is_url(path):
-        return logs
-    return logs | {"dbc": os.path.join(folder, os.path.expanduser(path))}
+    return logs | {"dbc": located(path, folder)} if path and isinstance(path, str) else logs
 
 
 def database_digest(path: str | None, source: str) -> str:

@@ -23,7 +23,7 @@ from fatiguebatch.job.database import DIGEST, beside_job, database_digest
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.detail_table import DETAIL_KEYS, DetailReader, override
 from fatiguebatch.job.events import Event
-from fatiguebatch.job.locations import is_url
+from fatiguebatch.job.locations import located
 from fatiguebatch.job.points.sets import HELD_POINTS, Maker, PointSets, is_point
 from fatiguebatch.job.schema import (
     JobTables,
@@ -94,13 +94,13 @@ class Job:
     @property
     def store(self) -> str:
         """Where the job keeps its results."""
-        return _located(self._file.store, self.folder)
+        return located(self._file.store, self.folder)
 
     @staticmethod
     def store_of(path: str) -> str:
         """A job file's store, found without the tables that the job names."""
         store = validate(JobTables, read_toml(path), path).store
-        return _located(store, os.path.dirname(os.path.abspath(path)))
+        return located(store, os.path.dirname(os.path.abspath(path)))
 
     @property
     def sole_machine(self) -> str:
@@ -244,10 +244,6 @@ class Job:
 @lru_cache(maxsize=4)
 def _received(text: str, path: str, now: float) -> Job:
     return Job(json.loads(text), path, now)
-
-
-def _located(store: str, folder: str) -> str:
-    return store if is_url(store) else os.path.join(folder, os.path.expanduser(store))
 
 
 def _dated(value: Any) -> str:

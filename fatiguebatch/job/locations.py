@@ -16,6 +16,11 @@ def is_url(location: str) -> bool:
     return "://" in location
 
 
+def located(location: str, folder: str) -> str:
+    """A path that a job names, taken from the job's folder. A URL stays as it is."""
+    return location if is_url(location) else os.path.join(folder, os.path.expanduser(location))
+
+
 def filesystem(location: str) -> tuple[Any, str]:
     """The fsspec file system of a URL, and the path in it. Listings are never cached."""
     from fsspec.core import url_to_fs

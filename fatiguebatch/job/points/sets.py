@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -12,7 +11,7 @@ from fatiguebatch.base.toml import validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.job.detail import Detail, Point
-from fatiguebatch.job.locations import is_url
+from fatiguebatch.job.locations import located
 from fatiguebatch.job.points.table import Columns, Load, Row, points_in, read_columns
 from fatiguebatch.job.schema import Keys, Table, key_error
 from fatiguebatch.logs import ReadOptions
@@ -144,8 +143,7 @@ class PointSets:
 
     def _read(self, source: _Source, where: Keys) -> tuple[list[Load], list[Row]]:
         options = {key: getattr(source, key) for key in _READING}
-        key, path = json.dumps([source.file, *options.values()]), source.file
-        path = path if is_url(path) else os.path.join(self._folder, os.path.expanduser(path))
+        key, path = json.dumps([source.file, *options.values()]), located(source.file, self._folder)
         try:
             if key not in self.held:
                 self.held[key] = read_columns(path, ReadOptions(**options))

@@ -1,7 +1,6 @@
 """The table of hour-meter readings: a machine, a date and the hours in each row."""
 
 import math
-import os
 import re
 import time
 import unicodedata
@@ -11,7 +10,7 @@ from typing import Any
 
 from fatiguebatch.errors import InputError, LogError
 from fatiguebatch.job.calendar import seconds_at
-from fatiguebatch.job.locations import is_url
+from fatiguebatch.job.locations import located
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.times.written_dates import find_date_order, written_moments
 from fatiguebatch.usage.meter import DAY, MOST_HOURS
@@ -25,9 +24,8 @@ def read_readings(name: str, folder: str, reading: ReadOptions) -> Readings:
     """The table that a job names."""
     from fatiguebatch.logs import read_table
 
-    path = name if is_url(name) else os.path.join(folder, os.path.expanduser(name))
     try:
-        table = read_table(path, ReadOptions(timezone=reading.timezone))
+        table = read_table(located(name, folder), ReadOptions(timezone=reading.timezone))
     except LogError as error:
         raise InputError(str(error)) from None
     machines, dates, hours = (_column(table, key, name) for key in ("machine", "date", "hours"))
