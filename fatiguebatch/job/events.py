@@ -27,9 +27,7 @@ class Event:
     depth: float | None = None  # mm, found by an inspection
     length: float | None = None
     note: str = ""
-    detectable_depth: float | None = (
-        None  # mm, which an inspection that found nothing finds 9 in 10
-    )
+    detectable_depth: float | None = None  # mm, which a search finds 9 times in 10
     detection_steepness: float | None = None
 
     def __post_init__(self) -> None:

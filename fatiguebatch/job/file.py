@@ -24,7 +24,7 @@ from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.detail_table import DETAIL_KEYS, DetailReader, override
 from fatiguebatch.job.events import Event
 from fatiguebatch.job.locations import located
-from fatiguebatch.job.points.sets import HELD_POINTS, Maker, PointSets, is_point
+from fatiguebatch.job.points.sets import HELD_POINTS, PointSets, is_point
 from fatiguebatch.job.schema import (
     JobTables,
     Keys,
@@ -64,8 +64,7 @@ class Job:
         self._details: dict[str, Detail] = {}
         self._reader = DetailReader(path, self._file, self.reading, self._database)
         self.usages = Usages(path, self.folder, self.reading, data.get(HELD, {}))
-        maker = Maker(self._detail, override, DETAIL_KEYS)
-        self._points = PointSets(path, self.folder, data.get(HELD_POINTS, {}), maker)
+        self._points = PointSets(path, self.folder, data.get(HELD_POINTS, {}), self._detail)
         self._check()
         if self.usages.readings:  # Workers and the store have no other way to the tables.
             self.data = data | {HELD: self.usages.readings}
@@ -148,6 +147,7 @@ class Job:
         layers = [(level, one.details) for level, one in levels]
         formulas = self.formulas(machine, kind)
         prior = {"prior_damage": own.prior_damage, "prior_hours": own.prior_hours}
+        prior = {key: value for key, value in prior.items() if value is not None}
         details = []
         for name in dict.fromkeys(name for _, tables in layers for name in tables):
             if is_point(name, levels):
@@ -156,16 +156,15 @@ class Job:
             where: Keys = ("defaults",)
             for level, tables in layers:
                 if level[:1] == ("machines",):
-                    table |= {key: value for key, value in prior.items() if value is not None}
+                    table |= prior
                 if name in tables:
                     table, where = override(table, tables[name]), (*level, "details", name)
             if not validate(bool, table.pop("skip", False), self._source, (*where, "skip")):
                 details.append(self._detail(name, table, where).using(formulas))
-        prior = {key: value for key, value in prior.items() if value is not None}
         details += self._points.details(levels, self._file.defaults, prior, formulas)
         if corrections := [one for one in self.corrections if one.machine == machine]:
             details = with_corrections(details, corrections, formulas)
-        layers = [(level, one.usage) for level, one in self._levels(machine, kind) if one.usage]
+        layers = [(level, one.usage) for level, one in levels if one.usage]
         return self.usages.given_to(details, machine, layers, formulas) if layers else details
 
     def events(self, machine: str, detail: str) -> list[Event]:

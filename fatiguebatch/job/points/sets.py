@@ -11,24 +11,21 @@ from fatiguebatch.base.toml import validate
 from fatiguebatch.channels.formulas import Formulas
 from fatiguebatch.errors import FatigueError, InputError
 from fatiguebatch.job.detail import Detail, Point
+from fatiguebatch.job.detail_table import DETAIL_KEYS, override
 from fatiguebatch.job.locations import located
 from fatiguebatch.job.points.table import Columns, Load, Row, points_in, read_columns
-from fatiguebatch.job.schema import Keys, Table, key_error
+from fatiguebatch.job.schema import Keys, Table, key_error, pick
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import words
 from fatiguebatch.signals import Stress, mpa_per_unit
 
 Levels = Sequence[tuple[Keys, Any]]  # the tables of the fleet, of a type and of a machine
+MakeDetail = Callable[[str, Table, Keys], Detail]  # checks a table, given its name and its place
 
 HELD_POINTS = "held_points"  # the key under which a job carries its tables along
 _READING = ("sheet", "encoding", "decimal", "delimiter")
-_OF_GAUGES = (
-    "channel",
-    "weights",
-    "hot_spot",
-    "rosette",
-    "calibrated",
-)  # which the table stands in for
+# The table stands in for these.
+_OF_GAUGES = ("channel", "weights", "hot_spot", "rosette", "calibrated")
 _NO_DEFAULTS = (*_OF_GAUGES, "channels", "unit", "scale", "offset", "measure", "planes")
 
 
@@ -47,21 +44,14 @@ class _Source:
     skip: bool = False
 
 
-@dataclass(frozen=True)
-class Maker:
-    """What the job lends: it makes a checked detail of a table, and lays one over another."""
-
-    detail: Callable[[str, Table, Keys], Detail]
-    override: Callable[[Table, Table], Table]
-    keys: Sequence[str]
-
-
 class PointSets:
     """Reads each table once, unless the job `held` it already, and makes each detail once."""
 
-    def __init__(self, source: str, folder: str, held: dict[str, Columns], maker: Maker) -> None:
+    def __init__(
+        self, source: str, folder: str, held: dict[str, Columns], make: MakeDetail
+    ) -> None:
         self.held = dict(held)
-        self._source, self._folder, self._maker = source, folder, maker
+        self._source, self._folder, self._make = source, folder, make
         self._names: set[str] = set()
         self._made: dict[str, list[Detail]] = {}
 
@@ -79,11 +69,11 @@ class PointSets:
                 if name in one.points:
                     where = (*level, "points", name)
                     self._check_keys(one.points[name], where, [key.name for key in fields(_Source)])
-                    table = self._override(table, one.points[name])
+                    table = _override(table, one.points[name])
                 for detail, more in one.details.items():
                     if detail.startswith(f"{name}/"):
                         self._check_keys(more, (*level, "details", detail), ["skip"])
-                        merged = self._override(own.get(detail, ({}, ()))[0], more)
+                        merged = _override(own.get(detail, ({}, ()))[0], more)
                         own[detail] = merged, (*level, "details", detail)
             key = repr((name, table, own, formulas))
             if key not in self._made:
@@ -94,16 +84,11 @@ class PointSets:
         """The set that a detail is a point of, if any."""
         return next((name for name in sorted(self._names) if detail.startswith(f"{name}/")), None)
 
-    def _override(self, table: Table, more: Table) -> Table:
-        return self._maker.override(table, more) | {
-            key: table[key] for key in ("measure", "planes") if key in table and key not in more
-        }
-
     def _check_keys(self, table: Table, where: Keys, more: Sequence[str]) -> None:
-        valid = [*(key for key in self._maker.keys if key not in (*_OF_GAUGES, "channels")), *more]
+        valid = [*(key for key in DETAIL_KEYS if key not in (*_OF_GAUGES, "channels")), *more]
         for key in table:
             if key not in valid:
-                is_gauge = key in self._maker.keys
+                is_gauge = key in DETAIL_KEYS
                 why = (
                     "the table of points says how they are loaded." if is_gauge else "unknown key. "
                 )
@@ -131,15 +116,14 @@ class PointSets:
                 continue
             kind = row.curve, len(row.weights), detail if more else None
             if kind not in models:
-                keys = self._override(table | ({"curve": row.curve} if row.curve else {}), more)
+                keys = _override(table | ({"curve": row.curve} if row.curve else {}), more)
                 at = (*at, f"point {row.name}") if row.curve and not more else at
                 models[kind] = self._model(name, keys, at, loads, len(row.weights) > 1)
             model, factors = models[kind]
             yield _point(model, detail, row, loads, factors).using(formulas)
 
     def _source_of(self, table: Table, where: Keys) -> _Source:
-        given = {key.name: table[key.name] for key in fields(_Source) if key.name in table}
-        return validate(_Source, given, self._source, where)
+        return validate(_Source, pick(table, _Source), self._source, where)
 
     def _read(self, source: _Source, where: Keys) -> tuple[list[Load], list[Row]]:
         options = {key: getattr(source, key) for key in _READING}
@@ -168,7 +152,7 @@ class PointSets:
             keys |= {"measure": source.measure, "planes": source.planes}
         else:
             keys["channel"] = "stress"
-        model = self._maker.detail(name, keys, where)
+        model = self._make(name, keys, where)
         given: Stress = model.stress
         try:
             factor = 1.0 if "scale" in table else mpa_per_unit(given.unit or "MPa", given.modulus)
@@ -180,6 +164,11 @@ class PointSets:
         stress = UnitLoads(**vars(given) | stand_in)
         point = Point(name, None, None, None)
         return replace(model, stress=stress, point=point), [one.factor or factor for one in loads]
+
+
+def _override(table: Table, more: Table) -> Table:
+    kept = {key: table[key] for key in ("measure", "planes") if key in table and key not in more}
+    return override(table, more) | kept
 
 
 def _as_spelt(header: str, formulas: Formulas) -> str:
