@@ -14,6 +14,7 @@ from typing import Any
 from fatiguebatch.errors import InputError
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import fold
+from fatiguebatch.logs.text.encoding import decode_file
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d")
 
@@ -22,15 +23,15 @@ def typed_names(path: str, options: ReadOptions) -> list[str | None] | None:
     """The `point` of each row that holds a number beside it. None where that cannot be told."""
     for rows in _sheets(Path(path), options):
         for top, header in enumerate(rows):
-            if "point" in (heads := [fold(_text(cell)) for cell in header]):
+            if "point" in (heads := [fold(cell_text(cell)) for cell in header]):
                 return list(_names(path, rows[top + 1 :], heads.index("point"), len(header)))
     return None
 
 
 def _names(path: str, rows: Sequence[Any], place: int, width: int) -> Iterator[str | None]:
     for row in rows:
-        cells = [_text(cell) for cell in row]
-        if any(_NUMBER.match(cell) for at, cell in enumerate(cells) if at != place):
+        cells = [cell_text(cell) for cell in row]
+        if any(is_number(cell) for at, cell in enumerate(cells) if at != place):
             name = cells[place] if place < len(cells) else ""
             if any(cells[width:]):
                 raise InputError(
@@ -40,7 +41,13 @@ def _names(path: str, rows: Sequence[Any], place: int, width: int) -> Iterator[s
             yield name or None
 
 
-def _text(cell: Any) -> str:
+def is_number(cell: Any) -> bool:
+    """Whether a cell is a number, or text that begins as one."""
+    return isinstance(cell, float) or bool(_NUMBER.match(cell or ""))
+
+
+def cell_text(cell: Any) -> str:
+    """A cell as a name: a whole number has no decimals."""
     return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
 
 
@@ -57,12 +64,7 @@ def _sheets(path: Path, options: ReadOptions) -> Iterator[list[Any]]:
             ):
                 yield list(sheet.iter_rows(values_only=True))
     elif path.suffix.lower() in (".csv", ".tsv", ".txt") and path.is_file():
-        raw = path.read_bytes()
-        is_wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
-        try:
-            text = raw.decode("utf-16" if is_wide else options.encoding or "utf-8")
-        except UnicodeDecodeError:
-            text = raw.decode("cp1252", "replace")
+        text = decode_file(path.read_bytes(), options.encoding)
         for delimiter in (";", "\t", ","):
-            lines = io.StringIO(text.lstrip("\ufeff"), newline="")
+            lines = io.StringIO(text, newline="")
             yield list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))

@@ -9,7 +9,7 @@ from typing import Any
 
 from fatiguebatch.base.names import nearest
 from fatiguebatch.errors import InputError
-from fatiguebatch.job.points.names import typed_names
+from fatiguebatch.job.points.names import cell_text, is_number, typed_names
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.logs.headers import fold, split_header
 from fatiguebatch.signals.units import mpa_per_unit
@@ -55,7 +55,7 @@ def read_columns(path: str, options: ReadOptions) -> Columns:
     key = next((header for header in columns if fold(header) == "point"), None)
     if key is not None and (names := typed_names(path, options)) is not None:
         others = zip(*(cells for header, cells in columns.items() if header != key), strict=True)
-        rows = [at for at, cells in enumerate(others) if any(map(_is_number, cells))]
+        rows = [at for at, cells in enumerate(others) if any(map(is_number, cells))]
         if len(rows) != len(names):
             raise InputError(
                 f"{path}: {len(names):,} rows hold numbers, but {len(rows):,} could be read. "
@@ -65,10 +65,6 @@ def read_columns(path: str, options: ReadOptions) -> Columns:
             if not isinstance(columns[key][at], str):
                 columns[key][at] = name
     return columns
-
-
-def _is_number(cell: Any) -> bool:
-    return isinstance(cell, float) or bool(re.match(r"[-+−]?[.,]?\d", cell or ""))
 
 
 def _cell(value: Any) -> Any:
@@ -103,12 +99,12 @@ def points_in(columns: Columns, chosen: Sequence[str]) -> tuple[list[Load], list
             continue
         if label is None and (name is None or component is None):  # as under a merged cell
             raise InputError(f"the row {f'after {name!r}' if name else 'on top'} has no `point`.")
-        name = name if label is None else _label(label)
+        name = name if label is None else cell_text(label)
         assert name is not None
         weights = [_number(c, name, load.header) for c, load in zip(own, loads, strict=True)]
         axes = zip(place, "xyz", strict=True)
         at = tuple(None if value is None else _number(value, name, axis) for value, axis in axes)
-        row = Row(name, [weights], None if curve is None else _label(curve), at)
+        row = Row(name, [weights], None if curve is None else cell_text(curve), at)
         if found.setdefault(name, {}).setdefault(_component(component, name), row) is not row:
             raise InputError(f"point {name!r} stands twice{f' as {component}' * bool(component)}.")
     if not found:
@@ -123,7 +119,7 @@ def _is_remark(header: str, cells: list[Any]) -> bool:
     if re.fullmatch(r"column \d+", header) and cells in ([None] * len(cells), [*range(len(cells))]):
         return True  # empty, or the index that pandas writes
     given = [cell for cell in cells if cell is not None]
-    return bool(given) and not any(_is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in given)
+    return bool(given) and not any(is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in given)
 
 
 def _load(header: str) -> Load:
@@ -141,10 +137,6 @@ def _chosen(name: str, loads: Sequence[Load]) -> Load:
         if fold(name) in (fold(load.header), fold(split_header(load.header)[0])):
             return load
     raise InputError(f"it has no column {name!r}. {nearest(name, [one.header for one in loads])}")
-
-
-def _label(cell: Any) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def _number(cell: Any, point: str, header: str) -> float:

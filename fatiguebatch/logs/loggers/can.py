@@ -24,7 +24,7 @@ from fatiguebatch.logs.binary.ranges import RangeTable, time_column
 from fatiguebatch.logs.files import Source, read_small
 from fatiguebatch.logs.headers import bare_unit
 from fatiguebatch.logs.loggers.mdf_values import means_no_value
-from fatiguebatch.logs.text.encoding import decode_utf8, find_encoding
+from fatiguebatch.logs.text.encoding import decode_file
 
 _FRAMES_AT_ONCE = 1 << 19
 _EXTENDED = 1 << 31
@@ -45,9 +45,7 @@ class _Database:
     """The messages of a DBC file."""
 
     def __init__(self, path: str, content: bytes) -> None:
-        codec = find_encoding(content, None)
-        text = decode_utf8(content) if codec == "utf-8" else content.decode(codec, "replace")
-        text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+        text = re.sub(r"\r\n?", "\n", decode_file(content, None))
         with contextlib.redirect_stdout(io.StringIO()):  # It prints the lines that it skips.
             matrix = load_can_database("can.dbc", text.encode(), dbcImportEncoding="utf-8")
         messages = list(matrix or ())

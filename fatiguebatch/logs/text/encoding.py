@@ -40,6 +40,13 @@ def decode_utf8(data: bytes) -> str:
         return data.decode(errors="surrogateescape").translate(_ESCAPED_TO_WINDOWS)
 
 
+def decode_file(data: bytes, given: str | None) -> str:
+    """A whole text file, without its byte-order mark."""
+    codec = find_encoding(data, given)
+    text = decode_utf8(data) if codec == "utf-8" else data.decode(codec, "replace")
+    return text.lstrip("\ufeff")
+
+
 def decode_text(data: bytes, given: str | None) -> str:
     """A name in a binary file: in the `given` encoding, or else as `decode_utf8` reads it."""
     return data.decode(given, "replace") if given else decode_utf8(data)
