@@ -40,12 +40,11 @@ class CombinedRanges:
     shear_perpendicular: float | None = None
 
     def __post_init__(self) -> None:
-        ranges = FURTHER_STRESSES
-        _rules.numbers(self, *ranges, lowest=0)
+        _rules.numbers(self, *FURTHER_STRESSES, lowest=0)
         _rules.numbers(self, "parallel_class")
         _rules.needs(self, "parallel_class", "parallel")
-        if not _rules.given(self, *ranges):
-            raise InputError(f"Give at least one of {', '.join(ranges)}.")
+        if not _rules.given(self, *FURTHER_STRESSES):
+            raise InputError(f"Give at least one of {', '.join(FURTHER_STRESSES)}.")
 
 
 @dataclass(frozen=True, kw_only=True)

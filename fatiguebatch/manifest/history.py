@@ -76,7 +76,7 @@ class History:
     @cached_property
     def arrangement(self) -> Arrangement:
         """The order of the logs, and their overlaps."""
-        zone = self.detail.reading.timezone
+        zone = self.detail.zone
         local = parse_zone(zone) if zone else None
         return arrange(self.manifest, self.detail.name, self.clock, self.as_given, local)
 

@@ -11,6 +11,7 @@ from fatiguebatch.errors import InputError
 from fatiguebatch.fleet.one_off import count_logs
 from fatiguebatch.fleet.results import Results, failures_of, found_in, notices_of, with_remarks
 from fatiguebatch.job.detail import Assessing
+from fatiguebatch.job.schema import CLOCKS
 from fatiguebatch.logs import ReadOptions
 from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.signals import Repair, Stress
@@ -107,7 +108,7 @@ def assess_logs(logs: Any, curve: Any, options: dict[str, Any]) -> Assessed:
     rule = Rule(_name_of(curve), **pop(_COUNTING, options))
     options.setdefault("spectrum", "none")
     assessing = Assessing(**pop(_ASSESSING, options))
-    clock = choose("clock", options.get("clock", "auto"), ("auto", "shared", "restarts"))
+    clock = choose("clock", options.get("clock", "auto"), CLOCKS)
     workers: int | None = options.get("workers")
     if workers is not None and (type(workers) is not int or workers < 1):
         raise InputError(f"workers must be a whole number from 1 up, not {workers!r}.")

@@ -1,7 +1,6 @@
 """A case whose load is measured: its ``[logs]`` table names some logs, or a store."""
 
 import glob
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -138,11 +137,9 @@ def _spectra(table: dict[str, Any], folder: Path) -> dict[str, DetailSpectrum]:
 
 def _hours(spectrum: DetailSpectrum) -> float:
     """Those in which the machine ran, where a store knows them."""
-    operation = spectrum.result.operation
-    hours = operation.running if operation else spectrum.hours or math.nan
-    if not hours > 0:
+    if spectrum.hours is None:
         raise InputError("The logs have no times. Give logs.hours or logs.sample_rate.")
-    return hours
+    return spectrum.hours
 
 
 def _lists(spectrum: DetailSpectrum, factor: float) -> dict[str, list[float]]:

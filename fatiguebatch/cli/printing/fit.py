@@ -44,7 +44,7 @@ def _detail_json(one: Findings) -> dict[str, Any]:
         "repeats": one.factor,
         "cycles": float(one.life.counts.sum()),
         "max_range": one.life.largest,
-        "damage": one.life_damage,
+        "damage": one.life.damage,
         "tail": one.life.tail,
         "max_range_interval": one.life.largest_interval,
         "damage_interval": one.life.damage_interval,

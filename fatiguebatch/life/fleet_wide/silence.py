@@ -15,7 +15,7 @@ def with_silence(found: Sequence[Result], now: float) -> list[Result]:
     """Each result with the days from its machine's last sample to the fleet's latest."""
     last: dict[str, float] = {}
     for machine, text in {(one.machine, one.last_time) for one in found if one.last_time}:
-        time = datetime.fromisoformat(str(text).replace("Z", "+00:00")).timestamp()
+        time = datetime.fromisoformat(str(text)).timestamp()
         last[machine] = max(time, last.get(machine, time))
     if (latest := _latest(sorted(last.values()), now)) is None:
         return list(found)

@@ -135,7 +135,7 @@ class FirstLines:
             header = (timed or [at for at in wordy if not are_units(self.cells(at))] or wordy)[0]
             below = [at for at in above if at > header][::-1]
             beside = below + [at for at in wordy if at == header - 1]
-            units = [at for at in beside if self._could_give_units(at, rows)]
+            units = [at for at in beside if self._could_give_units(at)]
             return header, next(iter(units), None)
         if plain and self.delimiter != BLANKS:
             cells = self.cells(plain[0])
@@ -162,7 +162,7 @@ class FirstLines:
             return True  # pandas' numbers for columns
         return self._is_wordy(at) or (self._is_time_header(at) and self.width > 1)
 
-    def _could_give_units(self, at: int, rows: Sequence[list[str]]) -> bool:
+    def _could_give_units(self, at: int) -> bool:
         cells = self.cells(at)
         if len(cells) > self.width and any(cells[self.width + 1 :]):
             return False

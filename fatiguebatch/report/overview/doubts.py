@@ -11,8 +11,8 @@ from fatiguebatch.life.result import Result
 from fatiguebatch.manifest.remarks import Remark
 from fatiguebatch.report import _standing
 from fatiguebatch.report._text import UNKNOWN, Record, number, percent, prose_and_code
+from fatiguebatch.usage.meter import DAY
 
-_DAY = 86400.0
 OLD = 7  # days
 _VARIED = " (The numbers are the first detail's.)"
 
@@ -111,6 +111,6 @@ def logging_of(found: Sequence[Result]) -> list[Logging]:
             hours = longest.operation.running, longest.operating_hours
             is_stated = (longest.settings.get("usage") or {}).get("coverage")
             is_alone = longest.operation.share == 1 and not is_stated
-        age, is_behind = max((now - end) / _DAY, 0.0), newest - end > OLD * _DAY
+        age, is_behind = max((now - end) / DAY, 0.0), newest - end > OLD * DAY
         rows.append(Logging(machine, lasts[machine][:10], age, is_behind, *hours, is_alone))
     return sorted(rows, key=lambda row: (row.last, row.machine))

@@ -39,7 +39,6 @@ class Findings:
     comparison: list[spectra.Candidate] | None = None
     severity: spectra.Severity | None = None
     life: spectra.Extrapolation | None = None
-    life_damage: float = math.nan
     handbook: spectra.DesignSpectrum | None = None
     sheet: Sheet | None = None
     programme: spectra.Programme | None = None
@@ -90,7 +89,7 @@ def examine(measured: Measured, request: Request, design: handbook.Design | None
         with part("extrapolation"):
             life = _life(measured, request, factor, curve)
             cautions = (*found.cautions, *life_cautions(life))
-            found = replace(found, life=life, life_damage=life.damage, cautions=cautions)
+            found = replace(found, life=life, cautions=cautions)
     if factor and request.handbook:
         with part("handbook"):
             design = design or handbook.design_from_curve(curve, request.design_yield)
