@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import overload
 
 from fatiguebatch.errors import InputError
@@ -125,3 +125,9 @@ def counted(count: int, noun: str) -> str:
     """Such as "1 gap" or "1,200 gaps"."""
     plural = "es" if noun.endswith("ch") else "s"
     return f"{count:,} {noun}{'' if count == 1 else plural}"
+
+
+def first_few(names: Sequence[str], most: int = 8) -> str:
+    """The first few names, and the number of the rest."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

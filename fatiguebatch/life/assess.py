@@ -41,8 +41,7 @@ def assess(ledger: Ledger, detail: Detail, last_time: float) -> Result:
     is_original = ledger.repaired is None
     prior_damage = (given.prior_damage or 0.0) * is_original
     hours = worked(ledger, detail, last_time)
-    operation = hours.operation
-    operating = operation.running + operation.prior + operation.unlogged
+    operation, operating = hours.operation, hours.operation.hours
     slope = given.equivalent_slope or _first_slope(detail)
     repeats = given.allowable_damage / tally.damage if tally.damage else math.inf
     worst_damages = worst["count"] * detail.rule.each(worst["range"].copy(), worst["mean"].copy())

@@ -27,6 +27,11 @@ class Operation:
     per_day: float = math.nan  # by the meter
     readings: int = hash(())  # a hash of the rows from the table of readings
 
+    @property
+    def hours(self) -> float:
+        """All of them."""
+        return self.running + self.prior + self.unlogged
+
 
 @dataclass(frozen=True, slots=True)
 class Rates:

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from fatiguebatch.base.names import first_few
 from fatiguebatch.cli.options.reading import reading_options
 from fatiguebatch.cli.printing.output import json_option, print_json, say, warn
 from fatiguebatch.cli.printing.results import print_lines
@@ -28,7 +29,7 @@ def command(folder: str, as_json: bool, **options: Any) -> None:
       fatiguebatch init logs
       fatiguebatch init logs -o fleet.toml --curve bsk:71 --unit microstrain
     """
-    from fatiguebatch.studies.init.new_job import listed, write_job
+    from fatiguebatch.studies.init.new_job import write_job
 
     result = write_job(folder, **options)
     if as_json:
@@ -37,8 +38,8 @@ def command(folder: str, as_json: bool, **options: Any) -> None:
     print_lines("Note", result.notes, warn)
     say(f"Wrote {result.job}.")
     say(f"Logs: {result.logs:,} that match {result.pattern}")
-    say(f"Machines: {listed(result.machines)}")
-    say(f"Details: {listed(result.details)}")
+    say(f"Machines: {first_few(result.machines)}")
+    say(f"Details: {first_few(result.details)}")
     if keys := dict.fromkeys(choice.key for choice in result.choices):
         say(f"Fill in the lines marked CHOOSE: {', '.join(keys)}.")
     say(f"Check the machines' names, and then: fatiguebatch run {result.job}")

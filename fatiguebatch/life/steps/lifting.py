@@ -25,7 +25,7 @@ def with_lifts(result: Result, work: Work, detail: Detail, last_time: float) -> 
     periods["damage"] = days["cubes"]
     machine = Ledger(Tally(seconds=float(days["seconds"].sum())), periods, work=work)
     hours = worked(machine, detail, last_time)
-    operating = hours.operation.running + hours.operation.prior + hours.operation.unlogged
+    operating = hours.operation.hours
     # The lifts are forecast as damage is, from the hours in which the hook load was logged.
     hooked = hours.periods.copy()
     hooked["seconds"] *= days["hooked"] / np.where(days["seconds"] > 0, days["seconds"], np.inf)

@@ -11,6 +11,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from fatiguebatch.base.names import first_few
 from fatiguebatch.logs.files import replacing
 from fatiguebatch.report._assets import templates
 from fatiguebatch.report._frame import Tile, render
@@ -78,8 +79,7 @@ def write_study(
 
 
 def _named(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-    return f"{', '.join(names[:_MOST_NAMED])}{more}: " if names else ""
+    return f"{first_few(names, _MOST_NAMED)}: " if names else ""
 
 
 def _framed(figure: go.Figure) -> dict[str, Any]:

@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from fatiguebatch import spectra
 from fatiguebatch.design import Sheet
 from fatiguebatch.errors import InputError
@@ -16,7 +14,7 @@ from fatiguebatch.spectra.scatter import damage_reach
 from fatiguebatch.strength import miner_sum
 from fatiguebatch.studies.fit import handbook
 from fatiguebatch.studies.fit.cautions import fit_cautions, life_cautions
-from fatiguebatch.studies.fit.measured import Measured
+from fatiguebatch.studies.fit.measured import Measured, topped
 from fatiguebatch.studies.fit.request import Request
 from fatiguebatch.studies.fit.settling import Settling, settling
 
@@ -120,13 +118,11 @@ def _life(
         raise InputError("--mean-stress needs a --curve.")
     matrix = measured.matrix
     ranges, counts = matrix[:2] if matrix else measured.spectrum
-    # A histogram's top bin is below the largest range.
-    ranges = np.where(ranges == ranges.max(initial=0, where=counts > 0), measured.largest, ranges)
     # The matrix does not tell its logs apart, so their scatter comes from the ranges alone.
     damages = 1 / guiding_curve(curve).life(measured.spectrum.ranges)
     reach = damage_reach(measured.spectrum.counts, damages, measured.logs, measured.log_hours)
     return spectra.extrapolate(
-        ranges,
+        topped(ranges, counts, measured.largest),
         counts,
         factor=factor,
         limit=request.limit,

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from fatiguebatch.base.names import Name
 from fatiguebatch.base.toml import read_toml
 from fatiguebatch.design import Sheet
 from fatiguebatch.design.case_file import check_tables
 from fatiguebatch.errors import InputError
 from fatiguebatch.spectra import DesignSpectrum, design_spectrum
-from fatiguebatch.studies.fit.measured import Measured
+from fatiguebatch.studies.fit.measured import Measured, topped
 
 # A case file's own load, which the measured one replaces.
 _LOAD = ("max_range", "kappa", "structure", "cycles", "ranges", "counts", "repeats", "table")
@@ -60,9 +58,7 @@ def _design(keys: dict[str, Any], origin: str, design_yield: float | None) -> De
 def evaluate(measured: Measured, factor: float, design: Design) -> DesignSpectrum:
     """The standard spectrum of a life `factor` times as long as the measurement."""
     ranges, counts = measured.spectrum
-    # A histogram's top bin is below the largest range, which the yield strength must bound.
-    top = ranges.max(initial=0, where=counts > 0)
-    ranges = np.where(ranges == top, measured.largest, ranges)
+    ranges = topped(ranges, counts, measured.largest)  # The yield strength must bound that.
     return design_spectrum(
         ranges, counts, curve=design.curve, factor=factor, yield_strength=design.nominal_yield
     )

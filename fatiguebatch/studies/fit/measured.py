@@ -49,6 +49,11 @@ class Measured:
         return f"{self.machine} {self.detail}" if self.machine else self.detail
 
 
+def topped(ranges: Floats, counts: Floats, largest: float) -> Floats:
+    """With the `largest` range in place of a histogram's top bin, whose mean is below it."""
+    return np.where(ranges == ranges.max(initial=0, where=counts > 0), largest, ranges)
+
+
 _Loaded = tuple[list[Measured], list[str]]  # and a line for each failure
 
 

@@ -1,11 +1,11 @@
 """Finding the logs and channels in a folder, and writing a job file for them."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from fatiguebatch.base.names import first_few
 from fatiguebatch.base.notebook import Shown
 from fatiguebatch.errors import FatigueError, InputError, LogError
 from fatiguebatch.logs import ReadOptions, open_log
@@ -19,7 +19,6 @@ from fatiguebatch.studies.keywords import given, in_keywords
 from fatiguebatch.tally.rule import Rule
 
 _TRIES = 5  # logs of a machine, before it is given up
-_MOST_NAMES = 8
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def write_job(
         Path(temporary).write_text(draft.text(), encoding="utf-8")
 
     if left_out:
-        notes.append(f"Files that do not fit the pattern are left out: {listed(left_out)}.")
+        notes.append(f"Files that do not fit the pattern are left out: {first_few(left_out)}.")
     return NewJob(
         job=job,
         pattern=keys["files"],
@@ -147,9 +146,3 @@ def _channels(
     if not machines:
         raise LogError("\n".join(["No log can be read.", *list(notes.values())[:_TRIES]]))
     return machines, is_timed, list(notes.values())
-
-
-def listed(names: Sequence[str]) -> str:
-    """The first few names, and the number of the rest."""
-    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
