@@ -6,6 +6,7 @@ from scipy import stats
 
 from fatiguebatch import fleet
 from fatiguebatch.errors import InputError
+from fatiguebatch.studies import study_crack
 from tests.fleet_site import JOB, day, only
 from tests.life.steps.test_operation import RATE, READINGS, near, work
 
@@ -89,3 +90,17 @@ def test_a_mix_of_modes_gives_a_life_and_a_spectrum(site, cli, cli_json):
         "results"
     ]
     assert found["damage"] / found["hours"] == near(rate)
+
+
+def test_a_crack_grows_by_the_hours_of_the_modes_that_are_mixed(site):
+    a = np.tile([0.0, 1], 9000) * np.repeat([100, 50, 1], 6000)
+    site.log("M/0.parquet", day(0), a=a, mode=np.repeat(["dig", "travel", "idle"], 6000))
+    pace = 9000 / only(site.run(JOB + '[usage]\nstate = "mode"'))["hours"]
+    mixed, steady = (
+        study_crack(*source, initial=1, final=10, **load).results[0].outlook.hours_to_critical
+        for source, load in (
+            ([site.store], {"mix": "dig=100"}),
+            ([], {"range": 100, "cycles_per_hour": pace}),
+        )
+    )
+    assert mixed == pytest.approx(steady, rel=0.01)

@@ -116,9 +116,7 @@ def _measured(
             own_crack = OwnCrack(keys, *size, result.inspection_hours, recent)
         has_means = needs_means or (keys or {}).get("welded") is False
         ranges, counts, means = one.with_means() if has_means else (one.ranges, one.counts, None)
-        running = result.operation.running if result.operation and kind == "store" else 0.0
-        span = hours or (running if running > 0 else one.hours)
-        loading = Loading(ranges, counts, means, span, one.peak_stress)
+        loading = Loading(ranges, counts, means, hours or one.hours, one.peak_stress)
         # A store's flags on the job's own crack say nothing of the measurement.
         flags = tuple(flag for flag in one.flags if not flag.startswith("crack-"))
         found = Load(loading, kind, one.detail, one.machine, flags, own_crack)
