@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 _LOG_SUFFIX = re.compile(
-    r"(?:\.(?:parquet|pq|feather|arrow|npy|csv|tsv|txt|dat|asc|lvm|xlsx|rsp|rpc|tim|tdms|mf4|mdf)"
-    r"(?:\.(?:gz|zip|bz2|xz))?|\.zip)$",
+    r"(?:\.(?:parquet|pq|feather|arrow|npy|csv|tsv|txt|dat|asc|lvm|xlsx|rsp|rpc|tim|tdms|mf4|mdf"
+    r"|raw|bin|d7d|dxd|mat|h5|hdf5)(?:\.(?:gz|zip|bz2|xz))?|\.zip)$",
     re.IGNORECASE,
 )
 _DATE = re.compile(r"(?:year|month|day|date|hour)=.*|20[0-3]\d(?:[-_.]?\d\d){0,2}|[0-3]\d")

@@ -7,6 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from fatiguebatch.job.file import Job
+from tests.logs.loggers.test_own_parsers import IMC
 
 LOG = "boom (MPa),stick,oil (bar)\n0,0,1\n200,900,2\n0,0,1\n"
 
@@ -57,6 +58,14 @@ def test_where_machines_are_named(names, pattern, machines, tmp_path, cli_json):
     write(tmp_path / "site", *names)
     result = cli_json("init", tmp_path / "site")
     assert (result["pattern"], result["machines"]) == (pattern, list(machines))
+
+
+@pytest.mark.parametrize("suffix", ["raw", "bin", "d7d", "dxd", "mat", "h5", "hdf5"])
+def test_it_finds_the_files_of_every_logger(suffix, tmp_path, cli_json):
+    (tmp_path / "A").mkdir()
+    (tmp_path / f"A/1.{suffix}").write_bytes(IMC)  # The first bytes tell the format.
+    result = cli_json("init", tmp_path)
+    assert (result["pattern"], result["details"]) == (f"{{machine}}/*.{suffix}", ["boom"])
 
 
 def test_names_stay_text(tmp_path, cli, cli_json):
