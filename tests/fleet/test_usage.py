@@ -104,3 +104,5 @@ def test_a_crack_grows_by_the_hours_of_the_modes_that_are_mixed(site):
         )
     )
     assert mixed == pytest.approx(steady, rel=0.01)
+    with pytest.raises(InputError, match="Leave out `mix`"):
+        study_crack(site.store, initial=1, final=10, welded=False, mix="dig=100")

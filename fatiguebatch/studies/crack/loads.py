@@ -115,6 +115,11 @@ def _measured(
             recent = result.crack_hours if result.crack_duty == "recent" else None
             own_crack = OwnCrack(keys, *size, result.inspection_hours, recent)
         has_means = needs_means or (keys or {}).get("welded") is False
+        if has_means and options.get("mix"):
+            raise InputError(
+                f"The crack in {one.name} needs mean stresses, which work modes do not keep. "
+                "Leave out --mix."
+            )
         ranges, counts, means = one.with_means() if has_means else (one.ranges, one.counts, None)
         loading = Loading(ranges, counts, means, hours or one.hours, one.peak_stress)
         # A store's flags on the job's own crack say nothing of the measurement.
