@@ -51,15 +51,23 @@ def _compile(function: F, **options: Any) -> F:
 
 
 def kernel(function: F) -> F:
-    """Compile a function that releases the GIL, is cached on disk and keeps IEEE arithmetic."""
+    """Compile a function that releases the GIL, is cached on disk and keeps IEEE arithmetic.
+
+    It counts no references, which makes it quicker to compile, to call and to run. So it must
+    neither make an array nor return one.
+    """
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: F) -> F:
+    """Like `kernel`, but it may make arrays."""
     return _compile(function)
 
 
 def part(function: F) -> F:
     """A part of the kernels that call it. For Python it stays as it is.
 
-    Without an entry from Python it compiles in half the time. It counts no references, so it must
-    neither make an array nor return one.
+    Without an entry from Python it compiles in half the time. It must not make arrays either.
     """
     return register_jitable(**PART_OPTIONS)(_noted(function))
 
@@ -71,7 +79,7 @@ def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
 
 def summing_kernel(function: F) -> F:
     """Like `kernel`, but sums may be reordered, so that they vectorise. NaN keeps its meaning."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: F) -> F:

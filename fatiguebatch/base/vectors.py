@@ -3,6 +3,7 @@
 They are written in LLVM's vector types, so they compile for any processor.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from numpy.typing import NDArray
 from fatiguebatch.base.jit import instruction
 
 WORD = 64  # elements to a mask
-GROUP = 16  # elements that are picked from at once
 
+_CACHE_LINE = 64  # bytes
 _INT32 = ir.IntType(32)
 
 
@@ -64,25 +65,56 @@ def _shuffle(context: Any, builder: Any, vector: Any, order: Any) -> Any:
     return _vector_of(builder, kind, [builder.extract_element(vector, at) for at in places])
 
 
+def _sides(context: Any, builder: Any, kind: Any, array: Any, starts: Any) -> Iterator[list[Any]]:
+    """A `WORD` of elements from each start, in vectors whose comparison fills whole bytes."""
+    lanes = 512 // kind.dtype.bitwidth if _has(context, "avx512f") else 16
+    for lane in range(0, WORD, lanes):
+        places = (builder.add(start, start.type(lane)) for start in starts)
+        pointers = (_vector_at(context, builder, kind, array, at, lanes) for at in places)
+        yield [builder.load(pointer, align=1) for pointer in pointers]
+
+
+def _store_greater(builder: Any, a: Any, b: Any, word: Any, part: int) -> None:
+    """Store ``a > b``, or NaN, as a part of a word. Joining the parts would cost as much again."""
+    bits = builder.bitcast(builder.fcmp_unordered(">", a, b), ir.IntType(a.type.count))
+    builder.store(bits, builder.gep(builder.bitcast(word, bits.type.as_pointer()), [_INT32(part)]))
+
+
 @instruction
-def exceeds(typing: Any, values: Any, left: Any, right: Any) -> Any:
-    """A mask whose bit k says that ``values[left + k] > values[right + k]``, or one is NaN."""
+def mark_steps(typing: Any, values: Any, start: Any, masks: Any, rises: Any, falls: Any) -> Any:
+    """Set bit k of ``masks[rises]`` if the step from ``values[start + k]`` rises, and so on.
+
+    A step to or from NaN does both.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        lanes = 16  # measured best: wider vectors spill, and narrower need more shifts
-        word = ir.IntType(WORD)
-        mask = word(0)
-        for lane in range(0, WORD, lanes):
-            starts = (builder.add(start, start.type(lane)) for start in arguments[1:])
-            a, b = (
-                builder.load(_vector_at(context, builder, values, arguments[0], at, lanes), align=1)
-                for at in starts
-            )
-            bits = builder.bitcast(builder.fcmp_unordered(">", a, b), ir.IntType(lanes))
-            mask = builder.or_(mask, builder.shl(builder.zext(bits, word), word(lane)))
-        return mask
+        array, at, target, *words = arguments
+        up, down = (_vector_at(context, builder, masks, target, word, 1) for word in words)
+        starts = at, builder.add(at, at.type(1))
+        for part, (a, b) in enumerate(_sides(context, builder, values, array, starts)):
+            _store_greater(builder, b, a, up, part)
+            _store_greater(builder, a, b, down, part)
+        return context.get_dummy_value()
 
-    return types.uint64(values, types.intp, types.intp), generate
+    return types.none(values, types.intp, masks, types.intp, types.intp), generate
+
+
+@instruction
+def mark_further(typing: Any, values: Any, left: Any, right: Any, masks: Any, word: Any) -> Any:
+    """Set bit k of ``masks[word]`` if ``values[left + k] > values[right + k]``; for odd k, ``<``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, *starts, target, to = arguments
+        bits, width = _vector_at(context, builder, masks, target, to, 1), values.dtype.bitwidth
+        for part, sides in enumerate(_sides(context, builder, values, array, starts)):
+            kind = sides[0].type
+            signs = [0, 1 << width - 1] * (kind.count // 2)
+            odd = ir.VectorType(ir.IntType(width), kind.count)(signs)
+            a, b = (builder.xor(builder.bitcast(one, odd.type), odd) for one in sides)
+            _store_greater(builder, builder.bitcast(a, kind), builder.bitcast(b, kind), bits, part)
+        return context.get_dummy_value()
+
+    return types.none(values, types.intp, types.intp, masks, types.intp), generate
 
 
 @instruction
@@ -93,6 +125,36 @@ def popcount(typing: Any, mask: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return types.int64(types.uint64), generate
+
+
+@instruction
+def fetch_ahead(typing: Any, values: Any, start: Any) -> Any:
+    """Ask for half a `WORD` of elements to be brought into the cache. They need not exist."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, size = context.make_array(values)(context, builder, arguments[0]).data, values.dtype
+        byte = ir.IntType(8).as_pointer()
+        first = builder.bitcast(builder.gep(data, [arguments[1]]), byte)
+        kind = ir.FunctionType(ir.VoidType(), [byte, _INT32, _INT32, _INT32])
+        fetch = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
+        for line in range(0, WORD // 2 * size.bitwidth // 8, _CACHE_LINE):
+            # To read data, into the second cache: the first has few requests under way.
+            builder.call(fetch, [builder.gep(first, [_INT32(line)]), *map(_INT32, (0, 2, 1))])
+        return context.get_dummy_value()
+
+    return types.none(values, types.intp), generate
+
+
+@instruction
+def widen(typing: Any) -> Any:
+    """Let the caller's loops use AVX-512's full width, of which LLVM would take half."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` knows no attribute with a value.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.none(), generate
 
 
 def _compressed(builder: Any, vector: Any, bits: Any) -> Any:
@@ -110,11 +172,11 @@ def _compressed(builder: Any, vector: Any, bits: Any) -> Any:
 def _pick(
     typing: Any, context: Any, builder: Any, load: Any, bits: Any, kind: Any, target: Any, to: Any
 ) -> None:
-    """Store those of `GROUP` elements whose bits are set. `load(lane, lanes)` gives some."""
+    """Store those of `WORD` elements whose bits are set. `load(lane, lanes)` gives some."""
     size = kind.dtype.bitwidth // 8
     compresses = _has(context, "avx512f")
     lanes, picks = (64 // size, _SHUFFLES[size][1]) if compresses else _SHUFFLES[size]
-    for lane in range(0, GROUP, lanes):
+    for lane in range(0, WORD, lanes):
         row = builder.and_(builder.lshr(bits, bits.type(lane)), bits.type((1 << lanes) - 1))
         given = load(lane, lanes)
         if compresses:
@@ -135,9 +197,9 @@ def _pick(
 
 @instruction
 def pick(typing: Any, source: Any, start: Any, bits: Any, target: Any, to: Any) -> Any:
-    """Copy those of `GROUP` elements from ``source[start]`` whose bits are set to ``target[to:]``.
+    """Copy those of `WORD` elements from ``source[start]`` whose bits are set to ``target[to:]``.
 
-    It has no branch. The rest of ``target[to:to + GROUP]`` is spoilt.
+    It has no branch. The rest of ``target[to:to + WORD]`` may be spoilt.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

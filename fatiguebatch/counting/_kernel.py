@@ -1,8 +1,9 @@
 """The four-point rainflow kernel.
 
-A history is taken in blocks that stay in cache. Bit masks find a block's reversals, a few sweeps
-without branches remove nearly all of its cycles, and an ordinary stack takes the points left.
-The cycles, and the samples they start and end at, are those of the textbook loop.
+Bit masks find the reversals of a block of samples, and add them to a short row of points. Whenever
+that is full, a sweep without branches takes out about half of it as cycles. So the work stays in
+the nearest cache, and an ordinary stack gets only the few points that are left at the end. The
+cycles, and the samples they start and end at, are those of the textbook loop.
 
 Indices are unsigned in the inner loops, which spares Numba's test for negative ones.
 """
@@ -13,13 +14,32 @@ import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import kernel, part
-from fatiguebatch.base.vectors import GROUP, WORD, exceeds, pick, pick_numbers, popcount
+from fatiguebatch.base.jit import inlined, kernel, part
+from fatiguebatch.base.vectors import (
+    WORD,
+    fetch_ahead,
+    mark_further,
+    mark_steps,
+    pick,
+    pick_numbers,
+    popcount,
+    widen,
+)
 
-BLOCK = 8192  # steps from sample to sample; a multiple of WORD
-_ROOM = BLOCK + 2 * WORD  # masks read up to a word past the last point
-_EVEN_BITS = u64(0x5555555555555555)
-_ONE, _TOP, _GROUP_BITS = u64(1), u64(WORD - 1), u64((1 << GROUP) - 1)
+BLOCK = 2048  # steps from sample to sample; a multiple of WORD
+_AHEAD = 2 * BLOCK  # samples; memory is read while earlier ones are worked on
+_FULL = 768  # points from which the row is swept
+MOST_POINTS = _FULL + BLOCK
+_ROOM = MOST_POINTS + 3 * WORD  # masks read up to a word past the last point
+_WORDS = _ROOM // WORD
+# The masks are four rows: what is marked, and what that is found from.
+_RISES, _FALLS, _AFTER = (u64(row * _WORDS) for row in (1, 2, 3))
+_ONE, _TOP = u64(1), u64(WORD - 1)
+
+Masks = NDArray[np.uint64]
+Places = NDArray[np.uint32]  # among the samples of one call
+Scratch = tuple[NDArray[Any], Places, Masks]
+Rule = tuple[float, float, float, float]  # the samples' `scale` and `offset`; `gate` and `locate`
 
 
 class Closed(NamedTuple):
@@ -35,230 +55,247 @@ class Closed(NamedTuple):
         return Closed(self.range[part], self.mean[part], self.start[part], self.end[part])
 
 
-class Scratch(NamedTuple):
-    """Working space for one block."""
-
-    block: NDArray[Any]  # a copy of its samples, where they cannot be read in place
-    sources: NDArray[np.uint32]  # where each of those was
-    points: NDArray[Any]  # its reversals
-    offsets: NDArray[np.uint32]  # where each of those is
-    pairs: NDArray[Any]  # the reversals that sweeps took out, two to a cycle
-    pair_offsets: NDArray[np.uint32]
-    masks: NDArray[np.uint64]
-
-    @classmethod
-    def for_type(cls, dtype: np.dtype[Any]) -> "Scratch":
-        """The space for samples of a type."""
-        a, b, c = np.empty((3, _ROOM), dtype)
-        at_a, at_b, at_c = np.empty((3, _ROOM), np.uint32)
-        return cls(a, at_a, b, at_b, c, at_c, np.empty(2 * _ROOM // WORD, u64))
+def scratch_for(dtype: np.dtype[Any]) -> Scratch:
+    """Working space for samples of a type: three rows of values, their places, and bit masks."""
+    values, places = np.zeros((3, _ROOM), dtype), np.zeros((3, _ROOM), np.uint32)
+    return values, places, np.zeros(4 * _WORDS, u64)
 
 
-@part
-def _mark_reversals(samples: NDArray[Any], words: int, masks: NDArray[np.uint64]) -> bool:
-    """Set bit k where sample k + 1 is a reversal, or the last that moves. False if any is NaN.
+@inlined
+def _turns(rises: Any, falls: Any, after: Any) -> Any:
+    """The moves whose next goes the other way. `after` has its top bit set if a rise follows.
 
-    A rise ends at a peak unless the next step that is not flat rises too. So each direction is
-    spread backward over flat runs, in six doublings, and a flat peak is marked at its first sample.
-    The second half of `masks` is scratch space.
+    Directions are spread backward over flat runs, by doubling.
     """
-    falls_of = masks[len(masks) // 2 :]
-    for word in range(words):  # Forward, as the processor prefetches.
-        at = word * WORD
-        masks[word], falls_of[word] = exceeds(samples, at + 1, at), exceeds(samples, at, at + 1)
-    unordered = rising_after = falling_after = u64(0)
-    for word in range(words - 1, -1, -1):
-        rises, falls = masks[word], falls_of[word]
-        unordered |= rises & falls
-        flat = ~(rises | falls)
-        rising = rises | (flat & (rising_after << _TOP))
-        falling = falls | (flat & (falling_after << _TOP))
-        for distance in (1, 2, 4, 8, 16, 32):
-            rising |= flat & (rising >> u64(distance))
-            falling |= flat & (falling >> u64(distance))
-            flat &= flat >> u64(distance)
-        peaks = rises & ~((rising >> _ONE) | (rising_after << _TOP))
-        valleys = falls & ~((falling >> _ONE) | (falling_after << _TOP))
-        masks[word] = peaks | valleys
-        rising_after, falling_after = rising & _ONE, falling & _ONE
-    return bool(unordered == 0)
+    flat = ~(rises | falls)
+    rising = rises | (flat & after)
+    for distance in (1, 2, 4, 8, 16, 32):
+        rising |= flat & (rising >> u64(distance))
+        flat &= flat >> u64(distance)
+    return (rises | falls) & (rising ^ ((rising >> _ONE) | after))
 
 
 @part
-def _find_reversals(
+def _mark_reversals(samples: NDArray[Any], masks: Masks) -> tuple[int, bool]:
+    """Set bit k where sample k + 1 is a reversal, or the last that moves.
+
+    A flat peak is marked at its first sample. Returns the number of bits, or -1 if a sample is
+    NaN, and whether the first move is a rise.
+    """
+    widen()
+    words, moved, after = u64(len(samples) // WORD), False, False
+    for word in range(words):
+        at = np.int64(word) * WORD
+        fetch_ahead(samples, _AHEAD + at // 2)
+        mark_steps(samples, at, masks, _RISES + word, _FALLS + word)
+    for back in range(words):  # Whether the first move after each word is a rise.
+        own = words - _ONE - back
+        rises, falls = masks[_RISES + own], masks[_FALLS + own]
+        if not moved:
+            after = falls > rises  # The last move of all turns.
+        masks[_AFTER + own] = after
+        if rises != falls:
+            moved, after = True, rises & ~((rises | falls) - _ONE) != 0  # by the lowest bit
+    marked = 0
+    unordered = u64(0)
+    for word in range(words):
+        ups, downs = masks[_RISES + word], masks[_FALLS + word]
+        masks[word] = mask = _turns(ups, downs, masks[_AFTER + word] << _TOP)
+        marked += popcount(mask)
+        unordered |= ups & downs
+    return -1 if unordered else marked, bool(after)
+
+
+@part
+def _add_reversals(
     samples: NDArray[Any],
-    masks: NDArray[np.uint64],
+    first: int,
+    masks: Masks,
     points: NDArray[Any],
-    offsets: NDArray[np.uint32],
-) -> int:
-    """Gather the first sample and the reversals of a block. Zero if a sample is not finite."""
-    words = len(samples) // WORD
-    if not _mark_reversals(samples, words, masks):
-        return 0
-    expected = 0
-    for word in range(words):
-        expected += popcount(masks[word])
-    # Places are stored for a whole group at once, and the end advances by as many as were
-    # real, so there is no branch to mispredict. Few reversals are quicker to fetch one by one.
-    is_dense = expected * 32 > len(samples) * samples.itemsize
-    found, points[0], offsets[0] = 1, samples[0], 0
-    for word in range(words):
-        mask = masks[word]
-        for shift in range(0, WORD, GROUP):
-            bits, at = (mask >> u64(shift)) & _GROUP_BITS, word * WORD + shift + 1
-            pick_numbers(at, bits, offsets, found)
-            if is_dense:
-                pick(samples, at, bits, points, found)
-            found += popcount(bits)
-    for at in range(u64(0 if is_dense else found)):
-        points[at] = samples[offsets[at]]
-    infinite = False
-    for at in range(u64(found)):  # An infinite sample is always among these.
+    places: Places,
+    size: int,
+    tracks: bool,
+) -> tuple[int, int]:
+    """Add the reversals of a block whose first sample, at `first`, equals the row's last point.
+
+    Returns where the new points start and end, or zeros if a sample is not finite.
+    """
+    widen()
+    marked, rises = _mark_reversals(samples, masks)
+    if marked <= 0:
+        return (size, size) if marked == 0 and abs(samples[0]) < np.inf else (0, 0)
+    last, last_place = points[size - 1], places[size - 1]
+    start = end = size - ((size > 1) & (rises == (last > points[size - 2])))  # It was no reversal.
+    # Whole vectors are stored, and the end advances by as many as were real, so there is
+    # no branch to mispredict. Few reversals are quicker to fetch one by one.
+    is_dense = marked * 48 > len(samples) * samples.itemsize
+    for word in range(len(samples) // WORD):
+        at, mask = word * WORD, masks[u64(word)]
+        fetch_ahead(samples, _AHEAD + (BLOCK + at) // 2)
+        if tracks or not is_dense:
+            pick_numbers(first + at + 1, mask, places, end)
+        if is_dense:
+            pick(samples, at + 1, mask, points, end)
+        end += popcount(mask)
+    for at in range(u64(start), u64(start if is_dense else end)):
+        points[at] = samples[u64(places[at] - first)]
+    infinite = abs(samples[0]) == np.inf
+    for at in range(u64(start), u64(end)):  # Any other infinite sample is among these.
         infinite |= abs(points[at]) == np.inf
-    return 0 if infinite else found
+    if infinite:
+        points[size - 1], places[size - 1] = last, last_place
+        return 0, 0
+    return start, end
 
 
 @part
-def _mark_enclosed(points: NDArray[Any], size: int, masks: NDArray[np.uint64]) -> None:
+def _copy_finite(
+    samples: NDArray[Any], begin: int, end: int, block: NDArray[Any], sources: Places
+) -> tuple[int, int]:
+    """Copy the finite samples behind the block's first, note where each was, and pad it flat.
+
+    Returns their number, and the block's length: whole words, and one.
+    """
+    size = 1
+    for at in range(u64(begin), u64(end)):
+        block[u64(size)], sources[u64(size)] = samples[at], at
+        size += abs(samples[at]) < np.inf
+    padded = (size + WORD - 2) // WORD * WORD + 1
+    for at in range(u64(size), u64(padded)):
+        block[at] = block[size - 1]
+    return size - 1, padded
+
+
+@part
+def _mark_enclosed(points: NDArray[Any], size: int, masks: Masks) -> None:
     """Set the bits of each pair of points that its two neighbours enclose.
 
-    The pair (k + 1, k + 2) closes if point k + 2 falls short of point k, and point k + 3 does not
-    fall short of point k + 1. Values are compared, never their rounded differences. The first test
-    is strict, so marked pairs never share a point; the stack settles the ties.
+    The pair (k, k + 1) closes if point k + 1 falls short of point k - 1, and point k + 2 does not
+    fall short of point k. Values are compared, never their rounded differences. The first test is
+    strict, so marked pairs never share a point; the stack settles the ties.
     """
-    words = (size + WORD - 1) // WORD
-    peaks = _EVEN_BITS if points[0] > points[1] else ~_EVEN_BITS
-    short_after = u64(0)
-    for word in range(words - 1, -1, -1):
-        at = word * WORD
-        short = (exceeds(points, at, at + 2) & peaks) | (exceeds(points, at + 2, at) & ~peaks)
-        masks[word] = short & ~((short >> _ONE) | (short_after << _TOP))
-        short_after = short & _ONE
-    for word in range((size - 3) // WORD, words):  # The last three points start no four.
-        masks[word] &= (_ONE << u64(max(size - 3 - word * WORD, 0))) - _ONE
-    before = u64(0)
+    widen()
+    words, first = u64((size + WORD - 1) // WORD), 0 if points[0] > points[1] else 2
+    masks[_RISES] = 0  # Behind this word, bit k says that point k + 2 falls short of point k.
     for word in range(words):
-        closing = masks[word]
-        carried = (before >> _TOP) | (before >> u64(WORD - 2))
-        masks[word] = (closing << _ONE) | (closing << u64(2)) | carried
-        before = closing
+        at = np.int64(word) * WORD
+        mark_further(points, at + first, at + 2 - first, masks, _RISES + _ONE + word)
+    for word in range(u64(size - 2) // u64(WORD), words):  # The last two points start no pair.
+        masks[_RISES + _ONE + word] |= ~u64(0) << u64(max(size - 2 - np.int64(word) * WORD, 0))
+    for word in range(words):
+        before, short = masks[_RISES + word], masks[_RISES + _ONE + word]
+        one_back = (short << _ONE) | (before >> _TOP)
+        two_back = (one_back << _ONE) | ((before << _ONE) >> _TOP)
+        masks[word] = (one_back & ~short) | (two_back & ~one_back)
 
 
 @part
-def _take_marked(scratch: Scratch, size: int, taken: int) -> int:
-    """Move the marked points to the `taken` pairs, and close up the rest. Returns the new total."""
-    _, _, points, offsets, pairs, pair_offsets, masks = scratch
-    kept = 0
-    for at in range(0, size, GROUP):
-        bits = (masks[u64(at) // u64(WORD)] >> (u64(at) % u64(WORD))) & _GROUP_BITS
-        pick(points, at, bits, pairs, taken)
-        pick(offsets, at, bits, pair_offsets, taken)
-        pick(points, at, bits ^ _GROUP_BITS, points, kept)
-        pick(offsets, at, bits ^ _GROUP_BITS, offsets, kept)
-        taken, kept = taken + popcount(bits), kept + GROUP - popcount(bits)
+def _take_marked(
+    row: NDArray[Any], size: int, masks: Masks, pairs: NDArray[Any], keeps: bool
+) -> int:
+    """Close a row up over its marked elements, which go to `pairs` if it `keeps` them."""
+    taken = 0
+    for word in range((size + WORD - 1) // WORD):
+        at, mask = word * WORD, masks[u64(word)]
+        if keeps:
+            pick(row, at, mask, pairs, taken)
+        pick(row, at, ~mask, row, at - taken)
+        taken += popcount(mask)
     return taken
 
 
 @part
 def _write_cycles(
-    scratch: Scratch,
-    cycles: int,
-    row: int,
-    scale: float,
-    offset: float,
-    gate: float,
-    locate: float,
-    out: Closed,
-    closed: int,
-) -> int:
-    """Add the taken pairs that pass the gate to the `closed` cycles. Returns the new total."""
-    pairs, offsets, (ranges, means, starts, ends) = scratch.pairs, scratch.pair_offsets, out
+    pairs: NDArray[Any], cycles: int, rule: Rule, out: Closed, closed: int
+) -> tuple[bool, bool]:
+    """Write pairs behind the `closed` cycles. Tells if any is to be dropped, and any located."""
+    widen()
+    (scale, offset, gate, locate), ranges, means = rule, out.range, out.mean
     below_gate = located = False
     for at in range(u64(cycles)):
         a, b = pairs[at + at] * scale + offset, pairs[at + at + _ONE] * scale + offset
         ranges[u64(closed) + at], means[u64(closed) + at] = abs(a - b), 0.5 * (a + b)
         below_gate |= not abs(a - b) >= gate
         located |= abs(a - b) >= locate
-    for at in range(u64(cycles if located else 0)):
-        to = u64(closed) + at
-        starts[to], ends[to] = row + offsets[at + at], row + offsets[at + at + _ONE]
-    if not below_gate:
-        return closed + cycles
-    for at in range(u64(closed), u64(closed + cycles)):
-        to, size = u64(closed), ranges[at]  # The next overwrites one that is below the gate.
-        ranges[to], means[to], starts[to], ends[to] = size, means[at], starts[at], ends[at]
-        closed += size >= gate
-    return closed
-
-
-@part
-def _copy_block(
-    samples: NDArray[Any], block: NDArray[Any], sources: NDArray[np.uint32]
-) -> tuple[int, int]:
-    """Copy the finite samples, note where each was, and pad to whole words with a flat run.
-
-    Returns their number, without the padding and with it.
-    """
-    size = 0
-    for at in range(len(samples)):
-        block[u64(size)], sources[u64(size)] = samples[at], at
-        size += abs(samples[at]) < np.inf
-    padded = (size + WORD - 1) // WORD * WORD + 1
-    for at in range(size, padded):
-        block[at] = block[size - 1] if size else 0
-    return size, padded
+    return below_gate, located
 
 
 @kernel
 def sweep(
     samples: NDArray[Any],
     first_row: int,
-    scale: float,
-    offset: float,
-    gate: float,
-    locate: float,
+    rule: Rule,
     stack: NDArray[np.float64],
     rows: NDArray[np.int64],
     top: int,
     out: Closed,
     scratch: Scratch,
-) -> tuple[int, int, int]:
-    """Take the easy cycles out of ``scale * samples + offset``, and pile up the points left.
+) -> tuple[int, int, int, int]:
+    """Take the easy cycles out of some samples, and pile up the points left above `top`.
 
-    The starts and ends of cycles with a range below `locate` may be left unwritten.
-
-    Above its `top`, the stack needs room for every sample and one more for each block; `out` for
-    half of that. Returns the new top, the cycles written, and the samples that are not finite.
+    The starts and ends of cycles with a range below `locate` may be left unwritten, and if that is
+    infinite, so may all rows. It stops early when the stack, or the room `out` for its cycles
+    too, is nearly full. Returns the samples taken, those that are not finite, the new top and the
+    cycles written.
     """
-    block, sources, points, offsets, _, _, masks = scratch
-    closed = missing = 0
-    for begin in range(0, len(samples), BLOCK):
-        # Neighbouring blocks share a sample, which the stack then takes for a flat run.
-        stretch = samples[begin : begin + BLOCK + 1]
-        size = _find_reversals(stretch, masks, points, offsets) if len(stretch) > BLOCK else 0
-        if size == 0:  # The last block, or one with a gap.
-            stretch = stretch[:BLOCK]
-            finite, padded = _copy_block(stretch, block, sources)
-            missing += len(stretch) - finite
+    (scale, offset, gate, locate), (values, numbers, masks) = rule, scratch
+    block, points, pairs = values[0], values[1], values[2]
+    sources, places, pair_places = numbers[0], numbers[1], numbers[2]
+    widen()
+    closed = at = 0
+    while at < len(samples) and not abs(samples[at]) < np.inf:
+        at += 1
+    missing, size, tracks = at, 1, locate < np.inf
+    if at == len(samples):
+        return at, missing, top, closed
+    points[0], places[0], is_last = samples[at], at, False
+    while not is_last:
+        steps = min(len(samples) - 1 - at, BLOCK)
+        steps -= steps % WORD if steps > WORD else 0
+        stretch, end = samples[at : at + steps + 1], 0
+        if steps >= WORD:
+            _, end = _add_reversals(stretch, at, masks, points, places, size, tracks)
+        if end == 0:  # The last few samples, or a block with a gap.
+            block[0] = points[size - 1]
+            finite, padded = _copy_finite(samples, at + 1, at + steps + 1, block, sources)
+            missing += steps - finite
             # The choice gives the copy the samples' read-only type, which spares a compilation.
-            copy = block[:padded] if finite else stretch[:0]
-            size = _find_reversals(copy, masks, points, offsets) if finite else 0
-            for at in range(size):
-                offsets[at] = sources[offsets[at]]
+            copy = block[:padded] if padded else stretch
+            start, end = _add_reversals(copy, at * 0, masks, points, places, size, tracks)
+            for point in range(u64(start), u64(end if tracks else start)):
+                places[point] = sources[places[point]]
+        size, at = end, at + steps
 
-        found, row = size, first_row + begin
-        while size >= 8:
+        most = top + size + BLOCK
+        is_last = (
+            (at == len(samples) - 1) | (most > len(stack)) | (closed + most // 2 > len(out.range))
+        )
+        is_stuck = False
+        while size > (8 if is_last else _FULL) and not is_stuck:
             _mark_enclosed(points, size, masks)
-            before, size = size, found - _take_marked(scratch, size, found - size)
-            if (before - size) * 8 < size:  # Sweeping on would take quadratic time on a spiral.
-                break
-        cycles = (found - size) // 2
-        closed = _write_cycles(scratch, cycles, row, scale, offset, gate, locate, out, closed)
-
-        for at in range(size):
-            stack[top + at], rows[top + at] = points[at] * scale + offset, row + offsets[at]
-        top += size
-    return top, closed, missing
+            cycles = _take_marked(points, size, masks, pairs, True) // 2
+            below_gate, located = _write_cycles(pairs, cycles, rule, out, closed)
+            if tracks:
+                _take_marked(places, size, masks, pair_places, located)
+            for pair in range(u64(cycles if located else 0)):
+                to, both = u64(closed) + pair, pair + pair
+                out.start[to] = first_row + pair_places[both]
+                out.end[to] = first_row + pair_places[both + _ONE]
+            kept = closed if below_gate else closed + cycles
+            for cycle in range(u64(kept), u64(closed + cycles)):
+                to = u64(kept)  # The next overwrites one that is below the gate.
+                kept += out.range[cycle] >= gate
+                out.range[to], out.mean[to] = out.range[cycle], out.mean[cycle]
+                out.start[to], out.end[to] = out.start[cycle], out.end[cycle]
+            closed, size = kept, size - 2 * cycles
+            is_stuck = 16 * cycles < size  # Sweeping on would take quadratic time on a spiral.
+        if is_stuck or is_last:
+            for point in range(u64(size)):
+                stack[u64(top) + point] = points[point] * scale + offset
+                rows[u64(top) + point] = first_row + places[point]
+            top += size if is_last else size - 1
+            points[0], places[0], size = points[size - 1], places[size - 1], 1
+    return at + 1, missing, top, closed
 
 
 @kernel

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.counting._kernel import BLOCK, Closed, Scratch, settle, sweep
-from fatiguebatch.counting.histories import BATCH, as_history, batches
+from fatiguebatch.counting._kernel import MOST_POINTS, Closed, Rule, scratch_for, settle, sweep
+from fatiguebatch.counting.histories import as_history, batches
 from fatiguebatch.errors import InputError
 
 _ABOVE_ZERO = np.finfo(np.float64).tiny
+_CYCLES = 1 << 15  # to a batch: few enough to stay in the cache for whoever takes them
 
 
 def check_gate(gate: float) -> float:
@@ -46,7 +47,14 @@ class Detector:
     def feed(self, chunk: ArrayLike, scale: float = 1.0, offset: float = 0.0) -> Iterator[Closed]:
         """Count ``scale * chunk + offset``, and yield the cycles that it closes, batch by batch."""
         for batch in batches(as_history(chunk)):
-            yield self._count(batch, float(scale), float(offset))
+            while len(batch):
+                rule, row = (
+                    (float(scale), float(offset), self._gate, float(self.locate_from)),
+                    self.row,
+                )
+                closed = self._count(batch, rule)
+                batch = batch[self.row - row :]
+                yield closed
 
     def residue(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """The values and rows of the points still open, from the first sample to the last."""
@@ -61,27 +69,26 @@ class Detector:
         rows = self._rows[: self._depth]
         return rows[rows.searchsorted(first) :].copy()
 
-    def _count(self, batch: NDArray[Any], scale: float, offset: float) -> Closed:
-        most = self._depth + len(batch) + len(batch) // BLOCK + 1
-        if most > len(self._stack):
-            # The stack's pages are touched only as it grows, and doubling keeps the time linear.
+    def _count(self, batch: NDArray[Any], rule: Rule) -> Closed:
+        """Count some samples, or as many of them as there is room for."""
+        depth = self._depth
+        most = depth + min(len(batch), 4 * MOST_POINTS) + MOST_POINTS
+        if most > len(self._stack):  # Doubling keeps the time linear.
             values, rows = self.residue()
-            self._stack = np.empty(most + self._depth + 1024, np.float64)
-            self._rows = np.empty(len(self._stack), np.int64)
-            self._stack[: self._depth], self._rows[: self._depth] = values, rows
+            self._stack, self._rows = np.empty(2 * most), np.empty(2 * most, np.int64)
+            self._stack[:depth], self._rows[:depth] = values, rows
         if self._reuses:
             self._room = _workspace.room
-        if len(self._room.range) < most // 2 + 1:
+        if len(self._room.range) < most:
             # Cycles that are kept lie side by side in ever larger arrays, which get huge pages.
-            self._room = _room_for(most // 2 + 1 + self._kept)
-        out, gate, depth, scratch = self._room, self._gate, self._depth, _workspace.scratch
-        stack, rows, sizes = self._stack, self._rows, (gate, float(self.locate_from))
-        top, closed, missing = sweep(
-            batch, self.row, scale, offset, *sizes, stack, rows, depth, out, scratch[batch.itemsize]
+            self._room = _room_for(most + self._kept)
+        out, stack, rows, scratch = self._room, self._stack, self._rows, _workspace.scratch
+        taken, missing, top, closed = sweep(
+            batch, self.row, rule, stack, rows, depth, out, scratch[batch.itemsize]
         )
-        self._depth, closed = settle(stack, rows, depth, top, gate, out, closed)
-        self.row += len(batch)
-        self.samples += len(batch) - missing
+        self._depth, closed = settle(stack, rows, depth, top, self._gate, out, closed)
+        self.row += taken
+        self.samples += taken - missing
         self.missing += missing
         if not self._reuses:
             self._kept += closed
@@ -98,8 +105,8 @@ class _Workspace(threading.local):
     """Arrays that a thread uses again and again, so that they stay in its cache."""
 
     def __init__(self) -> None:
-        self.room = _room_for(BATCH // 2 + 1024)
-        self.scratch = {size: Scratch.for_type(np.dtype(f"f{size}")) for size in (4, 8)}
+        self.room = _room_for(_CYCLES)
+        self.scratch = {size: scratch_for(np.dtype(f"f{size}")) for size in (4, 8)}
 
 
 _workspace, _NO_ROOM = _Workspace(), _room_for(0)

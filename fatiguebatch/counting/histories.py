@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fatiguebatch.errors import InputError
 
-BATCH = 1 << 17  # samples to a kernel call: the most that is ever copied
+BATCH = 1 << 17  # samples: the most that is ever copied
+_IN_PLACE = 1 << 24  # the same, where nothing is. Ctrl-C is heard between batches.
 
 
 def as_history(history: ArrayLike) -> NDArray[Any]:
@@ -37,8 +38,10 @@ def as_history(history: ArrayLike) -> NDArray[Any]:
 def batches(history: NDArray[Any]) -> Iterator[NDArray[Any]]:
     """Contiguous batches in the narrower of float32 and float64 that holds the samples exactly."""
     dtype = np.float32 if np.can_cast(history.dtype, np.float32) else np.float64
-    for begin in range(0, len(history), BATCH):
-        batch = history[begin : begin + BATCH]
+    is_fit = type(history) is np.ndarray and history.dtype == dtype and history.flags.c_contiguous
+    size = _IN_PLACE if is_fit and history.flags.aligned else BATCH
+    for begin in range(0, len(history), size):
+        batch = history[begin : begin + size]
         if isinstance(batch, np.ma.MaskedArray):
             batch = np.ma.filled(batch.astype(dtype), np.nan)
         batch = np.ascontiguousarray(batch, dtype)

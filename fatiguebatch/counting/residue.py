@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.jit import allocating_kernel
 from fatiguebatch.base.names import choose
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import split
@@ -59,7 +59,7 @@ def _range_pairs(values: NDArray[np.float64], last_count: float) -> _Pairs:
     return pairs[:, 0], pairs[:, 1], count
 
 
-@kernel
+@allocating_kernel
 def _pair_off(
     values: NDArray[np.float64], order: NDArray[np.int64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from fatiguebatch.base.jit import summing_kernel
 from fatiguebatch.base.numbers import Floats, finite, not_negative, positive
+from fatiguebatch.base.vectors import widen
 from fatiguebatch.counting.counter import require_samples
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.counting.detector import Detector, check_gate
@@ -211,6 +212,7 @@ def _segment_sum(
     Every range is raised and the unwanted ones are masked, which vectorises where a branch would
     not. Whole slopes up to 7 need only multiplications.
     """
+    widen()
     total = 0.0
     whole = int(slope)
     if whole == slope and whole < 8:
@@ -237,6 +239,7 @@ def sum_damage(ranges: Floats, counts: Floats | None, table: Floats) -> float:
 
     A range that is infinite (static failure) or NaN gives infinity, and is never left out.
     """
+    widen()
     failed = False
     for at in range(len(ranges)):
         failed |= not ranges[at] < np.inf

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import inlined, kernel
+from fatiguebatch.base.jit import allocating_kernel, inlined, kernel
 
 Floats = NDArray[np.float64]
 Records = NDArray[Any]  # a structured array
@@ -88,7 +88,7 @@ def take_matrices(dense: Floats) -> list[Records]:
     return [cells[begin:end] for begin, end in pairwise(ends.tolist())]
 
 
-@kernel
+@allocating_kernel
 def _take_bins(dense: Floats) -> tuple[Records, NDArray[np.int64]]:
     size = 0
     for row in range(len(dense)):
@@ -109,7 +109,7 @@ def _take_bins(dense: Floats) -> tuple[Records, NDArray[np.int64]]:
     return bins, ends
 
 
-@kernel
+@allocating_kernel
 def _take_cells(dense: Floats) -> tuple[Records, NDArray[np.int64]]:
     size = 0
     for row in range(len(dense)):

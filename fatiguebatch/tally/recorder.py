@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import kernel, part
+from fatiguebatch.base.jit import allocating_kernel, part
 from fatiguebatch.base.vectors import add_powers
 from fatiguebatch.counting.detector import Closed, Detector
 from fatiguebatch.tally import histogram
@@ -193,7 +193,7 @@ def _path(totals: _Totals) -> Floats:
     return stresses[np.argsort(rows)]
 
 
-@kernel
+@allocating_kernel
 def _record(
     closed: Closed,
     effective: Floats,

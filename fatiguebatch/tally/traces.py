@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.jit import allocating_kernel, kernel
 from fatiguebatch.tally.histogram import Floats, Records, concatenate
 
 SIDE = 16  # samples before a reversal, and after it
@@ -116,7 +116,7 @@ class Tracer:
         return [next(own) if is_traced else NO_TRACES for is_traced in self._traced]
 
 
-@kernel
+@allocating_kernel
 def _follow(
     block: NDArray[Any],
     first: int,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.jit import allocating_kernel, kernel
 from fatiguebatch.base.numbers import Floats
 
 MEAN_RULES = ("morrow", "swt", "none")
@@ -48,7 +48,7 @@ def _solve(log_a: float, p: float, log_b: float, q: float, log_y: float) -> floa
     return math.exp(log_x)
 
 
-@kernel
+@allocating_kernel
 def cyclic_stresses(strains: Floats, of: Constants) -> Floats:
     """Invert ε = σ/E + (σ/K′)^(1/n′)."""
     stresses = np.zeros(len(strains))
@@ -99,7 +99,7 @@ def loop_damage(
     return 2 * _solve(log_elastic, -of.b, math.log(of.ef), -of.c, math.log(strain_amplitude))
 
 
-@kernel
+@allocating_kernel
 def loop_damages(strains: Floats, stresses: Floats, means: Floats, of: Constants) -> Floats:
     """`loop_damage` for arrays of strain amplitudes, stress amplitudes and means."""
     damages = np.empty(len(strains))
@@ -108,7 +108,7 @@ def loop_damages(strains: Floats, stresses: Floats, means: Floats, of: Constants
     return damages
 
 
-@kernel
+@allocating_kernel
 def steady_damages(ranges: Floats, means: Floats, of: Constants) -> Floats:
     """The damage of each cycle of elastic notch stress, repeated on its own."""
     damages = np.empty(len(ranges))
@@ -120,7 +120,7 @@ def steady_damages(ranges: Floats, means: Floats, of: Constants) -> Floats:
     return damages
 
 
-@kernel
+@allocating_kernel
 def follow(elastic: Floats, of: Constants) -> tuple[Floats, Floats, float, NDArray[np.int64]]:
     """Follow reversals of elastic notch stress from the unloaded state.
 
