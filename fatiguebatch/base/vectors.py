@@ -16,7 +16,7 @@ from fatiguebatch.base.jit import instruction
 
 WORD = 64  # elements to a mask
 
-_CACHE_LINE = 64  # bytes
+CACHE_LINE = 64  # bytes
 _INT32 = ir.IntType(32)
 
 
@@ -48,14 +48,15 @@ def _vector_of(builder: Any, kind: Any, elements: list[Any]) -> Any:
     return vector
 
 
-def _has(context: Any, feature: str) -> bool:
+def has_feature(context: Any, feature: str) -> bool:
+    """Whether the processor for which code is being made has a feature, by LLVM's name."""
     return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
 
 
 def _shuffle(context: Any, builder: Any, vector: Any, order: Any) -> Any:
     """``vector[order]``. LLVM does not find x86's one instruction for this, so it is named."""
     kind = vector.type
-    if _has(context, "avx2"):
+    if has_feature(context, "avx2"):
         name = "llvm.x86.avx2.permd"
         function = ir.FunctionType(kind, [kind, kind])
         return builder.call(
@@ -67,7 +68,7 @@ def _shuffle(context: Any, builder: Any, vector: Any, order: Any) -> Any:
 
 def _sides(context: Any, builder: Any, kind: Any, array: Any, starts: Any) -> Iterator[list[Any]]:
     """A `WORD` of elements from each start, in vectors whose comparison fills whole bytes."""
-    lanes = 512 // kind.dtype.bitwidth if _has(context, "avx512f") else 16
+    lanes = 512 // kind.dtype.bitwidth if has_feature(context, "avx512f") else 16
     for lane in range(0, WORD, lanes):
         places = (builder.add(start, start.type(lane)) for start in starts)
         pointers = (_vector_at(context, builder, kind, array, at, lanes) for at in places)
@@ -127,19 +128,23 @@ def popcount(typing: Any, mask: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
+def emit_fetch(builder: Any, pointer: Any, bits: int) -> None:
+    """Ask for so many bits of memory to be brought into the second cache, to be read."""
+    byte = ir.IntType(8).as_pointer()
+    kind = ir.FunctionType(ir.VoidType(), [byte, _INT32, _INT32, _INT32])
+    fetch = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
+    for line in range(0, bits // 8, CACHE_LINE):
+        at = builder.gep(builder.bitcast(pointer, byte), [_INT32(line)])
+        builder.call(fetch, [at, *map(_INT32, (0, 2, 1))])
+
+
 @instruction
 def fetch_ahead(typing: Any, values: Any, start: Any) -> Any:
     """Ask for half a `WORD` of elements to be brought into the cache. They need not exist."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data, size = context.make_array(values)(context, builder, arguments[0]).data, values.dtype
-        byte = ir.IntType(8).as_pointer()
-        first = builder.bitcast(builder.gep(data, [arguments[1]]), byte)
-        kind = ir.FunctionType(ir.VoidType(), [byte, _INT32, _INT32, _INT32])
-        fetch = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
-        for line in range(0, WORD // 2 * size.bitwidth // 8, _CACHE_LINE):
-            # To read data, into the second cache: the first has few requests under way.
-            builder.call(fetch, [builder.gep(first, [_INT32(line)]), *map(_INT32, (0, 2, 1))])
+        data = context.make_array(values)(context, builder, arguments[0]).data
+        emit_fetch(builder, builder.gep(data, [arguments[1]]), WORD // 2 * values.dtype.bitwidth)
         return context.get_dummy_value()
 
     return types.none(values, types.intp), generate
@@ -174,7 +179,7 @@ def _pick(
 ) -> None:
     """Store those of `WORD` elements whose bits are set. `load(lane, lanes)` gives some."""
     size = kind.dtype.bitwidth // 8
-    compresses = _has(context, "avx512f")
+    compresses = has_feature(context, "avx512f")
     lanes, picks = (64 // size, _SHUFFLES[size][1]) if compresses else _SHUFFLES[size]
     for lane in range(0, WORD, lanes):
         row = builder.and_(builder.lshr(bits, bits.type(lane)), bits.type((1 << lanes) - 1))

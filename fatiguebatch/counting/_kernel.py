@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as u64
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from fatiguebatch.base.jit import inlined, kernel, part
 from fatiguebatch.base.vectors import (
+    CACHE_LINE,
     WORD,
     fetch_ahead,
     mark_further,
@@ -29,9 +30,8 @@ from fatiguebatch.base.vectors import (
 BLOCK = 2048  # steps from sample to sample; a multiple of WORD
 _AHEAD = 2 * BLOCK  # samples; memory is read while earlier ones are worked on
 _FULL = 768  # points from which the row is swept
-MOST_POINTS = _FULL + BLOCK
-_ROOM = MOST_POINTS + 3 * WORD  # masks read up to a word past the last point
-_WORDS = _ROOM // WORD
+ROOM = _FULL + BLOCK + 3 * WORD  # of the row. Masks read up to a word past its last point.
+_WORDS = ROOM // WORD
 # The masks are four rows: what is marked, and what that is found from.
 _RISES, _FALLS, _AFTER = (u64(row * _WORDS) for row in (1, 2, 3))
 _ONE, _TOP = u64(1), u64(WORD - 1)
@@ -57,8 +57,13 @@ class Closed(NamedTuple):
 
 def scratch_for(dtype: np.dtype[Any]) -> Scratch:
     """Working space for samples of a type: three rows of values, their places, and bit masks."""
-    values, places = np.zeros((3, _ROOM), dtype), np.zeros((3, _ROOM), np.uint32)
-    return values, places, np.zeros(4 * _WORDS, u64)
+    return _aligned((3, ROOM), dtype), _aligned((3, ROOM), np.uint32), np.zeros(4 * _WORDS, u64)
+
+
+def _aligned(shape: tuple[int, int], dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros from the start of a cache line, so that a vector of them lies in one."""
+    space = np.zeros(shape[0] * shape[1] * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, space, -space.ctypes.data % CACHE_LINE)
 
 
 @inlined
@@ -220,8 +225,8 @@ def _write_cycles(
     return below_gate, located
 
 
-@kernel
-def sweep(
+@part
+def _sweep(
     samples: NDArray[Any],
     first_row: int,
     rule: Rule,
@@ -233,10 +238,7 @@ def sweep(
 ) -> tuple[int, int, int, int]:
     """Take the easy cycles out of some samples, and pile up the points left above `top`.
 
-    The starts and ends of cycles with a range below `locate` may be left unwritten, and if that is
-    infinite, so may all rows. It stops early when the stack, or the room `out` for its cycles
-    too, is nearly full. Returns the samples taken, those that are not finite, the new top and the
-    cycles written.
+    Returns the samples taken, those that are not finite, the new top and the cycles written.
     """
     (scale, offset, gate, locate), (values, numbers, masks) = rule, scratch
     block, points, pairs = values[0], values[1], values[2]
@@ -298,8 +300,8 @@ def sweep(
     return at + 1, missing, top, closed
 
 
-@kernel
-def settle(
+@part
+def _settle(
     stack: NDArray[np.float64],
     rows: NDArray[np.int64],
     depth: int,
@@ -331,3 +333,28 @@ def settle(
         stack[depth], rows[depth] = value, rows[at]
         depth += 1
     return depth, closed
+
+
+@part
+def count_some(
+    samples: NDArray[Any],
+    first_row: int,
+    rule: Rule,
+    stack: NDArray[np.float64],
+    rows: NDArray[np.int64],
+    depth: int,
+    out: Closed,
+    scratch: Scratch,
+) -> tuple[int, int, int, int]:
+    """Count samples onto the residue in `stack`, until they end or the stack or `out` is full.
+
+    Both need `ROOM` above the residue's `depth`. The starts and ends of cycles with a range below
+    the rule's `locate` may be left unwritten, and if that is infinite, so may all rows. Returns the
+    samples taken, those that are not finite, the new depth and the cycles written.
+    """
+    taken, missing, top, closed = _sweep(samples, first_row, rule, stack, rows, depth, out, scratch)
+    depth, closed = _settle(stack, rows, depth, top, rule[2], out, closed)
+    return taken, missing, depth, closed
+
+
+count_batch, settle = kernel(count_some), kernel(_settle)

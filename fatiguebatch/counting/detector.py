@@ -2,15 +2,17 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.counting._kernel import MOST_POINTS, Closed, Rule, scratch_for, settle, sweep
+from fatiguebatch.counting._kernel import ROOM, Closed, count_batch, count_some, scratch_for, settle
 from fatiguebatch.counting.histories import as_history, batches
 from fatiguebatch.errors import InputError
+
+__all__ = ["ROOM", "Closed", "Detector", "check_gate", "count_some", "reversals", "split"]
 
 _ABOVE_ZERO = np.finfo(np.float64).tiny
 _CYCLES = 1 << 15  # to a batch: few enough to stay in the cache for whoever takes them
@@ -46,15 +48,33 @@ class Detector:
 
     def feed(self, chunk: ArrayLike, scale: float = 1.0, offset: float = 0.0) -> Iterator[Closed]:
         """Count ``scale * chunk + offset``, and yield the cycles that it closes, batch by batch."""
+        for (closed,) in self.drive(count_batch, chunk, scale, offset):
+            out = self._room
+            if not self._reuses:
+                self._kept += closed
+                self._room = out.within(slice(closed, None))
+            yield out.within(slice(closed))
+
+    def drive(
+        self, count: Callable[..., Any], chunk: ArrayLike, scale: float, offset: float, *more: Any
+    ) -> Iterator[list[Any]]:
+        """Count with a kernel that is built on `count_some`, and so takes each cycle in the cache.
+
+        It takes that part's arguments and `more`, and returns the samples taken, those missing,
+        the new depth, and then what is yielded here.
+        """
         for batch in batches(as_history(chunk)):
+            scratch = _workspace.scratch[batch.itemsize]
             while len(batch):
-                rule, row = (
-                    (float(scale), float(offset), self._gate, float(self.locate_from)),
-                    self.row,
-                )
-                closed = self._count(batch, rule)
-                batch = batch[self.row - row :]
-                yield closed
+                self._make_room()
+                rule = float(scale), float(offset), self._gate, float(self.locate_from)
+                state = self._stack, self._rows, self._depth, self._room, scratch
+                taken, missing, self._depth, *rest = count(batch, self.row, rule, *state, *more)
+                self.row += taken
+                self.samples += taken - missing
+                self.missing += missing
+                batch = batch[taken:]
+                yield rest
 
     def residue(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """The values and rows of the points still open, from the first sample to the last."""
@@ -69,31 +89,18 @@ class Detector:
         rows = self._rows[: self._depth]
         return rows[rows.searchsorted(first) :].copy()
 
-    def _count(self, batch: NDArray[Any], rule: Rule) -> Closed:
-        """Count some samples, or as many of them as there is room for."""
+    def _make_room(self) -> None:
         depth = self._depth
-        most = depth + min(len(batch), 4 * MOST_POINTS) + MOST_POINTS
-        if most > len(self._stack):  # Doubling keeps the time linear.
+        if depth + ROOM > len(self._stack):  # Doubling keeps the time linear.
             values, rows = self.residue()
-            self._stack, self._rows = np.empty(2 * most), np.empty(2 * most, np.int64)
+            self._stack = np.empty(2 * (depth + ROOM))
+            self._rows = np.empty(len(self._stack), np.int64)
             self._stack[:depth], self._rows[:depth] = values, rows
         if self._reuses:
             self._room = _workspace.room
-        if len(self._room.range) < most:
+        if len(self._room.range) < depth + ROOM:
             # Cycles that are kept lie side by side in ever larger arrays, which get huge pages.
-            self._room = _room_for(most + self._kept)
-        out, stack, rows, scratch = self._room, self._stack, self._rows, _workspace.scratch
-        taken, missing, top, closed = sweep(
-            batch, self.row, rule, stack, rows, depth, out, scratch[batch.itemsize]
-        )
-        self._depth, closed = settle(stack, rows, depth, top, self._gate, out, closed)
-        self.row += taken
-        self.samples += taken - missing
-        self.missing += missing
-        if not self._reuses:
-            self._kept += closed
-            self._room = out.within(slice(closed, None))
-        return out.within(slice(closed))
+            self._room = _room_for(2 * (depth + ROOM) + self._kept)
 
 
 def _room_for(cycles: int) -> Closed:

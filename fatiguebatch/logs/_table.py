@@ -14,7 +14,7 @@ from fatiguebatch.logs.lookup import match
 from fatiguebatch.logs.model import Channel
 
 BLOCK_ROWS = 1 << 19  # Long blocks spare the work that holds the GIL.
-BLOCK_CELLS = 1 << 22  # Blocks of many channels are shorter, so that their size has a bound.
+BLOCK_CELLS = 5 << 20  # Blocks of many channels are shorter, so that their size has a bound.
 HEAD_ROWS = 256
 MAX_COLUMNS = 20_000
 

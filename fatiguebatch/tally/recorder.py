@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import allocating_kernel, part
-from fatiguebatch.base.vectors import add_powers
-from fatiguebatch.counting.detector import Closed, Detector
+from fatiguebatch.counting.detector import Detector
 from fatiguebatch.tally import histogram
+from fatiguebatch.tally._kernel import CHUNK, Books, Rows, add_cycles, count_and_add
 from fatiguebatch.tally.histogram import Floats, Records
 from fatiguebatch.tally.merge import CYCLE, POINT, WORST, Tally
 from fatiguebatch.tally.peaks import NO_PEAKS, sum_peaks
@@ -20,8 +19,6 @@ from fatiguebatch.tally.rule import Rule
 from fatiguebatch.tally.states import Codes, StateBook
 from fatiguebatch.tally.traces import NO_TRACES, Tracer
 
-Rows = NDArray[np.int64]
-_CHUNK = 512  # cycles
 _NO_BINS, _NOTHING = np.empty(0, histogram.BIN), np.empty(0)
 
 
@@ -73,6 +70,7 @@ class Recorder:
         self._corrected = histogram.dense_histograms(size * is_corrected)
         self._worst = np.full((size, WORST, 3), -1.0)  # effective range, range, mean; worst first
         self._worst_rows = np.full((size, WORST, 2), -1)
+        self._places = np.empty((2, CHUNK), np.uint32)
         self._rows: list[Rows] = []  # of points whose times may be asked for
         self._times: list[Floats] = []
 
@@ -146,34 +144,45 @@ class Recorder:
 
     def _count(self, at: int, history: NDArray[Any]) -> None:
         (rule, scale, offset), totals = self._ratings[at], self._totals[at]
+        corrected = self._corrected[at] if rule.mean_stress else _NOTHING
+        worst = self._worst[at], self._worst_rows[at]
+        books = self._histograms[at], corrected, self._matrices[at], *worst, self._places
+        if rule.is_plain and totals.book is None:
+            for cycles, damage in totals.detector.drive(
+                count_and_add, history, scale, offset, rule.table, books
+            ):
+                totals.cycles += cycles
+                totals.damage += damage
+        else:
+            self._count_in_steps(at, history, books)
+        if self._tracer is not None:
+            points = worst[1], totals.detector.open_points()
+            self._tracer.feed(at, history, self._row, (float(scale), float(offset)), *points)
+
+    def _count_in_steps(self, at: int, history: NDArray[Any], books: Books) -> None:
+        """For a rule or for work modes that need each batch of cycles in Python."""
+        (rule, scale, offset), totals = self._ratings[at], self._totals[at]
         detector, model = totals.detector, rule.strain_life
         if model is not None:
             first, (open_stresses, open_rows) = detector.row, detector.residue()
-        corrected = self._corrected[at] if rule.mean_stress else _NOTHING
-        bins, worst = (self._histograms[at], corrected, self._matrices[at]), self._worst[at]
         for closed in detector.feed(history, scale, offset):
             effective = rule.effective(closed.range, closed.mean)
             totals.cycles += len(effective)
             totals.damage += rule.miner(effective)
-            _record(closed, effective, *bins, worst, self._worst_rows[at])
+            add_cycles(closed, effective, books)
             if totals.book is not None:
                 totals.book.add(closed)
             if rule.keeps_peaks:
                 totals.peaks = sum_peaks([totals.peaks], closed.range, closed.mean)
             if rule.mean_stress:
                 totals.max_range = max(totals.max_range, float(closed.range.max(initial=0)))
-            elif model is None:  # A smaller cycle can no longer be one of the worst.
-                detector.locate_from = 0.0 if totals.book else worst[-1, 0]
-            else:  # Keep the two reversals of each cycle that strain-life could find harmful.
+            elif model is not None:  # Keep the reversals of each cycle that could do harm.
                 keep = closed.range >= model.negligible_range
                 rows = np.concatenate((closed.start[keep], closed.end[keep]))
                 stresses = history[np.maximum(rows - first, 0)].astype(float) * scale + offset
                 earlier = rows < first
                 stresses[earlier] = open_stresses[np.searchsorted(open_rows, rows[earlier])]
                 totals.path.append((rows, stresses))
-        if self._tracer is not None:
-            points = self._worst_rows[at], detector.open_points()
-            self._tracer.feed(at, history, self._row, (float(scale), float(offset)), *points)
 
     def _cycles(self, log: int, rows: Rows, times: Floats) -> Records:
         """Each history's worst cycles. Places that no cycle has taken hold nothing of use."""
@@ -191,51 +200,3 @@ def _path(totals: _Totals) -> Floats:
     stresses, rows = totals.detector.residue()
     rows, stresses = map(np.concatenate, zip((rows, stresses), *totals.path, strict=True))
     return stresses[np.argsort(rows)]
-
-
-@allocating_kernel
-def _record(
-    closed: Closed,
-    effective: Floats,
-    bins: Floats,
-    corrected: Floats,
-    matrix: Floats,
-    worst: Floats,
-    rows: Rows,
-) -> None:
-    """Add cycles to the histograms, the matrix and the worst few. `corrected` may be empty.
-
-    The places of a chunk's cycles are found first, in a loop that vectorises.
-    """
-    fine, cells = np.empty(_CHUNK, np.uint32), np.empty(_CHUNK, np.uint32)
-    for begin in range(0, len(effective), _CHUNK):
-        ranges, means = closed.range[begin : begin + _CHUNK], closed.mean[begin : begin + _CHUNK]
-        sizes, least, is_worse = effective[begin : begin + _CHUNK], worst[-1, 0], False
-        for at in range(len(ranges)):
-            fine[at] = histogram.fine_place(ranges[at])
-            cells[at] = histogram.cell_place(ranges[at], means[at])
-            is_worse |= sizes[at] >= least
-        for at in range(len(ranges)):
-            add_powers(ranges[at], bins, fine[at])
-            matrix[cells[at]] += 1
-        for at in range(len(sizes) if len(corrected) else 0):
-            add_powers(sizes[at], corrected, histogram.fine_place(sizes[at]))
-        for at in range(len(sizes) if is_worse else 0):
-            if sizes[at] >= worst[-1, 0]:
-                _rank(closed, begin + at, sizes[at], worst, rows)
-
-
-@part
-def _rank(closed: Closed, at: int, size: float, worst: Floats, rows: Rows) -> None:
-    """Put a cycle in its place among the worst, if it has one. The earlier wins a tie."""
-    for place in range(len(worst) - 1, -1, -1):
-        if size < worst[place, 0] or (
-            size == worst[place, 0] and closed.start[at] > rows[place, 0]
-        ):
-            break
-        if place + 1 < len(worst):
-            for column in range(3):
-                worst[place + 1, column] = worst[place, column]
-            rows[place + 1, 0], rows[place + 1, 1] = rows[place, 0], rows[place, 1]
-        worst[place, 0], worst[place, 1], worst[place, 2] = size, closed.range[at], closed.mean[at]
-        rows[place, 0], rows[place, 1] = closed.start[at], closed.end[at]

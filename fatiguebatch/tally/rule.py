@@ -58,7 +58,13 @@ class Rule:
         return _resolve(self.curve, self.mean_stress)[2]
 
     @cached_property
-    def _table(self) -> Floats:
+    def is_plain(self) -> bool:
+        """Whether a cycle's range is all that it needs."""
+        return self.sn_curve is not None and self.mean_stress is None and not self.keeps_peaks
+
+    @cached_property
+    def table(self) -> Floats:
+        """The S-N curve's `segment_table`."""
         return segment_table(self.sn_curve)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -76,7 +82,7 @@ class Rule:
 
     def miner(self, effective: Floats, counts: Floats | None = None) -> float:
         """The damage of effective ranges on the S-N curve; zero for strain-life."""
-        return 0.0 if self.sn_curve is None else sum_damage(effective, counts, self._table)
+        return 0.0 if self.sn_curve is None else sum_damage(effective, counts, self.table)
 
     def each(self, ranges: Floats, means: Floats) -> Floats:
         """The damage of each full cycle, taken alone."""

@@ -18,7 +18,7 @@ from fatiguebatch.signals.health.windowing import Stretch, survey
 # The raw samples kept at each end. One too few for a verdict, so the windows that fit in two
 # such ends laid together are exactly those that neither side could judge alone.
 _EDGE = SPAN - 1
-_BATCH = 1 << 18  # samples to a kernel call: the most that is ever copied
+_BATCH = 1 << 19  # samples to a kernel call: the most that is ever copied
 _SHORT = 1 << 13  # So few samples are about the size of their evidence, and are kept instead.
 _SEAMS = 64  # between batches, which wait to be judged together
 _NOTHING: NDArray[Any] = np.empty(0, np.float32)

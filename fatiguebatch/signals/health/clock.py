@@ -30,7 +30,7 @@ _HALF = 1 << (_SHIFT - 1)  # Rounding puts round steps such as 0.5 in the middle
 _LOWEST = (1023 - 64) * 4  # the leading bits of 2**-64
 _ALIKE_RATIO = 1.5
 _RUN = 512  # steps that are tested at once for lying in one bin
-_BATCH = 1 << 18
+_BATCH = 1 << 19
 
 _COUNT, _TOTAL, _ROW, _HELD, _ALIKE = range(5)  # as in `Bin`
 _LAST_HELD, _LAST, _FIRST_HELD, _FIRST, _FIRST_PLACE = range(5)  # as in `Ends`

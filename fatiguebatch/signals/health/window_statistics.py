@@ -15,10 +15,11 @@ from numba.core import cgutils
 from numpy.typing import NDArray
 
 from fatiguebatch.base.jit import instruction, part
+from fatiguebatch.base.vectors import emit_fetch, has_feature
 
 WINDOW = 256  # samples
 GROUP = 32  # steps; every hold of twice as many samples covers a whole group
-_VECTOR_BITS = 256
+_AHEAD = 4 * WINDOW  # samples that are being fetched from memory
 _INTEGER = ir.IntType(64)
 
 
@@ -43,10 +44,10 @@ Windows = NDArray[np.void]
 class _Vectors:
     """The few vector operations that the scan needs, on one LLVM builder."""
 
-    def __init__(self, builder: Any, element: Any, lanes: int) -> None:
+    def __init__(self, builder: Any, element: Any, width: int, lanes: int) -> None:
         self.builder, self.lanes = builder, lanes
         self.type = ir.VectorType(element, lanes)
-        self.bits = ir.VectorType(ir.IntType(_VECTOR_BITS // lanes), lanes)
+        self.bits = ir.VectorType(ir.IntType(width), lanes)
 
     def all(self, value: float) -> Any:
         return self.type([value] * self.lanes)
@@ -107,8 +108,9 @@ def _open(context: Any, builder: Any, kind: Any, arguments: Any, steps: int) -> 
     if context.enable_boundscheck:
         for end in (index, builder.add(index, index.type(steps))):
             cgutils.do_boundscheck(context, builder, end, array.nitems)
-    lanes = _VECTOR_BITS // kind.dtype.bitwidth
-    vectors = _Vectors(builder, context.get_data_type(kind.dtype), lanes)
+    width = kind.dtype.bitwidth
+    lanes = (512 if has_feature(context, "avx512f") else 256) // width
+    vectors = _Vectors(builder, context.get_data_type(kind.dtype), width, lanes)
     return vectors, builder.gep(array.data, [index])
 
 
@@ -126,6 +128,9 @@ def _scan_whole(typing: Any, values: Any, start: Any, window: Any) -> Any:
 
         with cgutils.for_range(builder, _INTEGER(WINDOW // GROUP)) as loop:
             group = builder.gep(data, [builder.mul(loop.index, _INTEGER(GROUP))])
+            emit_fetch(
+                builder, builder.gep(group, [_INTEGER(_AHEAD)]), GROUP * values.dtype.bitwidth
+            )
             repeats = _INTEGER(0)
             for offset in range(0, GROUP, v.lanes):
                 terms, more = _emit_terms(v, group, offset, origin)
