@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs import arrow_arrays
+from fatiguebatch.logs.binary import value_hashes
 from fatiguebatch.logs.binary.arrow import CLOCK_KEY
 from fatiguebatch.logs.files import replacing
 from fatiguebatch.logs.headers import fold
@@ -58,6 +59,7 @@ def _write(log: Log, channels: Sequence[Channel], path: str, *, as_floats: bool)
         for field in first.schema
     }
     rows = 0
+    hashes: list[str] = []
     with ParquetWriter(
         path,
         first.schema,
@@ -68,6 +70,11 @@ def _write(log: Log, channels: Sequence[Channel], path: str, *, as_floats: bool)
         column_encoding=encodings,
         write_page_checksum=True,
     ) as writer:
+
+        def write(group: pa.Table) -> None:
+            writer.write_table(group, group_rows)
+            hashes.extend(value_hashes.hash_of(column.chunks) for column in group.columns)
+
         waiting = pa.Table.from_batches([], first.schema)
         for batch in chain([first], batches):
             if batch.schema != first.schema:
@@ -75,10 +82,11 @@ def _write(log: Log, channels: Sequence[Channel], path: str, *, as_floats: bool)
             rows += batch.num_rows
             waiting = pa.concat_tables([waiting, pa.Table.from_batches([batch])])
             while waiting.num_rows >= group_rows:
-                writer.write_table(waiting.slice(0, group_rows), group_rows)
+                write(waiting.slice(0, group_rows))
                 waiting = waiting.slice(group_rows)
         if waiting.num_rows:
-            writer.write_table(waiting, group_rows)
+            write(waiting)
+        writer.add_key_value_metadata({value_hashes.KEY: " ".join(hashes)})
     return rows
 
 

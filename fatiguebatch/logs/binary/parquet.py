@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 import pyarrow as pa
@@ -10,12 +11,12 @@ from pyarrow.parquet import ParquetFile
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._table import HEAD_ROWS, Table
-from fatiguebatch.logs.binary import quick_parquet
+from fatiguebatch.logs.binary import quick_parquet, value_hashes
 from fatiguebatch.logs.binary.arrow import ArrowTable
 from fatiguebatch.logs.files import Source
 from fatiguebatch.logs.options import ReadOptions
 
-_BUFFER_BYTES = 1 << 18
+_BUFFER_BYTES = 1 << 16
 _FILLED: deque[tuple[str, int, int, int]] = deque(maxlen=64)  # the latest columns found so
 _WALL_CLOCK = pa.timestamp("ns")
 
@@ -42,9 +43,8 @@ class ParquetTable(ArrowTable):
     def __init__(self, source: Source, options: ReadOptions) -> None:
         file, buffer_size = _open(source)
         self._local = source.local_path() if isinstance(file, pa.OSFile) else None
-        self._file = ParquetFile(
-            file, buffer_size=buffer_size, pre_buffer=False, page_checksum_verification=True
-        )
+        self._opened = partial(ParquetFile, file, buffer_size=buffer_size, pre_buffer=False)
+        self._file = self._opened(page_checksum_verification=True)
         metadata, self._schema = self._file.metadata, self._file.schema_arrow
         self.part_rows = [metadata.row_group(at).num_rows for at in range(metadata.num_row_groups)]
         if not sum(self.part_rows):
@@ -81,9 +81,34 @@ class ParquetTable(ArrowTable):
     def _arrays(self, wanted: Sequence[int], parts: range | None, rows: int) -> Iterator[list]:
         groups = range(len(self.part_rows)) if parts is None else parts
         path = self._local if rows > HEAD_ROWS and len(set(wanted)) == len(wanted) else None
-        if not (path and quick_parquet.suits(path, self._file.metadata, self._schema, wanted)):
-            yield from self._streamed(wanted, groups, rows)
-            return
+        metadata = self._file.metadata
+        if path and metadata.num_rows * len(wanted) >= quick_parquet.WORTH_CALLING:
+            # Nested columns are stored as several, and namesakes are read together.
+            is_flat = metadata.num_columns == len(self._schema) == len(set(self._schema.names))
+            if is_flat and (hashes := value_hashes.stated(metadata)):
+                return self._hashed(hashes, wanted, groups, rows)
+            if is_flat and quick_parquet.suits(path, metadata, self._schema, wanted):
+                return self._quickly(path, wanted, groups, rows)
+        return self._streamed(wanted, groups, rows)
+
+    def _hashed(
+        self, hashes: Sequence[str], wanted: Sequence[int], groups: range, rows: int
+    ) -> Iterator[list]:
+        unchecked = self._opened(metadata=self._file.metadata)
+        names = [self.columns[place].header for place in wanted]
+        for group in groups:
+            batches, own = None, [hashes[group * len(self._schema) + place] for place in wanted]
+            if self.part_rows[group] * len(wanted) <= quick_parquet.MOST_CELLS:
+                batches = value_hashes.proven(unchecked, group, names, own, rows)
+            if not batches or sum(len(batch[0]) for batch in batches) != self.part_rows[group]:
+                yield from self._streamed(wanted, range(group, group + 1), rows)
+                continue
+            while batches:
+                yield batches.pop(0)
+
+    def _quickly(
+        self, path: str, wanted: Sequence[int], groups: range, rows: int
+    ) -> Iterator[list]:
         row, begin, cells = sum(self.part_rows[: groups.start]), groups.start, 0
         for group in groups:
             cells += self.part_rows[group] * len(wanted)

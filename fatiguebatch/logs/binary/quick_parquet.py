@@ -28,16 +28,15 @@ def allow() -> None:
     _is_allowed, os.environ["POLARS_MAX_THREADS"] = True, "1"
     # Its allocator would hand each group's pages back, and take as long again to fault them in.
     os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:-1")
+    os.environ.setdefault("POLARS_THP", "1")  # Huge pages spare a quarter of the decoding.
 
 
 def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence[int]) -> bool:
-    """Whether Polars is quicker for some columns of a local file, and gives just the same."""
+    """Whether Polars is quicker for some columns of a flat, local file, and gives just the same."""
     least = WORTH_CALLING if "polars" in sys.modules else WORTH_IMPORTING
     if not _is_allowed or metadata.num_rows * len(schema) < least:
         return False
-    if metadata.num_columns != len(schema):  # Nested columns are stored as several.
-        return False
-    if len(set(schema.names)) < len(schema) or not all(_is_plain(schema[n].type) for n in wanted):
+    if not all(_is_plain(schema[place].type) for place in wanted):
         return False
     if any(metadata.schema.column(place).physical_type == "INT96" for place in wanted):
         return False
