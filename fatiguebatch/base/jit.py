@@ -10,16 +10,18 @@ from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
 from fatiguebatch.base.jit_cache import KernelCache, note_source
+from fatiguebatch.base.jit_parts import LINKED_ONLY
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-PART_OPTIONS: Any = {"error_model": "numpy", "_nrt": False}
+PART_OPTIONS: Any = {"error_model": "numpy", "_nrt": False, **LINKED_ONLY}
 
 
 class _FirstCompilation(event.Listener):
     """Logs that one of our kernels is not in the cache, once, so that the wait is explained."""
 
     told = False
+    then: Callable[[], None] | None = None  # what else to do about it
 
     def on_start(self, started: event.Event) -> None:
         if not self.told and started.data["dispatcher"].__module__.startswith("fatiguebatch"):
@@ -27,12 +29,15 @@ class _FirstCompilation(event.Listener):
             logging.getLogger("fatiguebatch").info(
                 "Compiling for this processor. The result is kept for this kind of work."
             )
+            if self.then is not None:
+                self.then()
 
     def on_end(self, ended: event.Event) -> None:
         pass
 
 
-event.register("numba:compile", _FirstCompilation())
+FIRST_COMPILATION = _FirstCompilation()
+event.register("numba:compile", FIRST_COMPILATION)
 note_source(__name__)
 
 
@@ -77,12 +82,13 @@ def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
     return intrinsic(_noted(definition))
 
 
-def summing_kernel(function: F) -> F:
-    """Like `kernel`, but sums may be reordered, so that they vectorise. NaN keeps its meaning."""
-    return _compile(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"})
+def summing_part(function: F) -> F:
+    """Like `part`, but sums may be reordered, so that they vectorise. NaN keeps its meaning."""
+    fastmath = {"reassoc", "contract", "nsz"}
+    return register_jitable(**PART_OPTIONS, fastmath=fastmath)(_noted(function))
 
 
 def inlined(function: F) -> F:
     """Like `part`, for a small function that must be inside its caller's loop to vectorise."""
     options: Any = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
-    return register_jitable(**options)(_noted(function))
+    return register_jitable(**options, **LINKED_ONLY)(_noted(function))

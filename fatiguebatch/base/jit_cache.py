@@ -1,4 +1,4 @@
-"""Numba's disk cache, made safe and quicker to load. All use of its internals is here.
+"""Numba's disk cache, made safe and quicker to load.
 
 Numba numbers a kernel's data files, and uses a number again for other code. Here each file is named
 by a hash of all that its code was made from, and is used only if it matches its checksum. So stale
@@ -21,7 +21,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from xxhash import xxh3_128_hexdigest
 
-_QUICK_LOAD_TESTED_ON = {(0, 68)}
+INTERNALS_TESTED_ON = {(0, 68)}  # the versions of Numba on which short cuts are taken
 _KEPT_SECONDS = 30 * 86400  # of a kernel's other files, which another release may be using
 _TOOLS = sys.version, numba.__version__, llvmlite.__version__, np.__version__
 
@@ -83,7 +83,7 @@ class KernelCache(FunctionCache):
         )
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        if numba.version_info.short in _QUICK_LOAD_TESTED_ON:
+        if numba.version_info.short in INTERNALS_TESTED_ON:
             # A refresh imports Numba's whole compiler, and SciPy: a third of a small job's time.
             rtsys.initialize(target_context)
         else:

@@ -102,7 +102,7 @@ def mark_steps(typing: Any, values: Any, start: Any, masks: Any, rises: Any, fal
 
 @instruction
 def mark_further(typing: Any, values: Any, left: Any, right: Any, masks: Any, word: Any) -> Any:
-    """Set bit k of ``masks[word]`` if ``values[left + k] > values[right + k]``; for odd k, ``<``."""
+    """Set bit k of ``masks[word]`` if ``values[left + k] > values[right + k]``; ``<`` if odd."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array, *starts, target, to = arguments
@@ -152,7 +152,10 @@ def fetch_ahead(typing: Any, values: Any, start: Any) -> Any:
 
 @instruction
 def widen(typing: Any) -> Any:
-    """Let the caller's loops use AVX-512's full width, of which LLVM would take half."""
+    """Let the caller's loops use AVX-512's full width, of which LLVM would take half.
+
+    A part that is inlined takes its caller's width, so both must call this.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # llvmlite's own `add` knows no attribute with a value.

@@ -186,7 +186,8 @@ def _mark_enclosed(points: NDArray[Any], size: int, masks: Masks) -> None:
         at = np.int64(word) * WORD
         mark_further(points, at + first, at + 2 - first, masks, _RISES + _ONE + word)
     for word in range(u64(size - 2) // u64(WORD), words):  # The last two points start no pair.
-        masks[_RISES + _ONE + word] |= ~u64(0) << u64(max(size - 2 - np.int64(word) * WORD, 0))
+        starts = size - 2 - np.int64(word) * WORD
+        masks[_RISES + _ONE + word] |= ~u64(0) << u64(starts if starts > 0 else 0)
     for word in range(words):
         before, short = masks[_RISES + word], masks[_RISES + _ONE + word]
         one_back = (short << _ONE) | (before >> _TOP)
@@ -352,6 +353,7 @@ def count_some(
     the rule's `locate` may be left unwritten, and if that is infinite, so may all rows. Returns the
     samples taken, those that are not finite, the new depth and the cycles written.
     """
+    widen()
     taken, missing, top, closed = _sweep(samples, first_row, rule, stack, rows, depth, out, scratch)
     depth, closed = _settle(stack, rows, depth, top, rule[2], out, closed)
     return taken, missing, depth, closed

@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatiguebatch.base.jit import summing_kernel
+from fatiguebatch.base.jit import kernel, summing_part
 from fatiguebatch.base.numbers import Floats, finite, not_negative, positive
 from fatiguebatch.base.vectors import widen
 from fatiguebatch.counting.counter import require_samples
@@ -203,7 +203,7 @@ def segment_table(curve: SNCurve) -> Floats:
     return np.array(curve.segments, np.float64)
 
 
-@summing_kernel
+@summing_part
 def _segment_sum(
     ranges: Floats, counts: Floats | None, lowest: float, limit: float, slope: float
 ) -> float:
@@ -233,7 +233,7 @@ def _segment_sum(
     return total
 
 
-@summing_kernel
+@kernel
 def sum_damage(ranges: Floats, counts: Floats | None, table: Floats) -> float:
     """The Miner sum on the rows of a `segment_table`; counts of None are ones.
 

@@ -43,9 +43,9 @@ def _add_cycles(closed: Closed, effective: Floats, books: Books) -> None:
         length = size // u64(_STRANDS)
         for step in range(length):
             for strand in range(u64(_STRANDS)):
-                at = step + strand * length
-                add_powers(ranges[begin + at], bins, fine[at])
-                matrix[cells[at]] += 1
+                own = step + strand * length
+                add_powers(ranges[begin + own], bins, fine[own])
+                matrix[cells[own]] += 1
         for at in range(length * u64(_STRANDS), size):
             add_powers(ranges[begin + at], bins, fine[at])
             matrix[cells[at]] += 1
@@ -92,6 +92,7 @@ def count_and_add(
 
     It yields the number of cycles, and their damage.
     """
+    widen()
     at = missing = cycles = 0
     damage = 0.0
     while at < len(samples) and depth + ROOM <= min(len(stack), len(out.range)):

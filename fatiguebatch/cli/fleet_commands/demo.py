@@ -20,8 +20,10 @@ def command(ctx: click.Context, folder: str, as_json: bool) -> None:
       fatiguebatch demo my-first-fleet
     """
     from fatiguebatch.cli.fleet_commands import run
+    from fatiguebatch.fleet.compiling import compiling_ahead
     from fatiguebatch.simulate.demo import write_demo
 
-    job = write_demo(folder)
-    warn(f"A synthetic fleet is in {folder}. Running {job} ...")
-    ctx.invoke(run.command, job=str(job), as_json=as_json)
+    with compiling_ahead():
+        job = write_demo(folder)
+        warn(f"A synthetic fleet is in {folder}. Running {job} ...")
+        ctx.invoke(run.command, job=str(job), as_json=as_json)
