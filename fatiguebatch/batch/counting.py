@@ -9,10 +9,8 @@ from fatiguebatch.batch.rounds import Plan, Round
 from fatiguebatch.batch.tasks import Batch, CountTask, Order, Packer, waves
 from fatiguebatch.tally.merge import Address, TallyRow
 
-_ROWS_HELD, _BINS_HELD = (
-    20_000,
-    8_000_000,
-)  # beyond these, packed tallies are read back to be folded
+# Beyond these, packed tallies are read back to be folded.
+_ROWS_HELD, _BINS_HELD = 20_000, 8_000_000
 
 
 @dataclass(eq=False)

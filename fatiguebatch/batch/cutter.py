@@ -44,8 +44,13 @@ class Cutter:
     def _longest_step(self) -> float:
         return self.pause if self._pauses < _MOST_PAUSES else 1e9
 
-    def cut(self, ticks: NDArray[Any] | range) -> Iterator[tuple[int, int, Slot | None]]:
-        """Yield ``(begin, end, slot)`` for runs of rows. No slot means that the piece goes on."""
+    def cut(
+        self, ticks: NDArray[Any] | range, longest: float = math.inf
+    ) -> Iterator[tuple[int, int, Slot | None]]:
+        """Yield ``(begin, end, slot)`` for runs of rows. No slot means that the piece goes on.
+
+        If the steps are known to lie between zero and `longest` ticks, they may need no look.
+        """
         if self._clock.kind == "none":
             yield 0, len(ticks), None if self._slot else Slot(-math.inf, math.inf, None, False)
             self._slot = Slot(-math.inf, math.inf, None, False)
@@ -58,7 +63,8 @@ class Cutter:
         def at(index: int) -> float:
             return float(self._clock.seconds(np.asarray(ticks[index : index + 1]))[0])
 
-        begin, jump = 0, len(ticks) if isinstance(ticks, range) else 0
+        is_steady = isinstance(ticks, range) or longest * self._clock.tick < self.pause
+        begin, jump = 0, len(ticks) if is_steady else 0
         while begin < len(ticks):
             if jump <= begin and not isinstance(ticks, range):
                 back, on = (

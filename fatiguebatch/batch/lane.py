@@ -77,7 +77,7 @@ class Lane:
         self._early: list[tuple[Sequence[NDArray[Any]], Ticks]] = []
         self._held: Ticks = range(0)  # of the rows that the repair has not yet given back
         self._raw: dict[int, NDArray[Any]] = {}  # the same rows, to probe: filters vary at the ends
-        self._row = -1
+        self._row, self._longest_step = -1, math.inf
 
     def add(self, track: Track, detail: Detail) -> None:
         """Take a detail on, before the first block."""
@@ -87,8 +87,11 @@ class Lane:
         self._ratings += [rating] * len(conversion.labels)
         self._traced += [detail.point is None] * len(conversion.labels)
 
-    def feed(self, row: int, columns: Sequence[NDArray[Any]], ticks: Ticks) -> None:
-        """Take the next block."""
+    def feed(
+        self, row: int, columns: Sequence[NDArray[Any]], ticks: Ticks, longest_step: float
+    ) -> None:
+        """Take the next block, and `TimeMonitor.longest_step` of all rows so far."""
+        self._longest_step = longest_step
         if self._row < 0:
             self._row = row
         if not self._repair:
@@ -145,7 +148,7 @@ class Lane:
                 rows if isinstance(ticks, range) else ticks[rows - first_row]
             )
 
-        for begin, end, slot in self.cutter.cut(ticks):
+        for begin, end, slot in self.cutter.cut(ticks, self._longest_step):
             times = seconds(np.array([begin, end - 1]) + first_row).tolist()
             earliest, latest = (0.0, 0.0) if math.isnan(times[0]) else sorted(times)
             if slot is not None:

@@ -145,11 +145,13 @@ class ReadTask:
 
         time_monitor = None
         for block in watched:
-            rows = range(block.row, block.row + len(block.columns[0]))
-            if block.ticks is not None:
+            if block.ticks is None:
+                rows = range(block.row, block.row + len(block.columns[0]))
+                drive(Lane.feed, block.row, block.columns, rows, 1.0)
+            else:
                 time_monitor = time_monitor or TimeMonitor(watched.first_row)
                 time_monitor.feed(block.ticks)
-            drive(Lane.feed, block.row, block.columns, rows if block.ticks is None else block.ticks)
+                drive(Lane.feed, block.row, block.columns, block.ticks, time_monitor.longest_step)
         drive(Lane.finish)
 
         health = watched.health()

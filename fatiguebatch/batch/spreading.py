@@ -115,12 +115,14 @@ def _boxed(task: Task) -> list[Any]:
 
 def _processes(workers: int, weight: int) -> Executor | None:
     """A pool of processes, if the work is worth it. Neither kind runs the user's script again."""
+    if multiprocessing.current_process().daemon:  # It may have no children.
+        return None
     # A fork is safe only while no other thread can hold a lock. Polars' threads survive none.
     if sys.platform == "linux" and threading.active_count() == 1 and "polars" not in sys.modules:
-        context = multiprocessing.get_context("fork")
-        if weight >= _WORTH_FORKING and not multiprocessing.current_process().daemon:
+        if weight >= _WORTH_FORKING:
+            context = multiprocessing.get_context("fork")
             return ProcessPoolExecutor(workers, context, _serve, (os.getpid(),))
-    elif weight >= _WORTH_SPAWNING and not multiprocessing.current_process().daemon:
+    elif weight >= _WORTH_SPAWNING:
         import loky
 
         pool: Executor = loky.ProcessPoolExecutor(

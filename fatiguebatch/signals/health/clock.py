@@ -219,6 +219,14 @@ class TimeMonitor:
             self._last = batch.item(-1)
             self._next_row += len(batch)
 
+    @property
+    def longest_step(self) -> float:
+        """A bound on the steps so far, in ticks. It is infinite once time has run backwards."""
+        (filled,) = self._steps[_COUNT].nonzero()
+        if self._steps.item(_COUNT, BACKWARDS) or (len(filled) and filled[-1] == _BINS - 1):
+            return math.inf
+        return 2.0 ** ((int(filled[-1]) + _LOWEST) // 4 - 1022) if len(filled) else 0.0
+
     def summary(self) -> Timing:
         """The summary of the rows so far. More may be fed afterwards."""
         ticks = self._first, self._last, self._earliest, self._latest

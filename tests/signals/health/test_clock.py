@@ -91,3 +91,13 @@ def test_any_split_of_coarse_stamps_and_changing_rates_gives_the_same_hours(seed
 def test_stamps_that_jitter_by_two_steps_cover_their_time():
     ticks = ROWS + np.random.default_rng(0).uniform(-2, 2, len(ROWS))
     assert timing(ticks).logged == pytest.approx(len(ROWS), rel=0.001)
+
+
+@pytest.mark.parametrize("size", [1e-30, 1e-3, 0.93, 1, 1.9, 59.9, 6e7, 1e17])
+def test_the_longest_step_bounds_every_step_until_time_runs_back(size):
+    monitor = TimeMonitor()
+    monitor.feed(np.arange(2000) * (size / 1000))
+    monitor.feed([2.999 * size])  # a step between two blocks
+    assert size <= monitor.longest_step <= max(2.3 * size, 1e-18)
+    monitor.feed([2.9 * size])
+    assert monitor.longest_step == np.inf
