@@ -157,7 +157,9 @@ def _detail_shares(order: Order, trails: str | None) -> Iterator[Share]:
         some = [want for want, needs in zip(wants, needs_all, strict=True) if needs == is_whole]
         for first in range(0, len(some), size):
             group = tuple(some[first : first + size])
-            runs = [None] if is_whole else _runs(part_rows, _TASK_SAMPLES // len(group))
+            # Joining parts costs the same for each detail, so many details still get long parts.
+            most_rows = _TASK_SAMPLES // min(len(group), 4)
+            runs = [None] if is_whole else _runs(part_rows, most_rows)
             reads = [replace(whole, wants=group, parts=parts) for parts in runs]
             yield Share(order._replace(wants=group), reads)
 
