@@ -50,7 +50,7 @@ def main() -> None:
             list(threads.map(partial(decode, use_threads=False), paths))
     else:
         os.environ["POLARS_MAX_THREADS"] = "1"  # A process for each core is its quickest way.
-        os.environ.update(_RJEM_MALLOC_CONF="dirty_decay_ms:-1", POLARS_THP="1")  # as ours has it
+        os.environ.update(_RJEM_MALLOC_CONF="dirty_decay_ms:-1", POLARS_THP="1")
         with ProcessPoolExecutor() as processes:
             list(
                 processes.map(decode_with_polars if way == "polars" else partial(cubes, way), paths)

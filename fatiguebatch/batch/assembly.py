@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 
 from fatiguebatch import signals
 from fatiguebatch.base.names import counted
+from fatiguebatch.base.records import replace
 from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.lane import Piece, Track, Want
 from fatiguebatch.batch.reading import LaneReading, Reading

@@ -4,12 +4,12 @@ import json
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
 import pyarrow as pa
 from xxhash import xxh3_64_hexdigest
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.base.version import __version__
 from fatiguebatch.batch.rounds import run_alone
 from fatiguebatch.errors import StoreError

@@ -1,11 +1,11 @@
 """The tally of a log that has gone, made to stand for the detail's settings of today."""
 
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.calendar import day_of
 from fatiguebatch.job.corrected_detail import differences, divide

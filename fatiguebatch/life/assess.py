@@ -1,11 +1,11 @@
 """From a detail's closed ledger to its result."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from fatiguebatch import signals
+from fatiguebatch.base.records import replace
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.job.detail import Alerts, Detail
 from fatiguebatch.life.ledger import Ledger

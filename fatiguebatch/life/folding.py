@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.base.version import __version__
 from fatiguebatch.errors import InputError, StoreError
 from fatiguebatch.job.calendar import iso_time

@@ -5,11 +5,12 @@ The ledger is stored, so that a new day is folded onto it and the old days are n
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.counting.cycles import Cycles
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.events import Event

@@ -1,10 +1,11 @@
 """A detail's result."""
 
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from types import UnionType
 from typing import Any, get_args, get_origin
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.strength.families.scatter import LifeScatter
 from fatiguebatch.tally.second_count import Verification
@@ -60,7 +61,7 @@ class Lifting:
     estimated_lifts: float = math.nan  # in the others
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """What is known of one detail of one machine. None or NaN is unknown.
 

@@ -1,8 +1,9 @@
 """The last part of a night: tasks that fold and assess a machine's details, many at a time."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.batch.machine import Machine
 from fatiguebatch.batch.rounds import Plan, Round
 from fatiguebatch.life.faults.judging import judge

@@ -1,11 +1,11 @@
 """What a crack table may also ask: sampled lives, the permissible defect, the two-stage life."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from fatiguebatch import fracture
+from fatiguebatch.base.records import replace
 from fatiguebatch.fracture.tolerance import permissible_size
 from fatiguebatch.job.detail_keys.crack_questions import CrackQuestions
 from fatiguebatch.life.cracks.growth import Growth

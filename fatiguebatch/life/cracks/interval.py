@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.errors import InputError
 from fatiguebatch.fracture import CrackState, Detection, crack_risk
 from fatiguebatch.job.detail import Detail

@@ -1,7 +1,6 @@
 """A detail's crack: its size now, when it is critical, and when to inspect."""
 
-from dataclasses import replace
-
+from fatiguebatch.base.records import replace
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.job.detail_keys.crack_questions import CrackQuestions

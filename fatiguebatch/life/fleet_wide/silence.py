@@ -1,9 +1,9 @@
 """Machines that have stopped logging while the rest of the fleet goes on."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.life.result import Result
 from fatiguebatch.usage.meter import DAY
 

@@ -1,7 +1,6 @@
 """The BSK verdict on a detail's design life, with its logged cycles repeated."""
 
-from dataclasses import replace
-
+from fatiguebatch.base.records import replace
 from fatiguebatch.design import BSKCase
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail

@@ -2,12 +2,12 @@
 
 import math
 import time
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fatiguebatch.base.names import counted
+from fatiguebatch.base.records import replace
 from fatiguebatch.base.student import student_t
 from fatiguebatch.job.calendar import iso_time
 from fatiguebatch.life.ledger import is_day

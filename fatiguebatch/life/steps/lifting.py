@@ -1,10 +1,10 @@
 """A crane's duty from its lifts: its class, and how much of its design working period is used."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.ledger import PERIOD, Ledger
 from fatiguebatch.life.result import Lifting, Result

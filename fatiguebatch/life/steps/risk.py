@@ -1,8 +1,8 @@
 """The probability that a detail has cracked, now and at a horizon."""
 
 import math
-from dataclasses import replace
 
+from fatiguebatch.base.records import replace
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.result import Result
 from fatiguebatch.strength.families.scatter import life_scatter

@@ -1,10 +1,9 @@
 """A detail's fitted spectrum, and its severity."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fatiguebatch import spectra
+from fatiguebatch.base.records import replace
 from fatiguebatch.errors import InputError
 from fatiguebatch.job.detail import Detail
 from fatiguebatch.life.ledger import Ledger

@@ -28,7 +28,6 @@ def allow() -> None:
     _is_allowed, os.environ["POLARS_MAX_THREADS"] = True, "1"
     # Its allocator would hand each group's pages back, and take as long again to fault them in.
     os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:-1")
-    os.environ.setdefault("POLARS_THP", "1")  # Huge pages spare a quarter of the decoding.
 
 
 def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence[int]) -> bool:
