@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from fatiguebatch.base.names import counted
@@ -31,7 +32,7 @@ class WatchedStream:
         first_row = sum(log.part_rows[: parts.start]) if parts else 0
         self.first_row = first_row
         self._raw = {one: Monitor(first_row) for signal in signals for one, _ in signal.inputs}
-        self.stream = Stream(log, signals, parts, self._watch)
+        self.stream = Stream(log, signals, parts, partial(_watch, self._raw))
         self._monitors = [self._raw[signal.inputs[0][0]] for signal in signals]
         self.sources: dict[int, tuple[Source, ...]] = {}  # by column, unless that is itself raw
         places = {channel: at for at, channel in enumerate(self._raw, len(signals))}
@@ -62,9 +63,11 @@ class WatchedStream:
         summaries = {monitor: monitor.summary() for monitor in set(monitors)}
         return [summaries[monitor] for monitor in monitors]
 
-    def _watch(self, channels: Sequence[Channel], block: Block) -> None:
-        for channel, column in zip(channels, block.columns, strict=True):
-            self._raw[channel].feed(column)
+
+def _watch(monitors: Mapping[Channel, Monitor], channels: Sequence[Channel], block: Block) -> None:
+    """No method: a stream that held its owner would keep the log in memory until a collection."""
+    for channel, column in zip(channels, block.columns, strict=True):
+        monitors[channel].feed(column)
 
 
 def source_findings(

@@ -1,10 +1,16 @@
 """Results are the same on threads and on processes, however many."""
 
+import gc
 import subprocess
 import sys
+from functools import partial
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
+import fatiguebatch as fb
 from fatiguebatch import fleet
 from tests.fleet_site import BOTH, assert_counts, only
 
@@ -43,3 +49,19 @@ def test_processes_give_the_same_as_one_thread(site, tmp_path, kind, fate):
     for machine, own in histories.items():
         assert_counts(only(results, machine=machine, detail="foot"), *own)
     assert list(results.results["damage"]) == list(alone.results["damage"])
+
+
+def test_a_log_is_let_go_without_a_collection(tmp_path):
+    """Workers seldom look for garbage, so a cycle would keep the footer of each part's file."""
+    times = pa.array(np.arange(100) * 10**9 + 17 * 10**17, pa.timestamp("ns"))
+    pq.write_table(pa.table({"time": times, "a": np.sin(np.arange(100))}), tmp_path / "a.parquet")
+    assess = partial(fb.assess, tmp_path / "a.parquet", curve="iiw:90", unit="MPa", workers=1)
+    assess()
+    gc.collect()
+    gc.disable()
+    try:
+        assess()
+        kept = [one for one in gc.get_objects() if type(one) in (pq.FileMetaData, pq.ParquetFile)]
+    finally:
+        gc.enable()
+    assert kept == []

@@ -3,11 +3,11 @@
 import os
 from collections import deque
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
 import pyarrow as pa
-from pyarrow.parquet import ParquetFile
+from pyarrow.parquet import ParquetFile, ParquetSchema
 
 from fatiguebatch.errors import LogError
 from fatiguebatch.logs._table import HEAD_ROWS, Table
@@ -51,14 +51,20 @@ class ParquetTable(ArrowTable):
             raise LogError(f"{source.path} has no rows.")
         self._describe(source.path, self._with_zones(self._schema), options)
 
+    @cached_property
+    def _int96(self) -> set[str]:
+        """The columns that are stored as Spark stores its times."""
+        metadata = self._file.metadata
+        # `metadata.schema` would make a cycle, which keeps a long footer until a collection.
+        stored = map(ParquetSchema(metadata).column, range(metadata.num_columns))
+        return {column.path for column in stored if column.physical_type == "INT96"}
+
     def _with_zones(self, schema: pa.Schema) -> pa.Schema:
-        """Spark's INT96 times are UTC, though Arrow gives them as a wall clock's."""
+        """INT96 times are UTC, though Arrow gives them as a wall clock's."""
         if _WALL_CLOCK not in schema.types:
             return schema
-        stored = map(self._file.schema.column, range(self._file.metadata.num_columns))
-        instants = {column.path for column in stored if column.physical_type == "INT96"}
         utc = pa.timestamp("ns", "UTC")
-        fields = [field.with_type(utc) if field.name in instants else field for field in schema]
+        fields = [field.with_type(utc) if field.name in self._int96 else field for field in schema]
         return pa.schema(fields, schema.metadata)
 
     def begins_filled(self, place: int) -> bool:
@@ -87,7 +93,8 @@ class ParquetTable(ArrowTable):
             is_flat = metadata.num_columns == len(self._schema) == len(set(self._schema.names))
             if is_flat and (hashes := value_hashes.stated(metadata)):
                 return self._hashed(hashes, wanted, groups, rows)
-            if is_flat and quick_parquet.suits(path, metadata, self._schema, wanted):
+            suits = is_flat and quick_parquet.suits(path, metadata, self._schema, wanted)
+            if suits and not self._int96:
                 return self._quickly(path, wanted, groups, rows)
         return self._streamed(wanted, groups, rows)
 
@@ -109,6 +116,7 @@ class ParquetTable(ArrowTable):
     def _quickly(
         self, path: str, wanted: Sequence[int], groups: range, rows: int
     ) -> Iterator[list]:
+        scanned = quick_parquet.scan(path, wanted)
         row, begin, cells = sum(self.part_rows[: groups.start]), groups.start, 0
         for group in groups:
             cells += self.part_rows[group] * len(wanted)
@@ -116,7 +124,7 @@ class ParquetTable(ArrowTable):
                 continue
             size, arrays = cells // len(wanted), None
             if cells <= quick_parquet.MOST_CELLS:
-                arrays = quick_parquet.decoded(path, self._schema, wanted, row, size)
+                arrays = quick_parquet.decoded(scanned, self._schema, wanted, row, size)
             if arrays is None:
                 yield from self._streamed(wanted, range(begin, group + 1), rows)
             for at in range(0, size if arrays else 0, rows):

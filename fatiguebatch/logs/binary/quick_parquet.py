@@ -8,6 +8,7 @@ its process, so it is used only in workers' processes whose tasks can be run aga
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import pyarrow as pa
 from pyarrow.parquet import FileMetaData
@@ -15,7 +16,7 @@ from pyarrow.parquet import FileMetaData
 # Cells of a file from which Polars repays its import, and from which it repays a call.
 WORTH_IMPORTING, WORTH_CALLING = 4 << 20, 1 << 18
 MOST_CELLS = 18 << 20  # Polars decodes a group whole, so a larger one is streamed by Arrow.
-LEAST_CELLS = 1 << 19  # Groups are taken together up to this, since each call reads the footer.
+LEAST_CELLS = 1 << 19  # Groups are taken together up to this, which repays a call.
 
 _NEXT_INTEGER = 0x15  # In Thrift's compact form: the next field, which is a 32-bit integer.
 
@@ -36,8 +37,6 @@ def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence
     if not _is_allowed or metadata.num_rows * len(schema) < least:
         return False
     if not all(_is_plain(schema[place].type) for place in wanted):
-        return False
-    if any(metadata.schema.column(place).physical_type == "INT96" for place in wanted):
         return False
     with open(path, "rb") as file:
         file.seek(len(b"PAR1"))
@@ -62,15 +61,22 @@ def _has_checksum(header: bytes) -> bool:
     return header[at : at + 1] == bytes([_NEXT_INTEGER])
 
 
+def scan(path: str, wanted: Sequence[int]) -> Any:
+    """Distinct columns of a file, for `decoded`. It keeps the footer once that has been read."""
+    import polars as pl
+
+    frame = pl.scan_parquet(path, glob=False, hive_partitioning=False, cache=False)
+    return frame.select(pl.nth(list(wanted)))
+
+
 def decoded(
-    path: str, schema: pa.Schema, wanted: Sequence[int], first_row: int, rows: int
+    scanned: Any, schema: pa.Schema, wanted: Sequence[int], first_row: int, rows: int
 ) -> list[pa.Array] | None:
-    """Some rows of distinct columns. None if anything is amiss, for Arrow to tell what."""
+    """Some rows of a `scan`. None if anything is amiss, for Arrow to tell what."""
     import polars as pl
 
     try:
-        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False, cache=False)
-        frame = scan.select(pl.nth(list(wanted))).slice(first_row, rows).collect(engine="in-memory")
+        frame = scanned.slice(first_row, rows).collect(engine="in-memory")
         arrays = [column.to_arrow() for column in frame.get_columns()]
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
         return None
