@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
@@ -24,7 +25,6 @@ from fatiguebatch import fleet, simulate
 from fatiguebatch.logs import convert_log, open_log
 
 MACHINES, CHANNELS, ROWS = 10, 8, 5_000_000
-SAMPLES = MACHINES * CHANNELS * ROWS
 COUNTERS = "pyLife", "rust-fatigue, flats dropped"  # the fastest that are correct
 LONG = 10**9
 
@@ -41,16 +41,22 @@ def long_channel(folder: Path, samples: int) -> Path:
     return folder
 
 
-def converted(many: Path, folder: Path) -> Path:
-    """The same fleet, as `convert` writes it."""
+def relinked(
+    many: Path, folder: Path, machines: int, copy: Callable[[Path, Path], None] = os.link
+) -> Path:
+    """A fleet of the same two logs, or of copies."""
     if not (folder / "fleet.toml").exists():
         for path in many.glob("originals/logs/*/*"):
             (folder / path.relative_to(many)).parent.mkdir(parents=True)
-            with open_log(path) as log:
-                convert_log(log, folder / path.relative_to(many))
-        _jobs.link_logs(folder, MACHINES)
+            copy(path, folder / path.relative_to(many))
+        _jobs.link_logs(folder, machines)
         _jobs.write_job(folder, CHANNELS)
     return folder
+
+
+def convert(source: Path, target: Path) -> None:
+    with open_log(source) as log:
+        convert_log(log, target)
 
 
 def check_against_pylife(folder: Path) -> None:
@@ -62,27 +68,28 @@ def check_against_pylife(folder: Path) -> None:
         raise SystemExit("Our count differs from that of Polars + pyLife.")
 
 
-def print_job(root: Path, many: Path, start: float, decode_start: float) -> None:
+def print_job(root: Path, many: Path, machines: int, start: float, decode_start: float) -> None:
     """The ways take turns, so that a slow minute slows them all."""
-    quick, tiny = converted(many, root / "converted"), root / "tiny"
+    plain = relinked(many, root / f"plain-{machines}", machines)
+    quick, tiny = relinked(many, root / f"converted-{machines}", machines, convert), root / "tiny"
     polars_start = _jobs.run_peer("polars", tiny, 2).seconds
     ways = {
-        "`run --no-report`": lambda: _jobs.run_job(many).seconds - start,
+        "`run --no-report`": lambda: _jobs.run_job(plain).seconds - start,
         "The same, after `convert`": lambda: _jobs.run_job(quick).seconds - start,
-        "pyarrow, decoding only": lambda: _jobs.decode_seconds(many, 1) - decode_start,
-        "Polars, decoding only": lambda: _jobs.run_peer("polars", many).seconds - polars_start,
+        "pyarrow, decoding only": lambda: _jobs.decode_seconds(plain, 1) - decode_start,
+        "Polars, decoding only": lambda: _jobs.run_peer("polars", plain).seconds - polars_start,
     }
     turns = [[way() for way in ways.values()] for _ in range(3)]
     times = dict(zip(ways, map(min, zip(*turns, strict=True)), strict=True))
-    check_against_pylife(many)
+    check_against_pylife(plain)
     for name in COUNTERS:
-        whole, own_start = _jobs.run_peer(name, many), _jobs.run_peer(name, tiny, 2)
+        whole, own_start = _jobs.run_peer(name, plain), _jobs.run_peer(name, tiny, 2)
         times[f"Polars + {name}"] = whole.seconds - own_start.seconds
-    ours = times["`run --no-report`"]
+    ours, samples = times["`run --no-report`"], machines * CHANNELS * ROWS
     print_table(
-        [f"{SAMPLES:,} samples", "Seconds", "Million samples a second", "Our time over it"],
+        [f"{samples:,} samples", "Seconds", "Million samples a second", "Our time over it"],
         (
-            [name, f"{taken:.2f}", f"{SAMPLES / taken / 1e6:.1f}", f"{ours / taken:.2f}"]
+            [name, f"{taken:.2f}", f"{samples / taken / 1e6:.1f}", f"{ours / taken:.2f}"]
             for name, taken in times.items()
         ),
     )
@@ -150,7 +157,8 @@ def main() -> None:
         print(f"{hardware()}\n")
         many = _jobs.make_fleet(root / "many", MACHINES, CHANNELS, samples=ROWS)
         start, decode_start = _jobs.start_up(root)
-        print_job(root, many, start, decode_start)
+        for machines in (MACHINES, 4 * MACHINES):  # The second hardly feels the workers' start.
+            print_job(root, many, machines, start, decode_start)
         print_workers(root, start)
         print_start_up(root, start)
         print_first_demo()
