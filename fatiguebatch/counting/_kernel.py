@@ -12,33 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as u64
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
-from fatiguebatch.base.jit import inlined, kernel, part
-from fatiguebatch.base.vectors import (
-    CACHE_LINE,
-    WORD,
-    fetch_ahead,
-    mark_further,
-    mark_steps,
-    pick,
-    pick_numbers,
-    popcount,
-    widen,
-)
+from fatiguebatch.base.jit import kernel, part
+from fatiguebatch.base.vectors import WORD, mark_further, pick, popcount, widen
+from fatiguebatch.counting._reversals import add_reversals, copy_finite
+from fatiguebatch.counting._scratch import BLOCK, FULL, ONE, RISES, TOP, Masks, Scratch
 
-BLOCK = 2048  # steps from sample to sample; a multiple of WORD
-_AHEAD = 2 * BLOCK  # samples; memory is read while earlier ones are worked on
-_FULL = 768  # points from which the row is swept
-ROOM = _FULL + BLOCK + 3 * WORD  # of the row. Masks read up to a word past its last point.
-_WORDS = ROOM // WORD
-# The masks are four rows: what is marked, and what that is found from.
-_RISES, _FALLS, _AFTER = (u64(row * _WORDS) for row in (1, 2, 3))
-_ONE, _TOP = u64(1), u64(WORD - 1)
-
-Masks = NDArray[np.uint64]
-Places = NDArray[np.uint32]  # among the samples of one call
-Scratch = tuple[NDArray[Any], Places, Masks]
 Rule = tuple[float, float, float, float]  # the samples' `scale` and `offset`; `gate` and `locate`
 
 
@@ -55,122 +35,6 @@ class Closed(NamedTuple):
         return Closed(self.range[part], self.mean[part], self.start[part], self.end[part])
 
 
-def scratch_for(dtype: np.dtype[Any]) -> Scratch:
-    """Working space for samples of a type: three rows of values, their places, and bit masks."""
-    return _aligned((3, ROOM), dtype), _aligned((3, ROOM), np.uint32), np.zeros(4 * _WORDS, u64)
-
-
-def _aligned(shape: tuple[int, int], dtype: DTypeLike) -> NDArray[Any]:
-    """Zeros from the start of a cache line, so that a vector of them lies in one."""
-    space = np.zeros(shape[0] * shape[1] * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
-    return np.ndarray(shape, dtype, space, -space.ctypes.data % CACHE_LINE)
-
-
-@inlined
-def _turns(rises: Any, falls: Any, after: Any) -> Any:
-    """The moves whose next goes the other way. `after` has its top bit set if a rise follows.
-
-    Directions are spread backward over flat runs, by doubling.
-    """
-    flat = ~(rises | falls)
-    rising = rises | (flat & after)
-    for distance in (1, 2, 4, 8, 16, 32):
-        rising |= flat & (rising >> u64(distance))
-        flat &= flat >> u64(distance)
-    return (rises | falls) & (rising ^ ((rising >> _ONE) | after))
-
-
-@part
-def _mark_reversals(samples: NDArray[Any], masks: Masks) -> tuple[int, bool]:
-    """Set bit k where sample k + 1 is a reversal, or the last that moves.
-
-    A flat peak is marked at its first sample. Returns the number of bits, or -1 if a sample is
-    NaN, and whether the first move is a rise.
-    """
-    widen()
-    words, moved, after = u64(len(samples) // WORD), False, False
-    for word in range(words):
-        at = np.int64(word) * WORD
-        fetch_ahead(samples, _AHEAD + at // 2)
-        mark_steps(samples, at, masks, _RISES + word, _FALLS + word)
-    for back in range(words):  # Whether the first move after each word is a rise.
-        own = words - _ONE - back
-        rises, falls = masks[_RISES + own], masks[_FALLS + own]
-        if not moved:
-            after = falls > rises  # The last move of all turns.
-        masks[_AFTER + own] = after
-        if rises != falls:
-            moved, after = True, rises & ~((rises | falls) - _ONE) != 0  # by the lowest bit
-    marked = 0
-    unordered = u64(0)
-    for word in range(words):
-        ups, downs = masks[_RISES + word], masks[_FALLS + word]
-        masks[word] = mask = _turns(ups, downs, masks[_AFTER + word] << _TOP)
-        marked += popcount(mask)
-        unordered |= ups & downs
-    return -1 if unordered else marked, bool(after)
-
-
-@part
-def _add_reversals(
-    samples: NDArray[Any],
-    first: int,
-    masks: Masks,
-    points: NDArray[Any],
-    places: Places,
-    size: int,
-    tracks: bool,
-) -> tuple[int, int]:
-    """Add the reversals of a block whose first sample, at `first`, equals the row's last point.
-
-    Returns where the new points start and end, or zeros if a sample is not finite.
-    """
-    widen()
-    marked, rises = _mark_reversals(samples, masks)
-    if marked <= 0:
-        return (size, size) if marked == 0 and abs(samples[0]) < np.inf else (0, 0)
-    last, last_place = points[size - 1], places[size - 1]
-    start = end = size - ((size > 1) & (rises == (last > points[size - 2])))  # It was no reversal.
-    # Whole vectors are stored, and the end advances by as many as were real, so there is
-    # no branch to mispredict. Few reversals are quicker to fetch one by one.
-    is_dense = marked * 48 > len(samples) * samples.itemsize
-    for word in range(len(samples) // WORD):
-        at, mask = word * WORD, masks[u64(word)]
-        fetch_ahead(samples, _AHEAD + (BLOCK + at) // 2)
-        if tracks or not is_dense:
-            pick_numbers(first + at + 1, mask, places, end)
-        if is_dense:
-            pick(samples, at + 1, mask, points, end)
-        end += popcount(mask)
-    for at in range(u64(start), u64(start if is_dense else end)):
-        points[at] = samples[u64(places[at] - first)]
-    infinite = abs(samples[0]) == np.inf
-    for at in range(u64(start), u64(end)):  # Any other infinite sample is among these.
-        infinite |= abs(points[at]) == np.inf
-    if infinite:
-        points[size - 1], places[size - 1] = last, last_place
-        return 0, 0
-    return start, end
-
-
-@part
-def _copy_finite(
-    samples: NDArray[Any], begin: int, end: int, block: NDArray[Any], sources: Places
-) -> tuple[int, int]:
-    """Copy the finite samples behind the block's first, note where each was, and pad it flat.
-
-    Returns their number, and the block's length: whole words, and one.
-    """
-    size = 1
-    for at in range(u64(begin), u64(end)):
-        block[u64(size)], sources[u64(size)] = samples[at], at
-        size += abs(samples[at]) < np.inf
-    padded = (size + WORD - 2) // WORD * WORD + 1
-    for at in range(u64(size), u64(padded)):
-        block[at] = block[size - 1]
-    return size - 1, padded
-
-
 @part
 def _mark_enclosed(points: NDArray[Any], size: int, masks: Masks) -> None:
     """Set the bits of each pair of points that its two neighbours enclose.
@@ -181,17 +45,17 @@ def _mark_enclosed(points: NDArray[Any], size: int, masks: Masks) -> None:
     """
     widen()
     words, first = u64((size + WORD - 1) // WORD), 0 if points[0] > points[1] else 2
-    masks[_RISES] = 0  # Behind this word, bit k says that point k + 2 falls short of point k.
+    masks[RISES] = 0  # Behind this word, bit k says that point k + 2 falls short of point k.
     for word in range(words):
         at = np.int64(word) * WORD
-        mark_further(points, at + first, at + 2 - first, masks, _RISES + _ONE + word)
+        mark_further(points, at + first, at + 2 - first, masks, RISES + ONE + word)
     for word in range(u64(size - 2) // u64(WORD), words):  # The last two points start no pair.
         starts = size - 2 - np.int64(word) * WORD
-        masks[_RISES + _ONE + word] |= ~u64(0) << u64(starts if starts > 0 else 0)
+        masks[RISES + ONE + word] |= ~u64(0) << u64(starts if starts > 0 else 0)
     for word in range(words):
-        before, short = masks[_RISES + word], masks[_RISES + _ONE + word]
-        one_back = (short << _ONE) | (before >> _TOP)
-        two_back = (one_back << _ONE) | ((before << _ONE) >> _TOP)
+        before, short = masks[RISES + word], masks[RISES + ONE + word]
+        one_back = (short << ONE) | (before >> TOP)
+        two_back = (one_back << ONE) | ((before << ONE) >> TOP)
         masks[word] = (one_back & ~short) | (two_back & ~one_back)
 
 
@@ -219,86 +83,11 @@ def _write_cycles(
     (scale, offset, gate, locate), ranges, means = rule, out.range, out.mean
     below_gate = located = False
     for at in range(u64(cycles)):
-        a, b = pairs[at + at] * scale + offset, pairs[at + at + _ONE] * scale + offset
+        a, b = pairs[at + at] * scale + offset, pairs[at + at + ONE] * scale + offset
         ranges[u64(closed) + at], means[u64(closed) + at] = abs(a - b), 0.5 * (a + b)
         below_gate |= not abs(a - b) >= gate
         located |= abs(a - b) >= locate
     return below_gate, located
-
-
-@part
-def _sweep(
-    samples: NDArray[Any],
-    first_row: int,
-    rule: Rule,
-    stack: NDArray[np.float64],
-    rows: NDArray[np.int64],
-    top: int,
-    out: Closed,
-    scratch: Scratch,
-) -> tuple[int, int, int, int]:
-    """Take the easy cycles out of some samples, and pile up the points left above `top`.
-
-    Returns the samples taken, those that are not finite, the new top and the cycles written.
-    """
-    (scale, offset, gate, locate), (values, numbers, masks) = rule, scratch
-    block, points, pairs = values[0], values[1], values[2]
-    sources, places, pair_places = numbers[0], numbers[1], numbers[2]
-    widen()
-    closed = at = 0
-    while at < len(samples) and not abs(samples[at]) < np.inf:
-        at += 1
-    missing, size, tracks = at, 1, locate < np.inf
-    if at == len(samples):
-        return at, missing, top, closed
-    points[0], places[0], is_last = samples[at], at, False
-    while not is_last:
-        steps = min(len(samples) - 1 - at, BLOCK)
-        steps -= steps % WORD if steps > WORD else 0
-        stretch, end = samples[at : at + steps + 1], 0
-        if steps >= WORD:
-            _, end = _add_reversals(stretch, at, masks, points, places, size, tracks)
-        if end == 0:  # The last few samples, or a block with a gap.
-            block[0] = points[size - 1]
-            finite, padded = _copy_finite(samples, at + 1, at + steps + 1, block, sources)
-            missing += steps - finite
-            # The choice gives the copy the samples' read-only type, which spares a compilation.
-            copy = block[:padded] if padded else stretch
-            start, end = _add_reversals(copy, at * 0, masks, points, places, size, tracks)
-            for point in range(u64(start), u64(end if tracks else start)):
-                places[point] = sources[places[point]]
-        size, at = end, at + steps
-
-        most = top + size + BLOCK
-        is_last = (
-            (at == len(samples) - 1) | (most > len(stack)) | (closed + most // 2 > len(out.range))
-        )
-        is_stuck = False
-        while size > (8 if is_last else _FULL) and not is_stuck:
-            _mark_enclosed(points, size, masks)
-            cycles = _take_marked(points, size, masks, pairs, True) // 2
-            below_gate, located = _write_cycles(pairs, cycles, rule, out, closed)
-            if tracks:
-                _take_marked(places, size, masks, pair_places, located)
-            for pair in range(u64(cycles if located else 0)):
-                to, both = u64(closed) + pair, pair + pair
-                out.start[to] = first_row + pair_places[both]
-                out.end[to] = first_row + pair_places[both + _ONE]
-            kept = closed if below_gate else closed + cycles
-            for cycle in range(u64(kept), u64(closed + cycles)):
-                to = u64(kept)  # The next overwrites one that is below the gate.
-                kept += out.range[cycle] >= gate
-                out.range[to], out.mean[to] = out.range[cycle], out.mean[cycle]
-                out.start[to], out.end[to] = out.start[cycle], out.end[cycle]
-            closed, size = kept, size - 2 * cycles
-            is_stuck = 16 * cycles < size  # Sweeping on would take quadratic time on a spiral.
-        if is_stuck or is_last:
-            for point in range(u64(size)):
-                stack[u64(top) + point] = points[point] * scale + offset
-                rows[u64(top) + point] = first_row + places[point]
-            top += size if is_last else size - 1
-            points[0], places[0], size = points[size - 1], places[size - 1], 1
-    return at + 1, missing, top, closed
 
 
 @part
@@ -353,10 +142,63 @@ def count_some(
     the rule's `locate` may be left unwritten, and if that is infinite, so may all rows. Returns the
     samples taken, those that are not finite, the new depth and the cycles written.
     """
+    (scale, offset, gate, locate), (values, numbers, masks) = rule, scratch
+    block, points, pairs = values[0], values[1], values[2]
+    sources, places, pair_places = numbers[0], numbers[1], numbers[2]
     widen()
-    taken, missing, top, closed = _sweep(samples, first_row, rule, stack, rows, depth, out, scratch)
-    depth, closed = _settle(stack, rows, depth, top, rule[2], out, closed)
-    return taken, missing, depth, closed
+    closed = at = 0
+    while at < len(samples) and not abs(samples[at]) < np.inf:
+        at += 1
+    missing, size, tracks = at, 1, locate < np.inf
+    if at == len(samples):
+        return at, missing, depth, closed
+    points[0], places[0], is_last = samples[at], at, False
+    while not is_last:
+        steps = min(len(samples) - 1 - at, BLOCK)
+        steps -= steps % WORD if steps > WORD else 0
+        stretch, end = samples[at : at + steps + 1], 0
+        if steps >= WORD:
+            _, end = add_reversals(stretch, at, masks, points, places, size, tracks)
+        if end == 0:  # The last few samples, or a block with a gap.
+            block[0] = points[size - 1]
+            finite, padded = copy_finite(samples, at + 1, at + steps + 1, block, sources)
+            missing += steps - finite
+            # The choice gives the copy the samples' read-only type, which spares a compilation.
+            copy = block[:padded] if padded else stretch
+            start, end = add_reversals(copy, 0, masks, points, places, size, tracks)
+            for point in range(u64(start), u64(end if tracks else start)):
+                places[point] = sources[places[point]]
+        size, at = end, at + steps
+
+        most = depth + size + BLOCK
+        is_full = (most > len(stack)) | (closed + most // 2 > len(out.range))
+        is_last, is_stuck = is_full | (at == len(samples) - 1), False
+        while size > (8 if is_last else FULL) and not is_stuck:
+            _mark_enclosed(points, size, masks)
+            cycles = _take_marked(points, size, masks, pairs, True) // 2
+            below_gate, located = _write_cycles(pairs, cycles, rule, out, closed)
+            if tracks:
+                _take_marked(places, size, masks, pair_places, located)
+            for pair in range(u64(cycles if located else 0)):
+                to, both = u64(closed) + pair, pair + pair
+                out.start[to] = first_row + pair_places[both]
+                out.end[to] = first_row + pair_places[both + ONE]
+            kept = closed if below_gate else closed + cycles
+            for cycle in range(u64(kept), u64(closed + cycles)):
+                to = u64(kept)  # The next overwrites one that is below the gate.
+                kept += out.range[cycle] >= gate
+                out.range[to], out.mean[to] = out.range[cycle], out.mean[cycle]
+                out.start[to], out.end[to] = out.start[cycle], out.end[cycle]
+            closed, size = kept, size - 2 * cycles
+            is_stuck = 16 * cycles < size  # Sweeping on would take quadratic time on a spiral.
+        if is_stuck or is_last:
+            for point in range(u64(size)):
+                stack[u64(depth) + point] = points[point] * scale + offset
+                rows[u64(depth) + point] = first_row + places[point]
+            top = depth + (size if is_last else size - 1)
+            depth, closed = _settle(stack, rows, depth, top, gate, out, closed)
+            points[0], places[0], size = points[size - 1], places[size - 1], 1
+    return at + 1, missing, depth, closed
 
 
 count_batch, settle = kernel(count_some), kernel(_settle)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguebatch.counting._kernel import ROOM, Closed, count_batch, count_some, scratch_for, settle
+from fatiguebatch.counting._kernel import Closed, count_batch, settle
+from fatiguebatch.counting._kernel import count_some as count_some  # for those who `drive`
+from fatiguebatch.counting._scratch import ROOM, scratch_for
 from fatiguebatch.counting.histories import as_history, batches
 from fatiguebatch.errors import InputError
-
-__all__ = ["ROOM", "Closed", "Detector", "check_gate", "count_some", "reversals", "split"]
 
 _ABOVE_ZERO = np.finfo(np.float64).tiny
 _CYCLES = 1 << 15  # to a batch: few enough to stay in the cache for whoever takes them

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.base.jit import kernel
+from fatiguebatch.base.numbers import Floats
 from fatiguebatch.signals import rosette as plane_stress
 from fatiguebatch.signals.stress import Conversion, Stress
 
-Floats = NDArray[np.float64]
 _TILE = 12  # sums
 _STRIP = 256  # rows, whose loads stay in the first cache while every sum takes them
 

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguebatch.base.jit import allocating_kernel, inlined, kernel
+from fatiguebatch.base.numbers import Floats
 
-Floats = NDArray[np.float64]
 Records = NDArray[Any]  # a structured array
 
 # The count, sum and sum of squares of the ranges in each bin.

@@ -14,7 +14,7 @@ from llvmlite.binding import get_host_cpu_features
 import fatiguebatch as fb
 from fatiguebatch.base.vectors import WORD
 from fatiguebatch.counting import reversals
-from fatiguebatch.counting._kernel import BLOCK
+from fatiguebatch.counting._scratch import BLOCK, FULL
 from fatiguebatch.counting.detector import Detector
 from fatiguebatch.counting.histories import BATCH
 from tests.counting import textbook
@@ -107,7 +107,7 @@ def test_a_pattern_counts_the_same_at_every_offset_from_a_border(pattern, border
 @settings(max_examples=60)
 @given(seeds, st.sampled_from([np.float32, np.float64]), st.sampled_from([0, 0, 3]))
 def test_long_histories_of_hard_stretches(seed, dtype, gate):
-    assert_textbook(patchwork(seed, 3 * BLOCK + seed % 131).astype(dtype), gate)
+    assert_textbook(patchwork(seed, 12 * BLOCK + seed % 131).astype(dtype), gate)
 
 
 @pytest.mark.parametrize("border", [WORD, BLOCK, 2 * BLOCK])
@@ -128,10 +128,30 @@ def test_a_gap_on_a_blocks_border_is_counted_once(gap, row):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_across_the_borders_of_batches(seed):
-    history = patchwork(seed, 2 * BATCH + 1)
+    history = patchwork(seed, 2 * BATCH + 1).astype(">f8")  # which is copied, a batch at a time
     history[BATCH - 3 : BATCH + 3] = 1e5  # a flat peak on the border
     assert_textbook(history)
     assert fb.count(history).missing == np.sum(~np.isfinite(history))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("seed", range(6))
+def test_damage_which_tracks_no_rows_is_the_textbooks(seed, dtype):
+    history = patchwork(seed, 20 * BLOCK + seed).astype(dtype)
+    cubes = sum(count * size**3 for *_, size, _, count in as_rows(textbook.count(history.tolist())))
+    assert fb.damage(history, "basquin:range=1,cycles=1,m=3") == pytest.approx(cubes, rel=1e-12)
+
+
+@pytest.mark.parametrize("extra", range(-3, 4))
+@pytest.mark.parametrize("last", [-9, -1, 0, 9], ids=["goes on", "stays", "turns", "turns far"])
+def test_a_row_of_ties_that_is_just_full_ends_on_a_point_that_may_yet_move(extra, last):
+    ties = -oscillation(np.ones(FULL + extra))[::-1]
+    history = np.concatenate((np.pad(ties, (0, BLOCK), "edge"), [last, 5, -5, 2], np.zeros(BLOCK)))
+    assert_textbook(history)
+
+
+def test_more_cycles_than_a_batch_holds_come_out_the_same():
+    assert_textbook(np.random.default_rng(0).integers(-9, 10, 150_000).astype(np.float32))
 
 
 @given(tie_heavy(*GAPS))
@@ -217,9 +237,12 @@ def test_no_buffer_is_overrun(tmp_path, processor, features):
         "    for shape in (ramp, ramp[::-1], ramp % 3, ramp * 0 + 1, abs(ramp - size // 2)):\n"
         "        fb.count(oscillation(shape))\n"
         "for seed in range(20):\n"
-        "    fb.count(patchwork(seed, 5 * BLOCK + seed))\n"
+        "    fb.count(patchwork(seed, 20 * BLOCK + seed))\n"
+        "    fb.damage(patchwork(seed, 20 * BLOCK + seed), 'iiw:90')\n"
         "for dtype in ('f4', 'f8'):\n"
-        "    assert_textbook(patchwork(0, 3 * BLOCK).astype(dtype))\n"
+        "    assert_textbook(patchwork(0, 12 * BLOCK).astype(dtype))\n"
+        "from tests.tally.test_recorder import *\n"
+        "test_one_pass_gives_what_the_steps_give(1, np.float32)\n"
     )
     checks = {
         "NUMBA_BOUNDSCHECK": "1",

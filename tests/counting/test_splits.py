@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fatiguebatch as fb
-from fatiguebatch.counting._kernel import BLOCK
+from fatiguebatch.counting._scratch import BLOCK
 from fatiguebatch.counting.detector import split
 from tests.counting.textbook import RULES, rows, tie_heavy, totals
 

@@ -77,7 +77,7 @@ def _place_strays(mending: Mending) -> None:
     away = max(_AWAY / clock.tick, 10 * float(np.median(usual)))
     calm = steps[np.abs(steps) <= away]
     step = max(float(calm.mean()), 0.0) if len(calm) else 0.0
-    stray = _far_rows(clock.seconds(ticks), clock) | _excursions(ticks, steps, away, step)
+    stray = _far_rows(clock.seconds(ticks)) | _excursions(ticks, steps, away, step)
     if not stray.any() or stray.all():
         return
     ticks = mending.ticks = ticks.copy()
@@ -98,7 +98,7 @@ def _place_strays(mending: Mending) -> None:
         mending.clock = replace(clock, kind="absolute")  # The first rows hid that these are dates.
 
 
-def _far_rows(seconds: NDArray[np.float64], clock: Clock) -> NDArray[np.bool_]:
+def _far_rows(seconds: NDArray[np.float64]) -> NDArray[np.bool_]:
     """Rows over a year from the main body, if they are few or come from an unset clock."""
     if np.ptp(seconds) <= FAR:
         return np.zeros(len(seconds), np.bool_)

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
+from fatiguebatch.base.writing import put_in_place
 from fatiguebatch.counting import Cycles
 from fatiguebatch.errors import InputError
 from fatiguebatch.studies.count.stream import Locate
@@ -100,6 +101,6 @@ def exporting(output: str, logs: Sequence[str]) -> Iterator[Export]:
             yield export
         finally:
             export.close()
-        partial.replace(path)
+        put_in_place(os.fspath(partial), path)
     finally:
         partial.unlink(missing_ok=True)
