@@ -79,9 +79,11 @@ def browser_times(page_path: str) -> list[tuple[str, float]]:
             times.append((what, time.perf_counter() - start))
 
         step("Open, with the map", lambda: page.goto(Path(page_path).as_uri()), "[aria-busy=false]")
+        # In a large fleet, only the more urgent details have figures.
+        step("Draw a detail", lambda: page.click("#details a"), "[data-figure=matrix] .hm")
+        page.click("text=Back to the fleet")
         step("Sort", lambda: page.click("th:has-text('Detail')"), "th[aria-sort]")
         step("Filter", lambda: page.fill("#search", "weld_1 EX-00"), "#shown:has-text('among')")
-        step("Draw a detail", lambda: page.click("#details a"), "[data-figure=matrix] .hm")
         browser.close()
     return times
 
