@@ -7,8 +7,6 @@ import dataclasses
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["replace"]
-
 
 @cache
 def _plain_fields(kind: type) -> frozenset[str] | None:
@@ -29,6 +27,6 @@ def _replace(record: Any, /, **changes: Any) -> Any:
 
 
 if TYPE_CHECKING:  # mypy checks the fields' names and types only for the original.
-    from dataclasses import replace
+    from dataclasses import replace as replace
 else:
     replace = _replace
