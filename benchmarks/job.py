@@ -12,7 +12,9 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from statistics import median
 from unittest.mock import patch
 
 import psutil
@@ -26,6 +28,7 @@ from fatiguebatch.logs import convert_log, open_log
 
 MACHINES, CHANNELS, ROWS = 10, 8, 5_000_000
 COUNTERS = "pyLife", "rust-fatigue, flats dropped"  # the fastest that are correct
+PYARROW, TURNS = ("decode-files", "decode-columns"), 5
 LONG = 10**9
 
 
@@ -68,19 +71,25 @@ def check_against_pylife(folder: Path) -> None:
         raise SystemExit("Our count differs from that of Polars + pyLife.")
 
 
-def print_job(root: Path, many: Path, machines: int, start: float, decode_start: float) -> None:
-    """The ways take turns, so that a slow minute slows them all."""
+def print_job(root: Path, many: Path, machines: int) -> None:
+    """The median of some turns. The machine's speed drifts, so each run has its own start-up."""
     plain = relinked(many, root / f"plain-{machines}", machines)
     quick, tiny = relinked(many, root / f"converted-{machines}", machines, convert), root / "tiny"
-    polars_start = _jobs.run_peer("polars", tiny, 2).seconds
     ways = {
-        "`run --no-report`": lambda: _jobs.run_job(plain).seconds - start,
-        "The same, after `convert`": lambda: _jobs.run_job(quick).seconds - start,
-        "pyarrow, decoding only": lambda: _jobs.decode_seconds(plain, 1) - decode_start,
-        "Polars, decoding only": lambda: _jobs.run_peer("polars", plain).seconds - polars_start,
+        "`run --no-report`": (_jobs.run_job, plain),
+        "The same, after `convert`": (_jobs.run_job, quick),
+        **{way: (partial(_jobs.run_peer, way), plain) for way in (*PYARROW, "polars")},
     }
-    turns = [[way() for way in ways.values()] for _ in range(3)]
-    times = dict(zip(ways, map(min, zip(*turns, strict=True)), strict=True))
+    turns = [
+        [run(folder).seconds - run(tiny).seconds for run, folder in ways.values()]
+        for _ in range(TURNS)
+    ]
+    times = dict(zip(ways, map(median, zip(*turns, strict=True)), strict=True))
+    times["pyarrow, decoding only"] = min(map(times.pop, PYARROW))
+    times["Polars, decoding only"] = times.pop("polars")
+    each = (min(turn[2:4]) for turn in turns)
+    ratios = sorted(turn[0] / floor for turn, floor in zip(turns, each, strict=True))
+    print(f"Turn by turn, our time over pyarrow's: {', '.join(f'{x:.2f}' for x in ratios)}\n")
     check_against_pylife(plain)
     for name in COUNTERS:
         whole, own_start = _jobs.run_peer(name, plain), _jobs.run_peer(name, tiny, 2)
@@ -156,9 +165,9 @@ def main() -> None:
     with _jobs.data_folder(__doc__) as root:
         print(f"{hardware()}\n")
         many = _jobs.make_fleet(root / "many", MACHINES, CHANNELS, samples=ROWS)
-        start, decode_start = _jobs.start_up(root)
+        start, _ = _jobs.start_up(root)
         for machines in (MACHINES, 4 * MACHINES):  # The second hardly feels the workers' start.
-            print_job(root, many, machines, start, decode_start)
+            print_job(root, many, machines)
         print_workers(root, start)
         print_start_up(root, start)
         print_first_demo()
