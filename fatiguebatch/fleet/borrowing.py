@@ -58,9 +58,7 @@ def _unlogged(job_of: Callable[[], Job], logged: set[str]) -> Iterator[Result]:
             ledger = Ledger()
             for event in job.events(machine, detail.name):
                 ledger.apply(event, job.seconds_of(event), bare)
-            result = assess(ledger, bare, math.nan)
-            if point := detail.point:
-                result = replace(result, point_set=point.set, x=point.x, y=point.y, z=point.z)
+            result = assess(ledger, bare, math.nan).placed(detail.point)
             yield replace(
                 result,
                 machine=machine,

@@ -147,9 +147,7 @@ def _labelled(result: Result, history: History) -> Result:
         settings=detail.settings,
         basis=history.as_past.basis,
         version=__version__,
-    )
-    if point := detail.point:
-        result = replace(result, point_set=point.set, x=point.x, y=point.y, z=point.z)
+    ).placed(detail.point)
     for flag, note in history.as_past.cautions:
         result = result.flagged(flag, note)
     return result

@@ -6,6 +6,7 @@ from types import UnionType
 from typing import Any, get_args, get_origin
 
 from fatiguebatch.base.records import replace
+from fatiguebatch.job.detail import Point
 from fatiguebatch.life.ledger import Ledger
 from fatiguebatch.strength.families.scatter import LifeScatter
 from fatiguebatch.tally.second_count import Verification
@@ -162,6 +163,12 @@ class Result:
     rates: Rates | None = field(default=None, metadata=_EXTRA)
     scatter: LifeScatter | None = field(default=None, metadata=_EXTRA)
     verify: Verification | None = field(default=None, metadata=_EXTRA)
+
+    def placed(self, point: Point | None) -> "Result":
+        """With the set and the coordinates of its point, if it is one."""
+        if point is None:
+            return self
+        return replace(self, point_set=point.set, x=point.x, y=point.y, z=point.z)
 
     def flagged(self, flag: str, note: str) -> "Result":
         """With a flag, and a sentence that says why."""
