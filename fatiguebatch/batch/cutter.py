@@ -45,7 +45,7 @@ class Cutter:
         return self.pause if self._pauses < _MOST_PAUSES else 1e9
 
     def cut(
-        self, ticks: NDArray[Any] | range, longest: float = math.inf
+        self, ticks: NDArray[Any] | range, longest: float
     ) -> Iterator[tuple[int, int, Slot | None]]:
         """Yield ``(begin, end, slot)`` for runs of rows. No slot means that the piece goes on.
 

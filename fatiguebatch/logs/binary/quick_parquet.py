@@ -13,7 +13,7 @@ from typing import Any
 import pyarrow as pa
 from pyarrow.parquet import FileMetaData
 
-# Cells of a file from which Polars repays its import, and from which it repays a call.
+# Cells of a file from which Polars repays its import; and wanted cells from which a short cut pays.
 WORTH_IMPORTING, WORTH_CALLING = 4 << 20, 1 << 18
 MOST_CELLS = 18 << 20  # Polars decodes a group whole, so a larger one is streamed by Arrow.
 LEAST_CELLS = 1 << 19  # Groups are taken together up to this, which repays a call.
@@ -33,8 +33,8 @@ def allow() -> None:
 
 def suits(path: str, metadata: FileMetaData, schema: pa.Schema, wanted: Sequence[int]) -> bool:
     """Whether Polars is quicker for some columns of a flat, local file, and gives just the same."""
-    least = WORTH_CALLING if "polars" in sys.modules else WORTH_IMPORTING
-    if not _is_allowed or metadata.num_rows * len(schema) < least:
+    is_worth = "polars" in sys.modules or metadata.num_rows * len(schema) >= WORTH_IMPORTING
+    if not (_is_allowed and is_worth):
         return False
     if not all(_is_plain(schema[place].type) for place in wanted):
         return False
