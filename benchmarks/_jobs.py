@@ -15,6 +15,7 @@ from typing import NamedTuple
 from fatiguebatch import simulate
 
 CURVE = "ec3:71"  # which every peer can be given too
+PYARROW = "decode-files", "decode-columns"  # its two ways to decode on every core
 
 
 class Usage(NamedTuple):
@@ -98,14 +99,14 @@ def start_up(root: Path) -> tuple[float, float]:
     return run_job(tiny, repeats=4).seconds, run_peer("decode-files", tiny, 3).seconds
 
 
-def run_peer(way: str, folder: Path, repeats: int = 1, logs: int | None = None) -> Usage:
-    """One of the scripts in `_scripts`, on a folder's logs or on its first few."""
-    return measure("-m", "benchmarks._scripts", way, folder, logs or 0, repeats=repeats)
+def run_peer(way: str, folder: Path, repeats: int = 1) -> Usage:
+    """One of the scripts in `_scripts`, on a folder's logs."""
+    return measure("-m", "benchmarks._scripts", way, folder, repeats=repeats)
 
 
 def decode_seconds(folder: Path, repeats: int) -> float:
     """The floor: the quicker of two ways to have pyarrow decode the logs on every core."""
-    return min(run_peer(way, folder, repeats).seconds for way in ("decode-files", "decode-columns"))
+    return min(run_peer(way, folder, repeats).seconds for way in PYARROW)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
-"""What a job is measured against: python -m benchmarks._scripts WAY FOLDER LOGS
+"""What a job is measured against: python -m benchmarks._scripts WAY FOLDER
 
-A way has every core unless it is "alone", and imports only what it needs. LOGS is how many to take,
-or 0 for all.
+A way has every core, and imports only what it needs.
 """
 
 import os
@@ -40,11 +39,11 @@ def cubes(peer: str, path: Path) -> list[float]:
 
 
 def main() -> None:
-    way, folder, most = sys.argv[1:]
-    paths = sorted(Path(folder).glob("logs/*/*.parquet"))[: int(most) or None]
-    if way in ("decode-columns", "decode-alone"):
+    way, folder = sys.argv[1:]
+    paths = sorted(Path(folder).glob("logs/*/*.parquet"))
+    if way == "decode-columns":
         for path in paths:
-            decode(path, use_threads=way == "decode-columns")
+            decode(path, use_threads=True)
     elif way == "decode-files":
         with ThreadPoolExecutor(os.cpu_count()) as threads:
             list(threads.map(partial(decode, use_threads=False), paths))

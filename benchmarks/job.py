@@ -27,8 +27,9 @@ from fatiguebatch import fleet, simulate
 from fatiguebatch.logs import convert_log, open_log
 
 MACHINES, CHANNELS, ROWS = 10, 8, 5_000_000
+OURS = "`run --no-report`"
 COUNTERS = "pyLife", "rust-fatigue, flats dropped"  # the fastest that are correct
-PYARROW, TURNS = ("decode-files", "decode-columns"), 5
+TURNS = 5
 LONG = 10**9
 
 
@@ -76,25 +77,24 @@ def print_job(root: Path, many: Path, machines: int) -> None:
     plain = relinked(many, root / f"plain-{machines}", machines)
     quick, tiny = relinked(many, root / f"converted-{machines}", machines, convert), root / "tiny"
     ways = {
-        "`run --no-report`": (_jobs.run_job, plain),
+        OURS: (_jobs.run_job, plain),
         "The same, after `convert`": (_jobs.run_job, quick),
-        **{way: (partial(_jobs.run_peer, way), plain) for way in (*PYARROW, "polars")},
+        **{way: (partial(_jobs.run_peer, way), plain) for way in (*_jobs.PYARROW, "polars")},
     }
     turns = [
-        [run(folder).seconds - run(tiny).seconds for run, folder in ways.values()]
+        {name: run(folder).seconds - run(tiny).seconds for name, (run, folder) in ways.items()}
         for _ in range(TURNS)
     ]
-    times = dict(zip(ways, map(median, zip(*turns, strict=True)), strict=True))
-    times["pyarrow, decoding only"] = min(map(times.pop, PYARROW))
+    times = {name: median(turn[name] for turn in turns) for name in ways}
+    times["pyarrow, decoding only"] = min(map(times.pop, _jobs.PYARROW))
     times["Polars, decoding only"] = times.pop("polars")
-    each = (min(turn[2:4]) for turn in turns)
-    ratios = sorted(turn[0] / floor for turn, floor in zip(turns, each, strict=True))
+    ratios = sorted(turn[OURS] / min(turn[way] for way in _jobs.PYARROW) for turn in turns)
     print(f"Turn by turn, our time over pyarrow's: {', '.join(f'{x:.2f}' for x in ratios)}\n")
     check_against_pylife(plain)
     for name in COUNTERS:
         whole, own_start = _jobs.run_peer(name, plain), _jobs.run_peer(name, tiny, 2)
         times[f"Polars + {name}"] = whole.seconds - own_start.seconds
-    ours, samples = times["`run --no-report`"], machines * CHANNELS * ROWS
+    ours, samples = times[OURS], machines * CHANNELS * ROWS
     print_table(
         [f"{samples:,} samples", "Seconds", "Million samples a second", "Our time over it"],
         (
